@@ -38,7 +38,7 @@ _BY_SUFFIX = {".graphml": "graphml", ".dot": "dot", ".gv": "dot", ".opsa": "open
 @options.components
 @options.risk_time
 @options.base_interval
-@click.option("--top", metavar="NAME", help="Write only this hazard.")
+@click.option("--top", metavar="NAME", help="Write only this hazard or gate.")
 @click.option(
     "--mission-time",
     is_flag=True,
@@ -69,7 +69,7 @@ def convert(
         raise click.UsageError("Only --to xml can hold a --base-interval.")
     system = load(*models, components=components, risk_time=risk_time, base_interval=base_interval)
     if top is not None:
-        system = replace(system, hazards={top: system.hazard(top)})
+        system = replace(system, hazards={top: system.with_top(top).hazard(top)})
     text, warnings = _converted(system, to, mission_time)
     say_warnings([*system.warnings, *warnings])
     if str(out) == "-":

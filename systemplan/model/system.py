@@ -10,7 +10,7 @@ from systemplan.errors import InputError, Location, Problem, Problems, suggest
 from systemplan.maintenance.behaviour import Behaviour
 from systemplan.maintenance.life import FailureModel
 from systemplan.maintenance.policies import switch_policy
-from systemplan.model.logic import Logic
+from systemplan.model.logic import DeviationRef, GateRef, Logic
 
 
 @dataclass(frozen=True)
@@ -159,6 +159,24 @@ class System:
             fix = suggest(name, self.hazards)
             raise InputError(f"the model has no hazard '{name}'", self.location, fix)
         return self.hazards[name]
+
+    def with_top(self, *names: str | None) -> System:
+        """This system with each named gate or output deviation added to its hazards."""
+        wanted = [name for name in names if name is not None and name not in self.hazards]
+        if not wanted:
+            return self
+        tops = {
+            str(reference := DeviationRef(d.deviation_class, d.port)): (Logic.of(reference), d)
+            for d in self.deviations
+        } | {name: (Logic.of(GateRef(name)), gate) for name, gate in self.gates.items()}
+        hazards = dict(self.hazards)
+        for name in wanted:
+            if name not in tops:
+                fix = suggest(name, [*self.hazards, *tops])
+                raise InputError(f"the model has no hazard '{name}'", self.location, fix)
+            logic, origin = tops[name]
+            hazards[name] = Hazard(name, logic, None, origin.label, origin.location)
+        return replace(self, hazards=hazards)
 
     def with_policy(self, policy: str) -> System:
         """This system with every maintained component switched to `policy`."""
