@@ -14,7 +14,13 @@ _MAX_SPELLINGS = 1000
 
 @dataclass(frozen=True, slots=True)
 class Location:
-    """A place in a file: a line, or a spreadsheet cell such as ``C7``."""
+    """A place in a file: a line, or a spreadsheet cell.
+
+    Attributes:
+        file: The file's path, as it was given.
+        line: The line, counted from 1, or None if it is not known.
+        cell: The cell, such as ``C7``, or None outside a table.
+    """
 
     file: str
     line: int | None = None
@@ -31,7 +37,20 @@ class Location:
 
 @dataclass(frozen=True, slots=True)
 class Problem:
-    """What is wrong, where, and what to change. Warnings about input have this form too."""
+    """What is wrong, where, and what to change. Warnings about input have this form too.
+
+    ``str(problem)`` gives all three as one line, which is what the command prints.
+
+    Attributes:
+        message: What is wrong, without a closing full stop.
+        location: Where it is: a ``file``, with a ``line`` or a ``cell`` where known. None if no
+            file is at fault.
+        fix: What to change, in whole sentences. It may be empty.
+
+    Examples:
+        >>> print(systemplan.Problem("the shape is 0", fix="Use a shape above 0."))
+        the shape is 0. Use a shape above 0.
+    """
 
     message: str
     location: Location | None = None
@@ -43,11 +62,38 @@ class Problem:
 
 
 class SystemPlanError(Exception):
-    """The root of every exception that systemplan raises on purpose."""
+    """The root of every exception that systemplan raises on purpose.
+
+    Its text is written for the user. Any other exception from systemplan is a fault in it.
+
+    Examples:
+        >>> try:
+        ...     systemplan.load("absent.xml")
+        ... except systemplan.SystemPlanError as error:
+        ...     print(type(error).__name__)
+        InputError
+    """
 
 
 class InputError(SystemPlanError):
-    """Input that cannot be used. `problems` lists all that was found wrong with it."""
+    """Input that cannot be used: a file, an argument, or a policy's parameter.
+
+    Args:
+        message: What is wrong, without a closing full stop.
+        location: Where it is. A plug-in leaves this out, and the file is added for it.
+        fix: What to change, in whole sentences.
+        others: Further problems found in the same input.
+
+    Attributes:
+        problems: Everything that was found wrong, each as a `Problem`; never empty.
+
+    Examples:
+        >>> try:
+        ...     systemplan.load("absent.xml")
+        ... except systemplan.InputError as error:
+        ...     print([problem.location.file for problem in error.problems])
+        ['absent.xml']
+    """
 
     def __init__(
         self,
@@ -65,7 +111,16 @@ class InputError(SystemPlanError):
 
 
 class TooLargeError(SystemPlanError):
-    """A computation would pass its budget. The message says what to try."""
+    """A computation would pass its budget, such as `node_budget`. The message says what to try.
+
+    Examples:
+        >>> system = systemplan.load("models/awbs.xml")
+        >>> try:
+        ...     systemplan.analyse(system, node_budget=5)
+        ... except systemplan.TooLargeError:
+        ...     print("raise the budget")
+        raise the budget
+    """
 
 
 class Problems:
