@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,11 +11,12 @@ from systemplan.common import Floats, Ints
 from systemplan.errors import InputError, Problems, located, suggest
 from systemplan.maintenance.behaviour import Behaviour, Course, Mode
 from systemplan.maintenance.dominance import HIGHEST_COST, inside_model
-from systemplan.maintenance.life import Life
+from systemplan.maintenance.life import FailureModel, Life
 from systemplan.maintenance.programme import NO_PM, ROUNDING, Horizon, Programme
 from systemplan.model.constraints import Constraints
 from systemplan.model.schedule import Choice, Schedule
 from systemplan.model.system import Component, System
+from systemplan.model.tested import planning_probability
 
 TEMPLATE_ADVICE = (
     "Run 'systemplan template MODEL' to write a components table, fill it in, and pass it with "
@@ -184,6 +185,17 @@ def unscheduled_cost(system: System) -> float:
 
 def own_probabilities(system: System, events: Sequence[str], time: float) -> Floats:
     """Each event's probability at `time` without maintenance. All must have failure data."""
+    return _each_event(system, events, lambda failure: float(failure.probability(time)))
+
+
+def planning_probabilities(system: System, events: Sequence[str], risk_time: float) -> Floats:
+    """As `own_probabilities` at the risk time, but a tested event counts at its time mean."""
+    return _each_event(system, events, lambda failure: planning_probability(failure, risk_time))
+
+
+def _each_event(
+    system: System, events: Sequence[str], figure: Callable[[FailureModel], float]
+) -> Floats:
     problems = Problems()
     probabilities = np.zeros(len(events))
     for index, name in enumerate(events):
@@ -192,6 +204,6 @@ def own_probabilities(system: System, events: Sequence[str], time: float) -> Flo
             problems.error(f"'{name}' has no failure data", event.location, TEMPLATE_ADVICE)
         else:
             with problems.collect(event.location):
-                probabilities[index] = event.failure.probability(time)
+                probabilities[index] = figure(event.failure)
     problems.raise_errors()
     return probabilities
