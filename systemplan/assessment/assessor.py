@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from systemplan.assessment.grid import TOLERANCE
+from systemplan.assessment.cautions import approximation_warning, timeline_warnings
 from systemplan.assessment.outages import outage_spans
 from systemplan.assessment.pm_calendar import pm_calendar
 from systemplan.assessment.results import Breach, Check, ComponentCheck, Criterion, HazardCheck
@@ -48,7 +48,10 @@ class Assessor:
         )
         system = scheduled.system
         warnings = [*system.warnings, *self.tree.graph["warnings"], *self.warnings]
-        warnings += [warning for h in hazards for warning in _warnings(h, system.time_unit)]
+        for solved, hazard in zip(self.hazards, hazards, strict=True):
+            figures = hazard.unavailability, hazard.exact_unavailability
+            warnings += filter(None, [approximation_warning(solved, *figures)])
+            warnings += timeline_warnings(hazard, system.time_unit)
         return Check(
             system=system,
             schedule=scheduled.schedule,
@@ -109,25 +112,3 @@ def _constraint_breaches(scheduled: ScheduledSystem) -> Iterator[Breach]:
             yield Breach("C1", name, message)
         if message := chosen.part.constraints.c2_breach(chosen.programme):
             yield Breach("C2", name, message)
-
-
-def _warnings(hazard: HazardCheck, time_unit: str) -> Iterator[Problem]:
-    course, subject = hazard.timeline, f"hazard '{hazard.name}'"
-    if hazard.meets_limit("planning") and not hazard.meets_limit("mean"):
-        yield Problem(
-            f"{subject} meets its limit {hazard.limit:.6g} by the planning figure "
-            f"{hazard.unavailability:.3g}, but NOT by its time mean {course.mean:.3g}",
-            fix="To hold the mean to the limit, use 'systemplan check --verdict mean'.",
-        )
-    if course.planned_outages:
-        yield Problem(
-            f"PM alone brings about {subject} for {course.planned_outage_time:g} {time_unit}: its "
-            f"time mean is {course.mean:.3g}, and its planning figure {hazard.unavailability:.3g}",
-            fix="'systemplan check' lists these outages, and staggers the work where that helps.",
-        )
-    if course.mean_error > 10 * TOLERANCE * course.mean:
-        yield Problem(
-            f"the time mean of {subject} may be out by {course.mean_error / course.mean:.0%}, "
-            "since its curve changes faster than the grid can follow",
-            fix="Confirm it with 'systemplan simulate'.",
-        )

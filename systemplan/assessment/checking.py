@@ -6,9 +6,10 @@ from collections.abc import Mapping
 
 from systemplan.assessment.advice import with_advice
 from systemplan.assessment.assessor import Assessor
+from systemplan.assessment.limits import hazard_limits
 from systemplan.assessment.results import CRITERIA, Check, Criterion
 from systemplan.assessment.scheduled import ScheduledSystem
-from systemplan.assessment.solved import hazard_limits, solve_hazards
+from systemplan.assessment.solved import solve_hazards
 from systemplan.common import Progress, no_progress
 from systemplan.faulttree.evaluator import EVALUATORS, EvaluatorName
 from systemplan.faulttree.synthesis import fault_tree
@@ -25,6 +26,7 @@ def check(
     evaluator: EvaluatorName = "esary-proschan",
     as_published: bool = False,
     max_unavailability: float | None = None,
+    limits: Mapping[str, float] | None = None,
     max_cost: float | None = None,
     verdict: Criterion = "planning",
     advise: bool = True,
@@ -41,10 +43,10 @@ def check(
     verdict = convert("verdict", verdict, one_of(*CRITERIA))
     max_unavailability = convert("max_unavailability", max_unavailability, optional(fraction))
     max_cost = convert("max_cost", max_cost, optional(not_negative))
-    limits = hazard_limits(system, top, max_unavailability)
+    in_force = hazard_limits(system, top, max_unavailability, limits)
     scheduled = ScheduledSystem.of(system, schedule, as_published)
     tree = fault_tree(system)
-    hazards, warnings = solve_hazards(system, tree, limits, evaluator, node_budget, progress)
+    hazards, warnings = solve_hazards(system, tree, in_force, evaluator, node_budget, progress)
     assessor = Assessor(tree, hazards, warnings, verdict, max_cost, progress)
     result = assessor.assess(scheduled)
     return with_advice(assessor, scheduled, result) if advise else result

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from systemplan.assessment.limits import hazard_limits as hazard_limits
+from systemplan.assessment.limits import hazard_names as hazard_names
 from systemplan.common import Floats, Progress
 from systemplan.errors import InputError, Problem, TooLargeError
 from systemplan.faulttree.evaluator import Evaluator, EvaluatorName
@@ -32,26 +34,6 @@ class SolvedHazard:
         if not self.has_cut_sets:
             return []
         return [tuple(c.events) for c in self.solution.likeliest_cut_sets(probabilities, count)]
-
-
-def hazard_names(system: System, top: str | None) -> list[str]:
-    """Every hazard, with `top` first."""
-    if not system.hazards:
-        raise InputError("the model has no hazard", system.location, "Add one.")
-    first = [] if top is None else [system.hazard(top).name]
-    return list(dict.fromkeys([*first, *system.hazards]))
-
-
-def hazard_limits(
-    system: System, top: str | None, max_unavailability: float | None
-) -> dict[str, float | None]:
-    """`max_unavailability` replaces the model's limit for `top`, or else for every hazard."""
-    return {
-        name: max_unavailability
-        if max_unavailability is not None and top in (None, name)
-        else system.hazards[name].max_unavailability
-        for name in hazard_names(system, top)
-    }
 
 
 def solve_hazards(

@@ -31,6 +31,7 @@ _OCCASIONAL_FILES = ("staggered.csv", "remedy-*.csv", "calendar.ics")
 @options.maintained_model
 @schedule_file
 @options.limits
+@options.hazard_limits
 @click.option(
     "--verdict",
     type=click.Choice(CRITERIA),
@@ -58,6 +59,7 @@ def check(
     evaluator: EvaluatorName,
     node_budget: int | None,
     max_unavailability: float | None,
+    limits: dict[str, float],
     max_cost: float | None,
     verdict: Criterion,
     start_date: datetime | None,
@@ -87,6 +89,7 @@ def check(
             evaluator=evaluator,
             as_published=as_published,
             max_unavailability=max_unavailability,
+            limits=limits,
             max_cost=max_cost,
             verdict=verdict,
             node_budget=node_budget,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -90,6 +91,36 @@ limits = together(
         "--max-unavailability", type=Parsed(fraction), metavar="U", help="Unavailability limit."
     ),
     click.option("--max-cost", type=Parsed(not_negative), metavar="C", help="Cost limit."),
+)
+
+
+def _named_limit(text: str) -> tuple[str, float]:
+    name, _, limit = text.rpartition("=")
+    with suppress(ValueError):
+        if name.strip():
+            return name.strip(), fraction(limit)
+    raise ValueError("a hazard and an unavailability from 0 to 1, such as NoFlow=1e-4")
+
+
+def _limits_by_hazard(
+    ctx: click.Context, param: click.Parameter, given: tuple[tuple[str, float], ...]
+) -> dict[str, float]:
+    by_hazard: dict[str, float] = {}
+    for name, limit in given:
+        if by_hazard.setdefault(name, limit) != limit:
+            message = f"'{name}' is given two limits, {by_hazard[name]:g} and {limit:g}. Keep one."
+            raise click.BadParameter(message, ctx, param)
+    return by_hazard
+
+
+hazard_limits = click.option(
+    "--limit",
+    "limits",
+    type=Parsed(_named_limit),
+    multiple=True,
+    callback=_limits_by_hazard,
+    metavar="HAZARD=U",
+    help="One hazard's unavailability limit, in place of the model's. Repeatable.",
 )
 
 
