@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -183,27 +183,37 @@ def unscheduled_cost(system: System) -> float:
     return sum(c.unit_cost for c in system.components.values() if c.behaviour is None)
 
 
-def own_probabilities(system: System, events: Sequence[str], time: float) -> Floats:
-    """Each event's probability at `time` without maintenance. All must have failure data."""
-    return _each_event(system, events, lambda failure: float(failure.probability(time)))
+def own_probabilities(
+    system: System, events: Sequence[str], time: float, idle: Container[str] = ()
+) -> Floats:
+    """Each event's probability at `time` without maintenance.
+
+    All must have failure data but the `idle` ones, which cannot affect the result and count as 0.
+    """
+    return _each_event(system, events, idle, lambda failure: float(failure.probability(time)))
 
 
-def planning_probabilities(system: System, events: Sequence[str], risk_time: float) -> Floats:
+def planning_probabilities(
+    system: System, events: Sequence[str], risk_time: float, idle: Container[str] = ()
+) -> Floats:
     """As `own_probabilities` at the risk time, but a tested event counts at its time mean."""
-    return _each_event(system, events, lambda failure: planning_probability(failure, risk_time))
+    return _each_event(system, events, idle, lambda f: planning_probability(f, risk_time))
 
 
 def _each_event(
-    system: System, events: Sequence[str], figure: Callable[[FailureModel], float]
+    system: System,
+    events: Sequence[str],
+    idle: Container[str],
+    figure: Callable[[FailureModel], float],
 ) -> Floats:
     problems = Problems()
     probabilities = np.zeros(len(events))
     for index, name in enumerate(events):
         event = system.events[name]
-        if event.failure is None:
-            problems.error(f"'{name}' has no failure data", event.location, TEMPLATE_ADVICE)
-        else:
+        if event.failure is not None:
             with problems.collect(event.location):
                 probabilities[index] = figure(event.failure)
+        elif name not in idle:
+            problems.error(f"'{name}' has no failure data", event.location, TEMPLATE_ADVICE)
     problems.raise_errors()
     return probabilities
