@@ -184,26 +184,26 @@ def unscheduled_cost(system: System) -> float:
 
 
 def own_probabilities(
-    system: System, events: Sequence[str], time: float, idle: Container[str] = ()
+    system: System, events: Sequence[str], time: float, irrelevant: Container[str] = ()
 ) -> Floats:
     """Each event's probability at `time` without maintenance.
 
-    All must have failure data but the `idle` ones, which cannot affect the result and count as 0.
+    All need failure data but the `irrelevant` ones, which cannot affect the result and count as 0.
     """
-    return _each_event(system, events, idle, lambda failure: float(failure.probability(time)))
+    return _each_event(system, events, irrelevant, lambda failure: float(failure.probability(time)))
 
 
 def planning_probabilities(
-    system: System, events: Sequence[str], risk_time: float, idle: Container[str] = ()
+    system: System, events: Sequence[str], risk_time: float, irrelevant: Container[str] = ()
 ) -> Floats:
     """As `own_probabilities` at the risk time, but a tested event counts at its time mean."""
-    return _each_event(system, events, idle, lambda f: planning_probability(f, risk_time))
+    return _each_event(system, events, irrelevant, lambda f: planning_probability(f, risk_time))
 
 
 def _each_event(
     system: System,
     events: Sequence[str],
-    idle: Container[str],
+    irrelevant: Container[str],
     figure: Callable[[FailureModel], float],
 ) -> Floats:
     problems = Problems()
@@ -213,7 +213,7 @@ def _each_event(
         if event.failure is not None:
             with problems.collect(event.location):
                 probabilities[index] = figure(event.failure)
-        elif name not in idle:
+        elif name not in irrelevant:
             problems.error(f"'{name}' has no failure data", event.location, TEMPLATE_ADVICE)
     problems.raise_errors()
     return probabilities
