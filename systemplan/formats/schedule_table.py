@@ -1,55 +1,94 @@
-"""Schedules in files: tables, and the JSON that `plan` writes."""
+"""Opening a schedule file, and schedules as tables."""
 
 from __future__ import annotations
 
-import json
+import re
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
 
 from systemplan.errors import InputError, Location, Problems, located, suggest
 from systemplan.formats.csv_text import csv_text, number_text
 from systemplan.formats.files import PathLike, read_file
-from systemplan.formats.tables.table import Row, Table, read_table
+from systemplan.formats.parameter_values import value_text
+from systemplan.formats.schedule_json import not_a_front, schedule_from_json
+from systemplan.formats.schedule_settings import SETTINGS, read_basis, read_setting
+from systemplan.formats.tables.sheet import column_name
+from systemplan.formats.tables.table import WORKBOOK_SIGNATURES, Row, Table, read_table
 from systemplan.formats.text import decode
 from systemplan.maintenance.parameters import Given, convert, declared, fill, number
 from systemplan.maintenance.programme import Programme
-from systemplan.model.schedule import Schedule, as_programme
+from systemplan.model.schedule import Schedule
 from systemplan.model.system import Source
 
-_JSON_FORMAT = 1
 _TIMINGS = ("comi", "interval", "times")
 _FIELDS = tuple(declared(Programme))
 
 
 def load_schedule(path: PathLike, point: int | None = None) -> Schedule:
-    """Read a schedule from a table or from JSON.
+    """Read a schedule from a table or from JSON. The content tells which, not the file's name.
 
-    From a front, this takes `point`, counted from 1, or else the recommended schedule.
+    Args:
+        path: A table (CSV, TSV, xlsx, ods or xls) with a `component` column and, in each row, one
+            of `comi`, `interval` and `times`; or JSON, such as the front.json that `plan` wrote.
+            Times are in the model's time unit.
+        point: Which schedule of a front, counted from 1, the cheapest. By default, the one that
+            the front recommends.
+
+    Returns:
+        The schedule. Its `basis` holds whatever the file records of the settings that it was made
+        for. Names are not compared with a model until the schedule is used.
+
+    Raises:
+        InputError: The file cannot be read, has faults (all are listed, with their cells), or has
+            no such point.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> _ = Path("ours.csv").write_text("component,comi,base_interval\\nPump,8,500\\n")
+        >>> schedule = systemplan.load_schedule("ours.csv")
+        >>> schedule["Pump"].comi, schedule.basis.base_interval
+        (8, 500.0)
     """
     data, source = read_file(path)
     # Zero bytes and these others belong to wide encodings and byte-order marks.
     if data.lstrip(b"\0\xef\xbb\xbf\xfe\xff \t\r\n").startswith(b"{"):
         with located(Location(source.path)):
-            return _from_json(decode(data, source), source, point)
+            return schedule_from_json(decode(data, source), source, point)
     problems = Problems()
     try:
         table = read_table(data, source, "schedule", ("component", *_FIELDS), problems)
         schedule = _from_table(table, source, problems)
     except InputError:
-        if not source.path.casefold().endswith(".json"):
+        if not (source.path.casefold().endswith(".json") and _looks_like_json(data)):
             raise
         fix = "Delete whatever stands before the first '{', or write the file again."
         raise InputError("this is not a JSON object", Location(source.path, 1), fix) from None
     if point is not None:
-        raise _not_a_front(source)
+        raise not_a_front(source)
     return schedule
 
 
+def _looks_like_json(data: bytes) -> bool:
+    """Whether a faulty file named .json is better taken for JSON than for a table."""
+    if data.startswith(WORKBOOK_SIGNATURES):
+        return False
+    text = data.replace(b"\0", b"").lower()
+    return bool(re.search(rb'\{\s*"', text)) or not re.search(rb"component|comi", text)
+
+
 def schedule_csv(schedule: Mapping[str, Programme]) -> str:
-    """The table that `load_schedule` reads back, with only the columns it needs."""
+    """The table that `load_schedule` reads back: the columns it needs, then its basis.
+
+    Every row repeats the basis, so that sorting or deleting rows by hand loses none of it.
+    """
     rows = {name: _cells(programme) for name, programme in schedule.items()}
     used = {column for cells in rows.values() for column in cells} or {"comi"}
     columns = [field for field in _FIELDS if field in used] + sorted(used.difference(_FIELDS))
+    basis = Schedule.of(schedule).basis
+    settings = {name: value_text(value) for name in SETTINGS if (value := getattr(basis, name))}
+    columns += [*settings, *["policy"] * bool(basis.policies)]
+    for name, cells in rows.items():
+        cells.update(settings, policy=basis.policies.get(name))
     body = ([name, *map(cells.get, columns)] for name, cells in rows.items())
     return csv_text(["component", *columns], body)
 
@@ -69,8 +108,15 @@ def _from_table(table: Table, source: Source, problems: Problems) -> Schedule:
         raise InputError(message, table.columns[other].location, suggest(other, _TIMINGS))
     programmes: dict[str, Programme] = {}
     locations: dict[str, Location] = {}
-    for row in table.rows:
+    settings: dict[str, Given] = {}
+    policies: dict[str, Given] = {}
+    for whole_row in table.rows:
+        row = _take_settings(whole_row, settings, problems)
         name = row.text("component")
+        if "policy" in row.values:
+            policies[name] = row.values["policy"]
+        if row.values.keys() <= {"policy"}:
+            continue
         if not name:
             problems.error("the row names no component", row.location, "Name it, or delete it.")
         elif name in locations:
@@ -81,7 +127,26 @@ def _from_table(table: Table, source: Source, problems: Problems) -> Schedule:
             with problems.collect(row.location):
                 programmes[name] = _programme(row, f"'{name}'")
     problems.raise_errors()
-    return Schedule(programmes, locations=locations, source=source)
+    basis = read_basis(settings, policies)
+    return Schedule(programmes, locations=locations, source=source, basis=basis)
+
+
+def _take_settings(row: Row, settings: dict[str, Given], problems: Problems) -> Row:
+    """`row` without the cells that speak for the whole schedule, which go into `settings`."""
+    own = {}
+    for column, given in row.values.items():
+        name = column_name(column, SETTINGS)
+        if name not in SETTINGS:
+            own[column] = given
+            continue
+        with problems.collect(given.location):
+            value = read_setting(name, given)
+            first = settings.setdefault(name, given)
+            if value != read_setting(name, first):
+                message = f"{name} is {given.value} here but {first.value} in an earlier row"
+                fix = "It holds for the whole schedule: make them agree, or leave one blank."
+                raise InputError(message, fix=fix)
+    return replace(row, values=own)
 
 
 def _programme(row: Row, subject: str) -> Programme:
@@ -94,7 +159,9 @@ def _programme(row: Row, subject: str) -> Programme:
     fields: dict[str, Given] = {}
     settings = []
     for name, given in row.values.items():
-        if name == "component" or (name in timings and row.text(name).casefold() == "none"):
+        if name in ("component", "policy") or (
+            name in timings and row.text(name).casefold() == "none"
+        ):
             continue
         if name in _FIELDS:
             fields[name] = given
@@ -102,64 +169,3 @@ def _programme(row: Row, subject: str) -> Programme:
             setting = f"the setting '{name}' of {subject}"
             settings.append((name, convert(setting, given.value, number, given.location)))
     return fill(Programme, fields, subject, row.location, settings=tuple(settings))
-
-
-def _from_json(text: str, source: Source, point: int | None) -> Schedule:
-    try:
-        document = json.loads(text, object_pairs_hook=_without_repeats)
-    except (ValueError, RecursionError) as error:
-        location = Location(source.path, getattr(error, "lineno", None))
-        reason = getattr(error, "msg", "it is nested too deeply or holds too long a number")
-        raise InputError(f"this is not valid JSON: {reason}", location, "Correct it.") from None
-    version = document.get("format", _JSON_FORMAT)
-    if type(version) not in (int, float) or version < 1:
-        message = f"the format is {json.dumps(version)}, which is not a version number"
-        raise InputError(message, fix=f'Write "format": {_JSON_FORMAT}.')
-    if version != _JSON_FORMAT:
-        message = f"the file has format {version!r}, and this systemplan reads {_JSON_FORMAT}"
-        raise InputError(message, fix="Upgrade systemplan.")
-    if "front" in document:
-        document = _front_point(document, point)
-    elif point is not None:
-        raise _not_a_front(source)
-    choices = document.get("schedule") if isinstance(document, dict) else None
-    if not isinstance(choices, dict):
-        fix = 'Write it as {"format": 1, "schedule": {"Pump": 12, "Valve": "none"}}.'
-        raise InputError("the file holds no schedule", fix=fix)
-    problems = Problems()
-    programmes = {}
-    for name, choice in choices.items():
-        with problems.collect(), located(None, f"'{name}': "):
-            programmes[name] = as_programme(choice)
-    problems.raise_errors()
-    return Schedule(programmes, source=source)
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    members: dict[str, Any] = {}
-    for name, value in pairs:
-        if name in members:
-            raise InputError(f"'{name}' is given twice", fix="Keep one.")
-        members[name] = value
-    return members
-
-
-def _front_point(document: dict[str, Any], point: int | None) -> Any:
-    front, recommended = document["front"], document.get("recommended")
-    if not isinstance(front, list) or not front:
-        raise InputError("the front holds no schedule", fix="Plan again, with looser limits.")
-    fix = f"Choose a point from 1 to {len(front)}."
-    if point is None:
-        if type(recommended) is not int:
-            raise InputError("the front recommends no schedule", fix=fix)
-        point = recommended + 1
-    if not 1 <= point <= len(front):
-        raise InputError(f"the front has no point {point}", fix=fix)
-    return front[point - 1]
-
-
-def _not_a_front(source: Source) -> InputError:
-    fix = "Leave the point out, or give the front.json that 'plan' wrote."
-    return InputError(
-        "this is one schedule, with no points to choose from", Location(source.path), fix
-    )

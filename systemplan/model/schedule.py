@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from copy import copy
 from typing import Any, TypeAlias
 
-from systemplan.errors import InputError, Location, located
+from systemplan.errors import InputError, Location, Problem, located
 from systemplan.maintenance.programme import NO_PM, Programme
-from systemplan.model.system import Source
+from systemplan.model.schedule_basis import ScheduleBasis, carry_over
+from systemplan.model.system import Source, System
 
 Choice: TypeAlias = Programme | int | str | Iterable[float] | Mapping[str, Any]
 """A programme, a CoMI, ``"none"``, a list of PM times, or a mapping of `Programme` fields and
@@ -17,6 +19,7 @@ _FIELDS = ("comi", "interval", "times", "replacements")
 
 
 def as_programme(choice: Choice) -> Programme:
+    """The programme that any form of `Choice` stands for."""
     if isinstance(choice, Programme):
         return choice
     if isinstance(choice, str) and choice.strip().casefold() == "none":
@@ -46,11 +49,38 @@ def as_choice(programme: Programme) -> int | str | dict[str, object]:
 
 
 class Schedule(Mapping[str, Programme]):
-    """An unchangeable mapping from component name to `Programme`.
+    """An unchangeable mapping from component name to `Programme`: when each has its PMs.
 
-    >>> Schedule({"Pump": 12, "Valve": "none", "Fan": [900, 2700]})["Pump"].comi
-    12
+    A schedule that `plan` or `check` returns, or that they wrote to a file, records its `basis`.
+    With another base interval its PMs then keep their times, and the result carries a warning.
+    ``dict(schedule)`` drops the basis. Two schedules are equal if their programmes are.
+
+    Args:
+        choices: For each component, a CoMI (a PM every so many base intervals), ``"none"``, a list
+            of PM times in the model's time unit, a `Programme`, or a mapping of its fields and
+            the policy's settings, such as ``{"interval": 900, "depth": 0.8}``.
+        locations: Where a file gave each component, for messages.
+        source: The file that it was read from.
+        basis: The settings that it was made for. Without one, its CoMIs count the base interval
+            of whichever system it is used with.
+
+    Attributes:
+        source: The file that it was read from, or None.
+        basis: The settings that it was made for, as far as they are recorded.
+        warnings: The differences in settings that `applied_to` found.
+
+    Raises:
+        InputError: A choice is none of the forms above.
+
+    Examples:
+        >>> schedule = Schedule({"Pump": 12, "Valve": "none", "Fan": [900, 2700]})
+        >>> schedule["Pump"].comi, schedule["Fan"].times
+        (12, (900.0, 2700.0))
     """
+
+    # Defaults for a schedule that was pickled without them.
+    basis = ScheduleBasis()
+    warnings: tuple[Problem, ...] = ()
 
     def __init__(
         self,
@@ -58,9 +88,11 @@ class Schedule(Mapping[str, Programme]):
         *,
         locations: Mapping[str, Location] | None = None,
         source: Source | None = None,
+        basis: ScheduleBasis | None = None,
     ) -> None:
         self._locations = dict(locations or {})
         self.source = source
+        self.basis = basis or (choices.basis if isinstance(choices, Schedule) else ScheduleBasis())
         self._programmes: dict[str, Programme] = {}
         for name, choice in choices.items():
             if not isinstance(choice, Programme):
@@ -70,6 +102,7 @@ class Schedule(Mapping[str, Programme]):
 
     @staticmethod
     def of(choices: Mapping[str, Choice]) -> Schedule:
+        """`choices` itself if it is a schedule, or else ``Schedule(choices)``."""
         return choices if isinstance(choices, Schedule) else Schedule(choices)
 
     def __getitem__(self, component: str) -> Programme:
@@ -85,10 +118,60 @@ class Schedule(Mapping[str, Programme]):
         return f"Schedule({self.choices()})"
 
     def choices(self) -> dict[str, int | str | dict[str, object]]:
-        """The JSON form, which the constructor reads back."""
+        """Each component's programme in JSON form, which the constructor reads back.
+
+        Examples:
+            >>> Schedule({"Pump": 12, "Fan": [900]}).choices()
+            {'Pump': 12, 'Fan': {'times': [900.0]}}
+        """
         return {name: as_choice(programme) for name, programme in self.items()}
 
     def location(self, component: str | None = None) -> Location | None:
-        """Where the file gave `component`, or else the file itself."""
+        """Where the file gave `component`, or else the file itself. None without a file."""
         whole = Location(self.source.path) if self.source else None
         return self._locations.get(component or "", whole)
+
+    def changed(self, choices: Mapping[str, Choice]) -> Schedule:
+        """A copy with some components' programmes replaced or added, on the same basis.
+
+        Args:
+            choices: The new programmes, in any form that the constructor takes.
+
+        Raises:
+            InputError: A choice is in none of those forms.
+
+        Examples:
+            >>> Schedule({"Pump": 12, "Valve": 4}).changed({"Valve": "none"})
+            Schedule({'Pump': 12, 'Valve': 'none'})
+        """
+        changed = copy(self)
+        changed._programmes = {**self, **Schedule(choices)}
+        return changed
+
+    def applied_to(self, system: System, as_published: bool = False) -> Schedule:
+        """The same PM times on the basis of `system`. `check`, `simulate` and `plan` call this.
+
+        Args:
+            system: The system that it is to be used with.
+            as_published: Whether that use takes the paper's formulas as printed.
+
+        Returns:
+            A schedule whose CoMIs count the base interval of `system`; one that falls between
+            the stops becomes an interval. Its `warnings` name each setting that differs.
+
+        Raises:
+            InputError: The schedule records another time unit.
+
+        Examples:
+            >>> coarse = systemplan.load("models/awbs.xml", base_interval=180)
+            >>> fine = systemplan.load("models/awbs.xml", base_interval=60)
+            >>> Schedule({"Pump": 4}).applied_to(coarse).applied_to(fine)
+            Schedule({'Pump': 12})
+        """
+        basis = ScheduleBasis.of(system, as_published)
+        if basis == self.basis:
+            return self
+        applied = copy(self)
+        applied._programmes, warnings = carry_over(self, self.basis, basis, self.location())
+        applied.basis, applied.warnings = basis, tuple(warnings)
+        return applied

@@ -19,11 +19,11 @@ from systemplan.model.system import Source
 NOTE_COLUMNS = ("label", "description", "note", "notes", "comment", "comments", "remark", "remarks")
 """Columns for people, which are never read."""
 
-_NAME_COLUMNS = ("component", "event", "policy")
+_NAME_COLUMNS = ("component", "event", "policy", "time_unit")
 _LIST_COLUMNS = ("times", "replacements")
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _SPLIT_NUMBER = re.compile(r"[1-9]\d{0,2},0\d\d(?:\.\d+)?")
-_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def read_table(
 
     `kind` names the table in messages, and is the sheet's name where several would fit.
     """
-    if data.startswith(_WORKBOOK_SIGNATURES):
+    if data.startswith(WORKBOOK_SIGNATURES):
         from systemplan.formats.tables.workbook import read_workbook
 
         sheets = read_workbook(data, source.path)

@@ -1,0 +1,130 @@
+"""The settings that a schedule was made for, and what follows when it meets other ones."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+from systemplan.errors import InputError, Location, Problem
+from systemplan.maintenance.programme import ROUNDING, Programme
+from systemplan.model.system import System
+
+_UNIT_SPELLINGS = {
+    spelling: spellings[0]
+    for spellings in (
+        ("h", "hr", "hrs", "hour", "hours"),
+        ("d", "day", "days"),
+        ("y", "yr", "yrs", "year", "years"),
+    )
+    for spelling in spellings
+}
+
+
+@dataclass(frozen=True)
+class ScheduleBasis:
+    """The settings that a schedule was made for. None, or empty, is "not recorded".
+
+    Attributes:
+        base_interval: The time between stops, which the schedule's CoMIs count, in `time_unit`.
+        time_unit: The unit of every time in the schedule, such as ``"h"``.
+        risk_time: The time in service that it was made to cover, in `time_unit`.
+        as_published: True if its figures came from the paper's formulas as printed.
+        policies: Each component's policy, by the component's name.
+    """
+
+    base_interval: float | None = None
+    time_unit: str | None = None
+    risk_time: float | None = None
+    as_published: bool = False
+    policies: Mapping[str, str] = field(default_factory=dict)
+
+    @staticmethod
+    def of(system: System, as_published: bool = False) -> ScheduleBasis:
+        """The settings of `system`, for a schedule that is made on it."""
+        policies = {c.name: c.behaviour.policy for c in system.scheduled if c.behaviour}
+        return ScheduleBasis(
+            system.base_interval, system.time_unit, system.risk_time, as_published, policies
+        )
+
+
+def carry_over(
+    programmes: Mapping[str, Programme],
+    stored: ScheduleBasis,
+    current: ScheduleBasis,
+    location: Location | None,
+) -> tuple[dict[str, Programme], list[Problem]]:
+    """Programmes with the same PM times under the `current` settings, and what to warn of."""
+    if not all(programme.is_none for programme in programmes.values()):
+        _require_same_unit(stored, current, location)
+    carried, warnings = dict(programmes), []
+    old, new = stored.base_interval, current.base_interval
+    if old and new and _differ(old, new) and any(p.comi for p in programmes.values()):
+        carried = {name: _recounted(p, old, new) for name, p in programmes.items()}
+        unit = current.time_unit
+        message = (
+            f"the schedule's CoMIs count a base interval of {old:.12g} {unit}, but this run's is "
+            f"{new:.12g} {unit}; its PMs keep their times"
+        )
+        fix = (
+            f"Pass --base-interval {old:.12g} to use the same stops. To have its CoMIs count "
+            f"{new:.12g} {unit}, remove base_interval from the schedule."
+        )
+        warnings.append(Problem(message, location, fix))
+    for difference, fix in _other_differences(programmes, stored, current):
+        message = f"the schedule was made {difference}, so its figures may differ here"
+        warnings.append(Problem(message, location, fix))
+    return carried, warnings
+
+
+def _differ(one: float, other: float) -> bool:
+    return not math.isclose(one, other, rel_tol=ROUNDING)
+
+
+def _require_same_unit(
+    stored: ScheduleBasis, current: ScheduleBasis, location: Location | None
+) -> None:
+    units = [unit.strip().casefold() for unit in (stored.time_unit, current.time_unit) if unit]
+    if len({_UNIT_SPELLINGS.get(unit, unit) for unit in units}) > 1:
+        raise InputError(
+            f"the schedule's time unit is '{stored.time_unit}', but the model's is "
+            f"'{current.time_unit}'",
+            location,
+            "Convert the schedule's times and base_interval, and change its time_unit.",
+        )
+
+
+def _recounted(programme: Programme, old_base: float, new_base: float) -> Programme:
+    """The same PM times: as a CoMI if they fall on the new stops, or else as an interval."""
+    if programme.comi is None:
+        return programme
+    interval = programme.comi * old_base
+    stops = interval / new_base
+    if math.isfinite(stops) and round(stops) and not _differ(stops, round(stops)):
+        return replace(programme, comi=round(stops))
+    return replace(programme, comi=None, interval=interval)
+
+
+def _other_differences(
+    programmes: Mapping[str, Programme], stored: ScheduleBasis, current: ScheduleBasis
+) -> Iterator[tuple[str, str]]:
+    """Each setting that changes the schedule's figures but moves no PM, with its fix."""
+    old, new, unit = stored.risk_time, current.risk_time, current.time_unit
+    if old and new and _differ(old, new):
+        yield (
+            f"for a risk time of {old:.12g} {unit}, not {new:.12g} {unit}",
+            f"Pass --risk-time {old:.12g}, or plan again.",
+        )
+    if stored.as_published and not current.as_published:
+        yield "with --as-published", "Pass --as-published, or plan again."
+    switched = [
+        f"{policy} for '{name}' (here {current.policies[name]})"
+        for name, policy in stored.policies.items()
+        if name in programmes and current.policies.get(name, policy) != policy
+    ]
+    if switched:
+        more = f" and {len(switched) - 3} more" if len(switched) > 3 else ""
+        yield (
+            f"with the policy {', '.join(switched[:3])}{more}",
+            "A schedule sets no policy: pass the same --policy and --components, or plan again.",
+        )
