@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import Protocol, TypeAlias, runtime_checkable
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
+from systemplan.assessment.mode_curves import ModeCurve, mode_curve
 from systemplan.assessment.scheduled import ScheduledSystem
-from systemplan.assessment.spans import NEVER
+from systemplan.assessment.spans import NEVER, count_passed
 from systemplan.common import Floats
-from systemplan.errors import InputError, located
-from systemplan.maintenance.behaviour import Course
-from systemplan.maintenance.life import FailureModel
+from systemplan.errors import Location, located
+from systemplan.maintenance.life import FailureModel, FixedProbability
+from systemplan.model.expression import Call, Expression
 
-Curve: TypeAlias = Callable[[Floats], Floats]
-
-# Keeps differences of an overflowing cumulative hazard finite.
-_CERTAIN = 1e200
-_RENEWAL_STEPS = 12
+# Functions of time that can open a brief window, or repeat, at times that `jumps` does not give.
+_ERRATIC = {"eq", "df", "lt", "gt", "leq", "geq", "mod", "floor", "ceil", "sin", "cos", "tan"}
+_ERRATIC |= {"abs", "min", "max"}
+_SCAN = 20_011  # a prime, so that the scan does not beat with a periodic curve
 
 
 @runtime_checkable
@@ -31,154 +32,76 @@ def jumps_of(failure: FailureModel | None, until: float) -> Floats:
     return failure.jumps(until) if isinstance(failure, _Jumping) else NEVER
 
 
-def failure_curve(course: Course, mode: int) -> Curve:
-    """The chance that a failure holds a mode down: that one fell within its repair time."""
-    if course.on_failure == "renewal":
-        return _renewal_curve(course, mode)
-    failures = _gathered_hazard(course, mode)
-    if course.on_failure == "stays failed":
-        return lambda times: -np.expm1(-failures(times))
-    repair_time = course.repair_time[mode]
+@dataclass(frozen=True)
+class _OwnCurve:
+    """The curve of an event that no policy acts on."""
 
-    def curve(times: Floats) -> Floats:
-        recent = failures(times) - failures(np.maximum(times - repair_time, 0.0))
-        return -np.expm1(-np.maximum(recent, 0.0))
+    failure: FailureModel
+    location: Location | None
+    risk_time: float
+    relative_error = 0.0
 
-    return curve
+    def at(self, times: Floats) -> Floats:
+        with located(self.location):
+            return self.failure.probability(times)
 
+    def steps(self) -> Floats:
+        return np.append(jumps_of(self.failure, self.risk_time), self._thresholds())
 
-def _renewal_curve(course: Course, mode: int) -> Curve:
-    """Sum, over the last repair time, the chance of a failure that no other has followed."""
-    expected, life = course.expected_failures, course.lives[mode]
-    if expected is None:
-        fix = "Make its policy's course give expected_failures."
-        raise InputError("it renews on failure, but its failures cannot be counted", fix=fix)
-    starts, usage = np.array([(stage.start, stage.usage) for stage in course.stages]).T
-    used = np.append(0.0, np.cumsum(usage[:-1] * np.diff(starts)))
-    # Short steps first, where a falling hazard changes fastest.
-    lags = course.repair_time[mode] * np.linspace(0.0, 1.0, _RENEWAL_STEPS + 1) ** 2
+    def bends(self) -> Floats:
+        if len(self._thresholds()):
+            return np.linspace(0.0, self.risk_time, _SCAN + 1)
+        return np.array([getattr(self.failure, "location", 0.0)])
 
-    def use_by(times: Floats) -> Floats:
-        stage = starts.searchsorted(times, side="right") - 1
-        return np.asarray(used[stage] + usage[stage] * (times - starts[stage]))
-
-    def curve(times: Floats) -> Floats:
-        earlier = np.maximum(times - lags[:, None], 0.0)
-        failures = -np.diff(expected(earlier.ravel())[:, mode].reshape(earlier.shape), axis=0)
-        age = np.maximum(use_by(times) - use_by((earlier[1:] + earlier[:-1]) / 2), 0.0)
-        return np.asarray((failures * np.exp(-life.cumulative_hazard(age))).sum(axis=0).clip(0, 1))
-
-    return curve
-
-
-def _gathered_hazard(course: Course, mode: int) -> Curve:
-    """The hazard met since time 0, for a part whose age does not depend on its failures."""
-    life = course.lives[mode]
-    starts, usage, factor = np.array([(s.start, s.usage, s.hazard_factor) for s in course.stages]).T
-    gained = np.append(usage[:-1] * np.diff(starts), 0.0)
-    ages = _opening_ages(course, gained)
-
-    def cumulative(age: Floats) -> Floats:
-        return np.minimum(life.cumulative_hazard(age), _CERTAIN)
-
-    opening = cumulative(ages)
-    before = np.append(0.0, np.cumsum(factor * (cumulative(ages + gained) - opening)))
-
-    def gathered(times: Floats) -> Floats:
-        stage = starts.searchsorted(times, side="right") - 1
-        age = ages[stage] + usage[stage] * (times - starts[stage])
-        return np.asarray(before[stage] + factor[stage] * (cumulative(age) - opening[stage]))
-
-    return gathered
-
-
-def _opening_ages(course: Course, gained: Floats) -> Floats:
-    ages, old, new = [], 0.0, 0.0
-    for stage, gain in zip(course.stages, gained.tolist(), strict=True):
-        if stage.action:
-            old, new = stage.action.keeps_old_age * old + stage.action.keeps_new_age * new, 0.0
-        ages.append(old + new)
-        new += gain
-    return np.array(ages)
+    def _thresholds(self) -> Floats:
+        """The numbers in an erratic expression, any of which the time may be compared with."""
+        terms = self.failure.terms if isinstance(self.failure, Expression) else ()
+        if not any(isinstance(term, Call) and term.name in _ERRATIC for term in terms):
+            return NEVER
+        return np.array([0.0, *(term for term in terms if not isinstance(term, Call))])
 
 
 class EventCurves:
     """Some basic events' probabilities at any times, PM included."""
 
     def __init__(self, scheduled: ScheduledSystem, events: Sequence[str]) -> None:
-        self._scheduled, self._events = scheduled, events
-        self._curves = dict(enumerate(map(self._curve, events)))
-        self._table: tuple[Floats, Floats] | None = None
-        spans = [scheduled.taken_out.get(event, NEVER) for event in events]
-        self._pm_edges = np.concatenate([NEVER, *spans])
-        self._pm_columns = np.repeat(np.arange(len(events)), [len(s) // 2 for s in spans])
+        self.risk_time = scheduled.horizon.risk_time
+        self._curves = [_curve(scheduled, event) for event in events]
+        self._in_pm = [scheduled.taken_out.get(event, NEVER) for event in events]
 
     def __len__(self) -> int:
-        return len(self._events)
+        return len(self._curves)
 
     @property
-    def interpolated(self) -> bool:
-        return self._table is not None
+    def relative_error(self) -> float:
+        """How far the least exact of the curves may be out."""
+        return max((curve.relative_error for curve in self._curves), default=0.0)
 
     def steps(self) -> Floats:
-        """The times at which a probability may jump: no grid may pass over one."""
-        scheduled = self._scheduled
-        others = (scheduled.system.events[e] for e in self._events if e not in scheduled.modes)
-        jumps = (jumps_of(event.failure, scheduled.horizon.risk_time) for event in others)
-        return np.unique(np.concatenate([self._pm_edges, *jumps]))
+        """The times at which a probability may jump."""
+        own = (curve.steps() for curve in self._curves if isinstance(curve, _OwnCurve))
+        return np.unique(np.concatenate([NEVER, *self._in_pm, *own]))
 
-    def bends(self) -> tuple[Floats, Floats]:
-        """Where slopes change: at the stages' starts, and one repair time after each."""
-        starts, echoes = [NEVER], [NEVER]
-        for event in self._events:
-            if event in self._scheduled.modes:
-                scheduled, mode = self._scheduled.modes[event]
-                starts.append(np.array([stage.start for stage in scheduled.course.stages]))
-                if scheduled.course.repair_time:
-                    echoes.append(starts[-1] + scheduled.course.repair_time[mode])
-        return np.unique(np.concatenate(starts)), np.unique(np.concatenate(echoes))
-
-    def tabulate(self, knots: Floats) -> None:
-        """From now on, interpolate the maintained modes' failure curves, which are continuous."""
-        table = np.zeros((len(self), len(knots)))
-        for column, event in enumerate(self._events):
-            if event in self._scheduled.modes:
-                table[column] = self._curves.pop(column)(knots)
-        self._table = knots, np.ascontiguousarray(table.T)
+    def bends(self) -> Floats:
+        """Further times, between which every curve is smooth."""
+        return np.unique(np.concatenate([NEVER, *(curve.bends() for curve in self._curves)]))
 
     def at(self, times: Floats) -> Floats:
         """A row for each of `times`, which must not fall, and a column for each event."""
-        rows = self._interpolate(times)
-        for column, curve in self._curves.items():
-            rows[:, column] = curve(times)
-        first, stop = times.searchsorted(self._pm_edges).reshape(-1, 2).T
-        counts = stop - first
-        in_pm = np.arange(counts.sum()) + np.repeat(stop - np.cumsum(counts), counts)
-        rows[in_pm, np.repeat(self._pm_columns, counts)] = 1.0
-        return rows
+        by_event = np.empty((len(self), len(times)))
+        for values, curve, in_pm in zip(by_event, self._curves, self._in_pm, strict=True):
+            values[:] = curve.at(times)
+            if len(in_pm):
+                values[count_passed(in_pm, times) & 1 == 1] = 1.0
+        return by_event.T
 
-    def _interpolate(self, times: Floats) -> Floats:
-        rows = np.empty((len(times), len(self)))
-        if self._table is not None:
-            knots, table = self._table
-            cuts = [0, *times.searchsorted(knots[1:-1]).tolist(), len(times)]
-            for knot in np.flatnonzero(np.diff(cuts)).tolist():
-                block = slice(cuts[knot], cuts[knot + 1])
-                share = (times[block] - knots[knot]) / (knots[knot + 1] - knots[knot])
-                np.multiply.outer(share, table[knot + 1] - table[knot], out=rows[block])
-                rows[block] = (rows[block] + table[knot]).clip(0.0, 1.0)
-        return rows
 
-    def _curve(self, name: str) -> Curve:
-        if name in self._scheduled.modes:
-            scheduled, mode = self._scheduled.modes[name]
-            with located(scheduled.part.component.location, f"'{scheduled.part.name}': "):
-                return failure_curve(scheduled.course, mode)
-        event = self._scheduled.system.events[name]
-
-        def own(times: Floats) -> Floats:
-            assert event.failure is not None, "the planning figure has asked for the data"
-            with located(event.location):
-                return event.failure.probability(times)
-
-        return own
+def _curve(scheduled: ScheduledSystem, name: str) -> ModeCurve:
+    risk_time = scheduled.horizon.risk_time
+    if name in scheduled.modes:
+        owner, mode = scheduled.modes[name]
+        with located(owner.part.component.location, f"'{owner.part.name}': "):
+            return mode_curve(owner.course, mode, risk_time)
+    event = scheduled.system.events[name]
+    # Only an event that cannot affect the hazard gets this far without data.
+    return _OwnCurve(event.failure or FixedProbability(0.0), event.location, risk_time)

@@ -1,39 +1,55 @@
-"""A hazard's exact probability on a grid of times built from the PMs, refined where it bends."""
+"""A hazard's exact probability on a grid of times, refined until its mean and peak are known.
+
+The grid starts from every time at which a curve jumps or bends, however many there are. It is
+worked through in windows, so that memory does not follow the number of PMs.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from systemplan.assessment.batches import batches
 from systemplan.assessment.curves import EventCurves
 from systemplan.assessment.spans import snap, time_digits
-from systemplan.common import Bools, Floats, Progress
+from systemplan.common import Bools, Floats
 from systemplan.faulttree.evaluator import Evaluator
 
 TOLERANCE = 1e-3
-"""How far Simpson's rule and the trapezoid rule may differ; Simpson's own error is far smaller."""
+"""The promised accuracy of a time mean, as a share of it."""
 
+SIMPSON = np.array([1.0, 4.0, 1.0]) / 6
+"""The weights of a segment's start, middle and end in its mean."""
+
+_MEAN_TARGET = TOLERANCE / 5
+_PEAK_TARGET = 0.005
 _EVEN_SEGMENTS = 251  # a prime, so that the grid does not beat with a periodic curve
-_MANY_SEGMENTS = 2_000
-_BRIEF = 1e-4  # of the risk time
-_ROUNDS = 8
+_WINDOW_SEGMENTS = 8192
+_MOST_SEGMENTS = 1_000_000
+"""In one window. What refining them leaves unknown is reported as error."""
 _PIECES = 4
-_EXACT_CELLS = 30_000_000
-_TABLE_CELLS = 6_000_000
-_REFINING_CELLS = 20_000_000
-_MOST_SPLITS = 20_000
+_SHORTEST = 1e-13  # of the risk time; floats can hardly cut anything shorter
+_HIDING = 1.25
+_LARGEST_SWING = 0.05
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Segments that tile the risk time. No probability jumps within one."""
+    """Segments that tile one window of time. No probability jumps within one."""
 
     start: Floats
     end: Floats
     values: Floats
     """A row a segment: just after its start, at its middle, and just before its end."""
+    ceiling: Floats
+    """The hazard's probability with each event at its highest in the segment."""
+    trust: Floats
+    """The share of the worst-case error that stands, after comparison with coarser sums."""
+
+    def __len__(self) -> int:
+        return len(self.start)
 
     @property
     def length(self) -> Floats:
@@ -45,104 +61,158 @@ class Grid:
 
     @property
     def areas(self) -> Floats:
-        return self.length * (self.values @ [1.0, 4.0, 1.0]) / 6
+        return self.length * (self.values @ SIMPSON)
+
+    @property
+    def highest(self) -> Floats:
+        return np.maximum(np.maximum(self.values[:, 0], self.values[:, 1]), self.values[:, 2])
+
+    @property
+    def bend(self) -> Floats:
+        """The second difference of each segment's values."""
+        return np.abs(self.values @ [1.0, -2.0, 1.0])
 
     @property
     def errors(self) -> Floats:
-        """Each area's distance from the trapezoid rule's on the same three points."""
-        return self.length * np.abs(self.values @ [1.0, -2.0, 1.0]) / 12
+        """How far each area may be out.
 
-    def inside(self) -> Floats:
-        """`times`, with the ends moved just into their segments."""
-        return _inside(self.start, self.end, float(self.end[-1]))
-
-
-def _inside(start: Floats, end: Floats, risk_time: float) -> Floats:
-    nudge = np.minimum((end - start) / 4, 10.0 ** -time_digits(risk_time))
-    return np.column_stack([start + nudge, (start + end) / 2, end - nudge])
+        Simpson's rule is within a sixth of the bend on any convex or concave curve, and within a
+        third across a jump. Where one event rises as another falls, three points can miss a bump
+        altogether, but the ceiling cannot.
+        """
+        highest = self.highest
+        hidden = np.where(self.ceiling > _HIDING * highest, self.ceiling - highest, 0.0)
+        return self.length * (self.trust * self.bend / 3 + hidden)
 
 
 class GridBuilder:
-    def __init__(
-        self, curves: EventCurves, exact: Evaluator, risk_time: float, progress: Progress
-    ) -> None:
-        self._curves, self._exact, self._risk_time = curves, exact, risk_time
-        self._progress = progress
+    """Builds one hazard's grids."""
 
-    def build(self, limit: float | None) -> Grid:
-        """The grid, refined around the peak, the crossings of `limit`, and sharp bends."""
-        edges = self._edges()
-        start, end = edges[:-1], edges[1:]
-        # Thousands of PMs of different lengths cut each stop into slivers. The curves hardly move
-        # within one, so its middle speaks for it.
-        brief = (end - start < _BRIEF * self._risk_time) & (len(start) > _MANY_SEGMENTS)
-        grid = Grid(start, end, self._measure(start, end, brief))
-        splits = min(_MOST_SPLITS, _REFINING_CELLS // (3 * _PIECES * max(len(self._curves), 1)))
-        for _ in range(_ROUNDS):
-            chosen = _roughest(grid, splits) | _notable(grid, limit)
-            chosen &= grid.length > 100 * 10.0 ** -time_digits(self._risk_time)
-            splits = max(splits - int(chosen.sum()), 0)
+    def __init__(self, curves: EventCurves, exact: Evaluator) -> None:
+        self._curves, self._exact = curves, exact
+        risk_time = curves.risk_time
+        self.resolution = 10.0 ** -time_digits(risk_time)
+        """Jumps are placed to the nearest multiple of this."""
+        steps = np.unique(snap(curves.steps(), risk_time))
+        self._steps = np.concatenate([[-np.inf], steps[steps >= 0], [np.inf]])
+        bends = np.append(curves.bends(), np.linspace(0.0, risk_time, _EVEN_SEGMENTS + 1))
+        bends = bends[self._from_step(bends.clip(0.0, risk_time)) > self.resolution]
+        inner = np.union1d(steps, bends)
+        inner = inner[(inner > 0) & (inner < risk_time * (1 - _SHORTEST))]
+        apart = np.diff(inner, prepend=-np.inf) > _SHORTEST * risk_time
+        self._edges = np.concatenate([[0.0], inner[apart], [risk_time]])
+        self.window_count = -((1 - len(self._edges)) // _WINDOW_SEGMENTS)
+
+    def windows(self) -> Iterator[Grid]:
+        """Each window's grid in turn, refined until its area is known."""
+        for first in range(0, len(self._edges) - 1, _WINDOW_SEGMENTS):
+            edges = self._edges[first : first + _WINDOW_SEGMENTS + 1]
+            yield self._refined(self._measure(edges[:-1], edges[1:]), _roughest)
+
+    def sharpened(self, grid: Grid, known_peak: float, limit: float | None) -> Grid:
+        """`grid`, refined where it crosses `limit` or may pass the highest value known."""
+
+        def wanted(grid: Grid) -> Bools:
+            chosen = _near_peak(grid, known_peak, self._curves.risk_time)
+            return chosen if limit is None else chosen | _crossing(grid, limit)
+
+        return self._refined(grid, wanted)
+
+    def instants(self, start: Floats, end: Floats) -> Floats:
+        """Where segments are measured: an end that lies on a jump is moved just inside."""
+        inward = np.minimum((end - start) / 4, self.resolution)
+        first = start + inward * (self._from_step(start) == 0)
+        last = end - inward * (self._from_step(end) == 0)
+        return np.column_stack([first, (start + end) / 2, last])
+
+    def rounding_error(self, grid: Grid) -> float:
+        """What placing the jumps to `resolution` can add to or take from the grid's area."""
+        jumps = np.abs(grid.values[1:, 0] - grid.values[:-1, 2])
+        return float(jumps.sum()) * self.resolution / 2
+
+    def _from_step(self, times: Floats) -> Floats:
+        following = self._steps.searchsorted(times)
+        return np.minimum(self._steps[following] - times, times - self._steps[following - 1])
+
+    def _refined(self, grid: Grid, wanted: Callable[[Grid], Bools]) -> Grid:
+        while len(grid) < _MOST_SEGMENTS:
+            chosen = wanted(grid) & (grid.length > _PIECES * _SHORTEST * self._curves.risk_time)
             if not chosen.any():
                 break
             grid = self._split(grid, chosen)
         return grid
 
-    def _edges(self) -> Floats:
-        starts, echoes = self._curves.bends()
-        even = np.linspace(0.0, self._risk_time, _EVEN_SEGMENTS + 1)
-        wanted = [even, self._curves.steps(), starts]
-        if len(echoes) <= _MANY_SEGMENTS:
-            wanted.append(echoes)
-        edges = np.unique(snap(np.concatenate(wanted), self._risk_time).clip(min=0.0))
-        edges = np.union1d(edges, [self._risk_time])
-        if len(edges) * len(self._curves) > _EXACT_CELLS:
-            count = max(_TABLE_CELLS // len(self._curves), _EVEN_SEGMENTS)
-            knots = np.linspace(0.0, self._risk_time, min(count, len(edges)))
-            self._curves.tabulate(np.union1d(knots, starts) if len(starts) < count else knots)
-        return edges
-
-    def _measure(self, start: Floats, end: Floats, brief: Bools) -> Floats:
-        wanted = np.column_stack([~brief, np.ones_like(brief), ~brief])
-        times = _inside(start, end, self._risk_time)[wanted]
-        found = np.empty(len(times))
-        pieces = batches(len(times), len(self._curves))
-        for done, rows in enumerate(pieces):
-            found[rows] = self._exact(self._curves.at(times[rows]))
-            if len(pieces) > 1:
-                self._progress("Following the timeline", done + 1, len(pieces))
-        values = np.zeros(wanted.shape)
-        values[wanted] = found.clip(0.0, 1.0)
-        return np.where(wanted, values, values[:, 1:2])
+    def _measure(self, start: Floats, end: Floats) -> Grid:
+        values, ceiling = np.empty((len(start), 3)), np.empty(len(start))
+        for rows in batches(len(start), 2 * len(self._curves)):
+            # A jump's inward move may pass the first points of a segment shorter than the move.
+            times = np.maximum.accumulate(self.instants(start[rows], end[rows]).ravel())
+            is_new = np.append(True, times[1:] > times[:-1])
+            point = (np.cumsum(is_new) - 1).reshape(-1, 3)
+            events = self._curves.at(times[is_new]).T
+            values[rows] = self._exact(events.T)[point]
+            first, middle, last = (events.take(column, axis=1) for column in point.T)
+            highest = np.maximum(np.maximum(first, middle), last)
+            ceiling[rows] = self._exact(highest.T)
+            if not self._exact.monotone:
+                # A failure may avert this hazard, so the ceiling holds only over small changes.
+                swing = (highest - np.minimum(np.minimum(first, middle), last)).max(axis=0)
+                ceiling[rows] = np.where(swing > _LARGEST_SWING, 1.0, ceiling[rows])
+        return Grid(start, end, values.clip(0.0, 1.0), ceiling, np.ones(len(start)))
 
     def _split(self, grid: Grid, chosen: Bools) -> Grid:
         cuts = np.linspace(grid.start[chosen], grid.end[chosen], _PIECES + 1, axis=1)
-        start, end = cuts[:, :-1].ravel(), cuts[:, 1:].ravel()
-        values = self._measure(start, end, np.zeros(len(start), dtype=bool))
-        start = np.concatenate([grid.start[~chosen], start])
-        order = start.argsort()
-        return Grid(
-            start[order],
-            np.concatenate([grid.end[~chosen], end])[order],
-            np.concatenate([grid.values[~chosen], values])[order],
-        )
+        pieces = self._measure(cuts[:, :-1].ravel(), cuts[:, 1:].ravel())
+        pieces = replace(pieces, trust=np.repeat(_trust(pieces), _PIECES))
+        copies = np.where(chosen, _PIECES, 1)
+        is_piece = np.repeat(chosen, copies)
+        columns = []
+        for field in fields(Grid):
+            columns.append(np.repeat(getattr(grid, field.name), copies, axis=0))
+            columns[-1][is_piece] = getattr(pieces, field.name)
+        return Grid(*columns)
 
 
-def _roughest(grid: Grid, most: int) -> Bools:
-    """The fewest segments that leave the rest well within the tolerance."""
-    errors, allowed = grid.errors, TOLERANCE * grid.areas.sum() / 10
+def _trust(pieces: Grid) -> Floats:
+    """For each four pieces of one segment, the share of their worst-case error that is plausible.
+
+    Simpson's rule on the pieces is compared with the same rule on halves and on the whole. Where
+    all three agree the curve is smooth, and the worst case is far too gloomy.
+    """
+    values = pieces.values.reshape(-1, _PIECES, 3)
+    at_cuts = np.column_stack([values[:, :, 0], values[:, -1, 2]])
+    finest = (values @ SIMPSON).mean(axis=1)
+    halves = (at_cuts[:, :3] @ SIMPSON + at_cuts[:, 2:] @ SIMPSON) / 2
+    disagreement = np.maximum(np.abs(finest - halves), np.abs(finest - at_cuts[:, ::2] @ SIMPSON))
+    worst = pieces.bend.reshape(-1, _PIECES).mean(axis=1) / 3
+    share = np.ones(len(worst))
+    np.divide(3 * disagreement, worst, out=share, where=worst > 3 * disagreement)
+    return share.clip(min=0.005)
+
+
+def _roughest(grid: Grid) -> Bools:
+    """The fewest segments that leave the rest well within the target."""
+    errors, allowed = grid.errors, _MEAN_TARGET * grid.areas.sum()
     chosen = np.zeros(len(errors), dtype=bool)
     if errors.sum() > allowed:
         order = errors.argsort()
-        chosen[order[np.cumsum(errors[order]) > allowed / 2][::-1][:most]] = True
+        chosen[order[np.cumsum(errors[order]) > allowed / 2]] = True
     return chosen
 
 
-def _notable(grid: Grid, limit: float | None) -> Bools:
-    """Segments that cross the limit, or that may hide a higher peak."""
-    low, high = grid.values.min(axis=1), grid.values.max(axis=1)
-    chosen = np.zeros(len(low), dtype=bool)
-    if limit is not None:
-        chosen = (low <= limit) & (limit < high) & (grid.length > 1e-6 * grid.end[-1])
-    if 0 < high.max() < 1:
-        chosen[high.argmax()] |= grid.length[high.argmax()] > 1e-5 * grid.end[-1]
+def _near_peak(grid: Grid, known_peak: float, risk_time: float) -> Bools:
+    """Segments that may hide a higher peak, and the one that tells when the peak comes."""
+    highest = grid.highest
+    possible = np.maximum(grid.ceiling, highest + grid.bend).clip(max=1.0)
+    chosen: Bools = possible > (1 + _PEAK_TARGET) * max(known_peak, float(highest.max()))
+    top = int(highest.argmax())
+    if known_peak < highest[top] < 1:
+        chosen[top] |= grid.length[top] > 1e-5 * risk_time
     return chosen
+
+
+def _crossing(grid: Grid, limit: float) -> Bools:
+    """Segments that may cross the limit, and are too curved for a straight line to say where."""
+    low, high, bend = grid.values.min(axis=1), grid.highest, grid.bend
+    curved = (bend > 2e-3 * (high - low)) & (bend > 1e-6 * limit)
+    return np.asarray(curved & (low - bend <= limit) & (limit < high + bend))

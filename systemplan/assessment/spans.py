@@ -58,6 +58,19 @@ def covers(spans: Spans, times: Floats) -> Bools:
     return np.asarray(spans.searchsorted(times, side="right") % 2 == 1)
 
 
+def count_passed(edges: Floats, times: Floats) -> Ints:
+    """How many of `edges` lie at or before each of `times`. Neither array may fall."""
+    if not len(times):
+        return np.empty(0, dtype=np.int64)
+    first, last = edges.searchsorted((times[0], times[-1]), side="right").tolist()
+    if last - first > len(times) // 4:
+        return edges.searchsorted(times, side="right")
+    # With few edges among the times, it is several times quicker to seek each edge.
+    cuts = np.empty(last - first + 2, dtype=np.int64)
+    cuts[0], cuts[1:-1], cuts[-1] = 0, times.searchsorted(edges[first:last]), len(times)
+    return np.arange(first, last + 1).repeat(cuts[1:] - cuts[:-1])
+
+
 def total_length(spans: Spans) -> float:
     return float((spans[1::2] - spans[::2]).sum())
 

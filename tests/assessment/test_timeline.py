@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from systemplan.assessment import grid
 from systemplan.assessment.checking import check
 from tests.assessment.cases import (
     PUMP_SCHEDULE,
@@ -128,16 +127,3 @@ def test_a_short_test_outage_is_not_missed(periodic_test):
     system = periodic_test(0, 0, 1, 1000, 333, 0, 0.01, 0, 1, 0, risk_time=10000)
     timeline = check(system, {"Sound": "none"}).timeline
     assert (timeline.mean, timeline.peak) == pytest.approx((0.1 / 10000, 1), rel=1e-4)
-
-
-def test_the_short_cuts_for_large_models_stay_close(build, monkeypatch):
-    plant = RandomPlant(1, coherent=True)
-    full = check(build(plant.xml), plant.schedule, advise=False).timeline
-    monkeypatch.setattr("systemplan.assessment.batches._VALUES", 500)
-    monkeypatch.setattr(grid, "_EXACT_CELLS", 0)
-    monkeypatch.setattr(grid, "_MANY_SEGMENTS", 0)
-    monkeypatch.setattr(grid, "_BRIEF", 1e-3)
-    quick = check(build(plant.xml), plant.schedule, advise=False).timeline
-    assert quick.interpolated and not full.interpolated
-    assert (quick.mean, quick.peak) == pytest.approx((full.mean, full.peak), rel=1e-3)
-    assert quick.planned_outages == full.planned_outages
