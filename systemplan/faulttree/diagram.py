@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from systemplan.common import Bools
 from systemplan.faulttree.kernels import Kernel
 from systemplan.faulttree.store import HIGH, LEVEL, LOW, NEXT, Store, Table
 
@@ -87,6 +88,14 @@ def pruned(network: Network) -> Network:
     renumbered = np.cumsum(reached, dtype=np.int32) - 1
     nodes = renumbered[network.nodes[reached > 0]]
     return Network(nodes, int(renumbered[network.root]), network.event_count)
+
+
+def used_events(network: Network) -> Bools:
+    """Which events the network's root depends on."""
+    network = pruned(network)
+    used = np.zeros(len(network.nodes), bool)
+    used[network.nodes[network.first_node :]] = used[network.root] = True
+    return used[FIRST_EVENT : network.first_node]
 
 
 def join(diagrams: Mapping[int, Diagram], root: int, event_count: int) -> Network:

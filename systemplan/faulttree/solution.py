@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from itertools import compress
 from numbers import Integral
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from systemplan.common import Floats, Progress, no_progress
 from systemplan.errors import InputError, TooLargeError, suggest
 from systemplan.faulttree.cut_sets import CutSet, CutSets
+from systemplan.faulttree.diagram import used_events
 from systemplan.faulttree.evaluator import EVALUATORS, Evaluator, EvaluatorName
 from systemplan.faulttree.evaluators import EsaryProschan, Exact, RareEvent, checked_rows
 from systemplan.faulttree.graph import FaultTree
@@ -58,6 +60,16 @@ class Solution:
         except OverBudget:
             return None
         return CutSets(self.events, network)
+
+    @cached_property
+    def irrelevant_events(self) -> frozenset[str]:
+        """The events that cannot affect the hazard, such as B in A OR (A AND B)."""
+        # An event that is only ever negated is in no cut set, yet it matters.
+        if self.coherent and self._cut_sets is not None:
+            network = self._cut_sets.network
+        else:
+            network = self._structure.probability_network(self._bdds)
+        return frozenset(compress(self.events, ~used_events(network)))
 
     def evaluator(self, name: EvaluatorName) -> Evaluator:
         if name not in EVALUATORS:
