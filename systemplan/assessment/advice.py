@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -12,23 +13,28 @@ from systemplan.assessment.change_search import ChangeSearch, Target
 from systemplan.assessment.results import Change, Check, Remedy, Staggering
 from systemplan.assessment.scheduled import ScheduledPart, ScheduledSystem
 from systemplan.assessment.shares import within_own_limit
+from systemplan.assessment.single_change import SingleChangeSearch
 from systemplan.assessment.staggering import stagger
+from systemplan.errors import Problem
 from systemplan.maintenance.dominance import undominated
 from systemplan.maintenance.programme import Programme
 from systemplan.model.options import Options
 from systemplan.model.schedule import Schedule
 
-_SHORTLIST = 120
+_MOST_COMPONENTS = 120  # components for each limit
 _MOST_ALTERNATIVES = 400
-_CALIBRATIONS = 5
-_MARGIN = 0.98
+_ATTEMPTS = 5
+_MARGIN = 0.98  # each further attempt tightens the targets by this factor
 
 
 def with_advice(assessor: Assessor, scheduled: ScheduledSystem, result: Check) -> Check:
+    """`result` with its staggering and, if it failed, its remedies."""
     result = replace(result, staggering=_staggering(assessor, scheduled, result))
     if result.passed:
         return result
-    return replace(result, remedies=tuple(_Remedies(assessor, scheduled, result).find()))
+    search = _RemedySearch(assessor, scheduled, result)
+    remedies = tuple(search.find())
+    return replace(result, remedies=remedies, warnings=(*result.warnings, *search.warnings))
 
 
 def _staggering(assessor: Assessor, scheduled: ScheduledSystem, result: Check) -> Staggering | None:
@@ -41,27 +47,51 @@ def _staggering(assessor: Assessor, scheduled: ScheduledSystem, result: Check) -
     return Staggering(len(shifted.shifts), largest, assessor.assess(shifted.scheduled))
 
 
-class _Remedies:
+class _RemedySearch:
     def __init__(self, assessor: Assessor, scheduled: ScheduledSystem, failed: Check) -> None:
         self._assessor, self._scheduled, self._failed = assessor, scheduled, failed
-        own_faults = (b.subject for b in failed.breaches if b.kind in ("component", "C2"))
-        self._forced = list(dict.fromkeys(own_faults))
+        in_breach = (b.subject for b in failed.breaches if b.kind in ("component", "C2"))
+        self._must_change = list(dict.fromkeys(in_breach))
+        self.warnings: list[Problem] = []
 
     def find(self) -> list[Remedy]:
-        failed, hazards = self._failed, self._assessor.hazards
+        failed = self._failed
         if any(breach.kind == "C1" for breach in failed.breaches):
             return []
         if failed.criterion != "planning" and failed.staggering and failed.staggering.check.passed:
             return [self._checked_remedy({}, failed.staggering.check, staggered=True)]
+        if any(name not in self._scheduled.parts for name in self._must_change):
+            return []
+        remedies = self._from_beam_search()
+        return remedies if failed.criterion == "planning" else self._with_single_change(remedies)
+
+    def _with_single_change(self, remedies: list[Remedy]) -> list[Remedy]:
+        known = min((r.cost for r in remedies if len(r.changes) <= 1), default=math.inf)
+        search = SingleChangeSearch(self._assessor, self._scheduled, self._failed)
+        if found := search.find(self._must_change, to_beat=known):
+            single = self._checked_remedy(*found, staggered=False)
+            return [single, *(remedy for remedy in remedies if remedy.cost < single.cost)]
+        if search.untried and known == math.inf:
+            message = (
+                f"the model is large, so {search.untried:,} changes of a single component were "
+                "not tried as remedies, and one of them may pass"
+            )
+            self.warnings.append(
+                Problem(message, fix="Try the components with the largest shares.")
+            )
+        return remedies
+
+    def _from_beam_search(self) -> list[Remedy]:
+        failed, hazards = self._failed, self._assessor.hazards
         options = self._options()
-        if not options or any(name not in options for name in self._forced):
+        if not options or any(name not in options for name in self._must_change):
             return []
         events = [event for hazard in hazards for event in hazard.solution.events]
         search = ChangeSearch(self._scheduled, options, events)
         if failed.criterion != "planning":
-            return self._over_time(search)
+            return self._confirmed_on_timeline(search)
         targets = [(h.evaluator, h.limit) for h in hazards if h.limit is not None]
-        found = search.find(targets, failed.max_cost, self._forced)
+        found = search.find(targets, failed.max_cost, self._must_change)
         return [self._planning_remedy(changes) for changes in found]
 
     def _options(self) -> dict[str, Options]:
@@ -70,10 +100,10 @@ class _Remedies:
         rankings = [hazard.shares for hazard in failed.hazards if hazard.limit is not None]
         if failed.max_cost is not None:
             rankings.append({n: p.cost - p.part.component.unit_cost for n, p in parts.items()})
-        names = [name for name in self._forced if name in parts]
+        names = [name for name in self._must_change if name in parts]
         for weights in rankings:
             ranked = sorted((-abs(weight), n) for n, weight in weights.items() if n in parts)
-            names += [name for _, name in ranked[:_SHORTLIST]]
+            names += [name for _, name in ranked[:_MOST_COMPONENTS]]
         options = {name: self._alternatives(parts[name]) for name in dict.fromkeys(names)}
         return {name: table for name, table in options.items() if table.programmes}
 
@@ -89,31 +119,31 @@ class _Remedies:
         evenly = np.linspace(0, len(table.cost) - 1, _MOST_ALTERNATIVES).round().astype(np.int64)
         return table.take(table.cost.argsort(kind="stable")[evenly])
 
-    def _over_time(self, search: ChangeSearch) -> list[Remedy]:
+    def _confirmed_on_timeline(self, search: ChangeSearch) -> list[Remedy]:
         """Search on planning figures, scaled to the mean or peak; confirm on the timeline."""
-        gauge = self._failed.staggering.check if self._failed.staggering else self._failed
-        for attempt in range(_CALIBRATIONS):
+        latest = self._failed.staggering.check if self._failed.staggering else self._failed
+        for attempt in range(_ATTEMPTS):
             remedies: list[Remedy] = []
-            targets = self._scaled_targets(gauge, _MARGIN**attempt)
-            found = search.find(targets, gauge.max_cost, self._forced)
+            targets = self._scaled_targets(latest, _MARGIN**attempt)
+            found = search.find(targets, latest.max_cost, self._must_change)
             for changes in found:
                 scheduled = self._scheduled.changed(changes)
-                gauge, staggering = self._assessor.assess(scheduled), None
-                if not gauge.passed:
-                    staggering = _staggering(self._assessor, scheduled, gauge)
-                    gauge = staggering.check if staggering else gauge
-                if gauge.passed:
-                    remedies.append(self._checked_remedy(changes, gauge, staggering is not None))
+                latest, staggering = self._assessor.assess(scheduled), None
+                if not latest.passed:
+                    staggering = _staggering(self._assessor, scheduled, latest)
+                    latest = staggering.check if staggering else latest
+                if latest.passed:
+                    remedies.append(self._checked_remedy(changes, latest, staggering is not None))
             if remedies or not found:
                 return remedies
         return []
 
-    def _scaled_targets(self, gauge: Check, margin: float) -> list[Target]:
-        """The planning figures at which each mean or peak, if in proportion, meets its limit."""
+    def _scaled_targets(self, latest: Check, margin: float) -> list[Target]:
+        """Targets for the planning figures, supposing each mean or peak moves in proportion."""
         return [
             (solved.evaluator, min(margin * hazard.limit * hazard.unavailability / figure, 1.0))
-            for solved, hazard in zip(self._assessor.hazards, gauge.hazards, strict=True)
-            if hazard.limit is not None and (figure := hazard.figure(gauge.criterion)) > 0
+            for solved, hazard in zip(self._assessor.hazards, latest.hazards, strict=True)
+            if hazard.limit is not None and (figure := hazard.figure(latest.criterion)) > 0
         ]
 
     def _planning_remedy(self, changes: Mapping[str, Programme]) -> Remedy:

@@ -39,8 +39,9 @@ class Assessor:
     progress: Progress
 
     def assess(self, scheduled: ScheduledSystem) -> Check:
+        """The figures, breaches and warnings of one schedule, without advice."""
         outages = outage_spans(scheduled, self.tree)
-        hazards = tuple(self._hazard(scheduled, h, outages[h.name]) for h in self.hazards)
+        hazards = tuple(self._hazard_check(scheduled, h, outages[h.name]) for h in self.hazards)
         components = component_checks(scheduled, hazards[0].shares)
         breaches = (
             *self._limit_breaches(scheduled.cost, hazards, components),
@@ -48,10 +49,10 @@ class Assessor:
         )
         system = scheduled.system
         warnings = [*system.warnings, *self.tree.graph["warnings"], *self.warnings]
-        for solved, hazard in zip(self.hazards, hazards, strict=True):
-            figures = hazard.unavailability, hazard.exact_unavailability
-            warnings += filter(None, [approximation_warning(solved, *figures)])
-            warnings += timeline_warnings(hazard, system.time_unit)
+        warnings += scheduled.schedule.warnings
+        for hazard in hazards:
+            warnings += filter(None, [hazard.approximation_warning])
+            warnings += timeline_warnings(hazard, self.criterion, system.time_unit)
         return Check(
             system=system,
             schedule=scheduled.schedule,
@@ -66,15 +67,17 @@ class Assessor:
             warnings=tuple(dict.fromkeys(warnings)),
         )
 
-    def _hazard(
+    def _hazard_check(
         self, scheduled: ScheduledSystem, hazard: SolvedHazard, outages: Spans
     ) -> HazardCheck:
         planned = scheduled.planning_probabilities(hazard.solution.events)
+        planning = float(hazard.evaluator(planned[None])[0])
+        exact = float(hazard.exact(planned[None])[0])
         return HazardCheck(
             name=hazard.name,
-            unavailability=float(hazard.evaluator(planned[None])[0]),
+            unavailability=planning,
             evaluator=hazard.evaluator.name,
-            exact_unavailability=float(hazard.exact(planned[None])[0]),
+            exact_unavailability=exact,
             limit=hazard.limit,
             timeline=timeline(
                 scheduled,
@@ -85,6 +88,7 @@ class Assessor:
                 self.progress,
             ),
             shares=unavailability_shares(scheduled.system, hazard.evaluator, planned),
+            approximation_warning=approximation_warning(hazard, planning, exact),
         )
 
     def _limit_breaches(

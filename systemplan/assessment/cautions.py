@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from systemplan.assessment.grid import TOLERANCE
-from systemplan.assessment.results import HazardCheck
+from systemplan.assessment.results import Criterion, HazardCheck
 from systemplan.assessment.solved import SolvedHazard
 from systemplan.errors import Problem
 from systemplan.model.constraints import ceiling
@@ -38,14 +38,18 @@ def approximation_warning(hazard: SolvedHazard, planning: float, exact: float) -
     return Problem(message, fix=fix)
 
 
-def timeline_warnings(hazard: HazardCheck, time_unit: str) -> Iterator[Problem]:
+def timeline_warnings(
+    hazard: HazardCheck, criterion: Criterion, time_unit: str
+) -> Iterator[Problem]:
     """Where the timeline contradicts the planning figure, or is itself uncertain."""
     timeline, subject = hazard.timeline, f"hazard '{hazard.name}'"
     if hazard.meets_limit("planning") and not hazard.meets_limit("mean"):
         yield Problem(
             f"{subject} meets its limit {hazard.limit:.6g} by the planning figure "
             f"{hazard.unavailability:.3g}, but NOT by its time mean {timeline.mean:.3g}",
-            fix="To hold the mean to the limit, use 'systemplan check --verdict mean'.",
+            fix="To hold the mean to the limit, use 'systemplan check --verdict mean'."
+            if criterion == "planning"
+            else "",
         )
     if timeline.planned_outages:
         yield Problem(
@@ -54,7 +58,7 @@ def timeline_warnings(hazard: HazardCheck, time_unit: str) -> Iterator[Problem]:
             f"{hazard.unavailability:.3g}",
             fix="'systemplan check' lists these outages, and staggers the work where that helps.",
         )
-    if timeline.mean_error > 10 * TOLERANCE * timeline.mean > 0:
+    if timeline.mean_error > TOLERANCE * timeline.mean > 0:
         yield Problem(
             f"the time mean of {subject} may be out by {timeline.mean_error / timeline.mean:.1%}, "
             "since its curve changes faster than the grid can follow",

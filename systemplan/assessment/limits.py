@@ -28,7 +28,8 @@ def hazard_limits(
     `limits` replaces the model's limit for the hazards that it names. `max_unavailability` does so
     for `top`, or without `top` for all the rest; it is an error if `limits` would override it.
     """
-    names, given = hazard_names(system, top), _checked_limits(system, limits)
+    names = hazard_names(system, top)
+    given = {system.hazard(name).name: limit for name, limit in checked_limits(limits).items()}
     in_force = {name: system.hazards[name].max_unavailability for name in names}
     if max_unavailability is not None:
         covered = names if top is None else names[:1]
@@ -42,13 +43,13 @@ def hazard_limits(
     return in_force | given
 
 
-def _checked_limits(system: System, limits: Mapping[str, float] | None) -> dict[str, float]:
+def checked_limits(limits: Mapping[str, float] | None) -> dict[str, float]:
+    """A user's limits, each held to be a probability."""
     if limits is None:
         return {}
     if not isinstance(limits, Mapping) or not all(isinstance(name, str) for name in limits):
         fix = "Give a mapping such as {'NoFlow': 1e-4}."
         raise InputError("limits must map hazards' names to unavailabilities", fix=fix)
     return {
-        system.hazard(name).name: convert(f"the limit of '{name}'", limit, fraction)
-        for name, limit in limits.items()
+        name: convert(f"the limit of '{name}'", limit, fraction) for name, limit in limits.items()
     }

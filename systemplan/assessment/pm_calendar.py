@@ -8,6 +8,16 @@ from systemplan.assessment.scheduled import ScheduledSystem
 
 
 class CalendarEntry(NamedTuple):
+    """One PM or planned replacement.
+
+    Attributes:
+        time: When it starts, in the model's time unit from the start of service.
+        component: The component's name.
+        action: What is done, such as ``"PM"``.
+        cost: Its cost, in the model's currency.
+        duration: How long it takes, in the model's time unit.
+    """
+
     time: float
     component: str
     action: str

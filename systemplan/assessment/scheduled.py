@@ -18,8 +18,8 @@ from systemplan.model.options import (
     Options,
     Part,
     chosen_options,
-    own_probabilities,
     parts_of,
+    planning_probabilities,
     unscheduled_cost,
 )
 from systemplan.model.schedule import Choice, Schedule
@@ -70,7 +70,8 @@ class ScheduledSystem:
 
     @staticmethod
     def of(system: System, choices: Mapping[str, Choice], as_published: bool) -> ScheduledSystem:
-        schedule, parts = Schedule.of(choices), parts_of(system, as_published)
+        parts = parts_of(system, as_published)
+        schedule = Schedule.of(choices).applied_to(system, as_published)
         chosen = chosen_options(parts, schedule)
         scheduled = {part.name: ScheduledPart.of(part, chosen[part.name]) for part in parts}
         return ScheduledSystem(system, schedule, parts[0].horizon, scheduled)
@@ -81,9 +82,7 @@ class ScheduledSystem:
         for name, programme in programmes.items():
             part = parts[name].part
             parts[name] = ScheduledPart.of(part, part.option(programme))
-        return ScheduledSystem(
-            self.system, Schedule({**self.schedule, **programmes}), self.horizon, parts
-        )
+        return ScheduledSystem(self.system, self.schedule.changed(programmes), self.horizon, parts)
 
     @property
     def cost(self) -> float:
@@ -113,7 +112,8 @@ class ScheduledSystem:
     def planning_probabilities(self, events: Sequence[str]) -> Floats:
         """Each event's unavailability as the planner takes it."""
         others = [event for event in events if event not in self.modes]
-        own = own_probabilities(self.system, others, self.horizon.risk_time)
+        # Solving a hazard has already refused missing data that could affect it.
+        own = planning_probabilities(self.system, others, self.horizon.risk_time, others)
         figures = dict(zip(others, own.tolist(), strict=True))
         for scheduled in self.parts.values():
             row = scheduled.option.unavailability[0].tolist()

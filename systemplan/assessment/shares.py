@@ -11,11 +11,11 @@ from systemplan.assessment.scheduled import ScheduledSystem
 from systemplan.common import Bools, Floats
 from systemplan.faulttree.evaluator import Evaluator
 from systemplan.model.constraints import ceiling
-from systemplan.model.options import Options, own_probabilities
+from systemplan.model.options import Options, planning_probabilities
 from systemplan.model.system import Component, System
 
 # Gauss's rule on this many points is exact for cut sets of up to twice as many events.
-_PATH_POINTS = 8
+_GAUSS_POINTS = 8
 
 
 def any_down(unavailability: Floats) -> Floats:
@@ -25,6 +25,7 @@ def any_down(unavailability: Floats) -> Floats:
 
 
 def within_own_limit(component: Component, options: Options) -> Bools:
+    """Which options meet the component's own limit; all of them if it has none."""
     limit = component.max_unavailability
     return any_down(options.unavailability) <= ceiling(1.0 if limit is None else limit)
 
@@ -34,9 +35,10 @@ def unavailability_shares(
 ) -> dict[str, float]:
     """Shares that add up to 1, with each cut set divided evenly among its events.
 
-    An event gets what the load gains through it as all probabilities rise together from zero.
+    Raise all probabilities together from zero to their values: an event's share is the part of the
+    hazard's rise that comes through that event (the integral of its gradient along the way).
     """
-    nodes, weights = np.polynomial.legendre.leggauss(_PATH_POINTS)
+    nodes, weights = np.polynomial.legendre.leggauss(_GAUSS_POINTS)
     _, gradient = evaluator.load_with_gradient(np.outer((nodes + 1) / 2, probabilities))
     gains = probabilities * (weights @ gradient)
     owner = {event: c.name for c in system.components.values() for event in c.events}
@@ -65,7 +67,7 @@ def component_checks(
                 pm_count=sum(bool(s.action) for s in chosen.course.stages) if chosen else 0,
                 cost=cost,
                 cost_share=cost / total if total else 0.0,
-                unavailability=_unavailability(scheduled, component),
+                unavailability=_component_unavailability(scheduled, component),
                 unavailability_share=shares.get(name, 0.0),
                 limit=component.max_unavailability,
             )
@@ -73,11 +75,13 @@ def component_checks(
     return tuple(checks)
 
 
-def _unavailability(scheduled: ScheduledSystem, component: Component) -> float | None:
+def _component_unavailability(scheduled: ScheduledSystem, component: Component) -> float | None:
     chosen, system = scheduled.parts.get(component.name), scheduled.system
     if chosen and chosen.part.events:
         return float(any_down(chosen.option.unavailability[0]))
     lacks_data = any(system.events[event].failure is None for event in component.events)
     if lacks_data and component.max_unavailability is None:
         return None
-    return float(any_down(own_probabilities(system, component.events, scheduled.horizon.risk_time)))
+    return float(
+        any_down(planning_probabilities(system, component.events, scheduled.horizon.risk_time))
+    )

@@ -8,12 +8,13 @@ from functools import cached_property
 
 from systemplan.assessment.limits import hazard_limits as hazard_limits
 from systemplan.assessment.limits import hazard_names as hazard_names
+from systemplan.assessment.results import UncheckedHazard
 from systemplan.common import Floats, Progress
 from systemplan.errors import InputError, Problem, TooLargeError
 from systemplan.faulttree.evaluator import Evaluator, EvaluatorName
 from systemplan.faulttree.graph import FaultTree
 from systemplan.faulttree.solution import Solution, solve
-from systemplan.model.options import horizon_of, own_probabilities
+from systemplan.model.options import horizon_of, planning_probabilities
 from systemplan.model.system import System
 
 
@@ -45,16 +46,40 @@ def solve_hazards(
     progress: Progress,
 ) -> tuple[tuple[SolvedHazard, ...], tuple[Problem, ...]]:
     """The hazards, and warnings. Only one that cannot affect the verdict may be left out."""
+    hazards, warnings, unchecked = solve_within_budget(
+        system, tree, limits, evaluator, node_budget, progress
+    )
+    if unchecked:
+        raise TooLargeError(unchecked[0].reason)
+    return hazards, warnings
+
+
+def solve_within_budget(
+    system: System,
+    tree: FaultTree,
+    limits: Mapping[str, float | None],
+    evaluator: EvaluatorName,
+    node_budget: int | None,
+    progress: Progress,
+) -> tuple[tuple[SolvedHazard, ...], tuple[Problem, ...], tuple[UncheckedHazard, ...]]:
+    """The hazards within the budget, warnings, and those past it that lead or have a limit.
+
+    `TooLargeError` is raised only if no hazard can be solved.
+    """
     hazards: list[SolvedHazard] = []
+    unchecked: list[UncheckedHazard] = []
     warnings, risk_time = [], horizon_of(system).risk_time
-    for name, limit in limits.items():
+    for position, (name, limit) in enumerate(limits.items()):
         try:
             solution = solve(tree, name, node_budget=node_budget, progress=progress)
             # Asking for the probabilities finds missing failure data.
-            own_probabilities(system, solution.events, risk_time)
+            planning_probabilities(system, solution.events, risk_time, solution.irrelevant_events)
         except (InputError, TooLargeError) as error:
-            if limit is not None or not hazards:
-                raise
+            if limit is not None or position == 0:
+                if isinstance(error, InputError):
+                    raise
+                unchecked.append(UncheckedHazard(name, limit, position == 0, str(error)))
+                continue
             cause = error.problems[0] if isinstance(error, InputError) else Problem(str(error))
             message = f"hazard '{name}' has no limit and is left out: {cause.message.rstrip('.')}"
             warnings.append(Problem(message, cause.location, cause.fix))
@@ -66,7 +91,9 @@ def solve_hazards(
                 "planning figure comes from the exact evaluator"
             )
             warnings.append(Problem(message, fix="Raise --node-budget to have them."))
-    return tuple(hazards), tuple(warnings)
+    if not hazards:
+        raise TooLargeError(unchecked[0].reason)
+    return tuple(hazards), tuple(warnings), tuple(unchecked)
 
 
 def _with_evaluator(

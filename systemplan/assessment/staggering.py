@@ -27,6 +27,8 @@ from systemplan.model.constraints import longest_gap
 
 @dataclass(frozen=True)
 class Shifted:
+    """A system on a staggered schedule."""
+
     scheduled: ScheduledSystem
     shifts: Floats
     """How far each PM that moved did so; negative is earlier."""
@@ -42,7 +44,8 @@ def stagger(scheduled: ScheduledSystem, tree: FaultTree, hazards: Sequence[str])
     placed = SpanTree(tree, end, {})
     parts = [part for part in scheduled.parts.values() if len(part.pm_spans)]
     alone = {part.part.name: _outages_if_down(placed, part, hazards) for part in parts}
-    # PMs that stop the system by themselves go first: other work can shelter behind them.
+    # Place first the PMs that stop the system by themselves, since other work adds no outage while
+    # they last; then the longest.
     parts.sort(key=lambda p: (not any(map(len, alone[p.part.name])), -np.diff(p.pm_spans[:2])[0]))
     programmes, shifts = {}, []
     for part in parts:
@@ -52,7 +55,7 @@ def stagger(scheduled: ScheduledSystem, tree: FaultTree, hazards: Sequence[str])
         blocked = at_least(1, _outages_if_down(placed, part, avoidable))
         times = part.programme.pm_times(scheduled.horizon)
         durations = _durations(part, times)
-        starts = _place(times, durations, blocked, _longest_gap_allowed(part), end)
+        starts = _unblocked_starts(times, durations, blocked, _longest_gap_allowed(part), end)
         work = union_of(snap(starts, end), snap(starts + durations, end))
         placed.apply(placed.changes(part.part.component.events, work))
         if (starts != times).any():
@@ -62,7 +65,7 @@ def stagger(scheduled: ScheduledSystem, tree: FaultTree, hazards: Sequence[str])
         staggered = scheduled.changed(programmes)
     except InputError:  # a policy may refuse the shifted times
         return None
-    if not _improves(scheduled, staggered, tree, hazards):
+    if not _shortens_outages(scheduled, staggered, tree, hazards):
         return None
     return Shifted(staggered, np.concatenate(shifts))
 
@@ -83,11 +86,13 @@ def _durations(part: ScheduledPart, times: Floats) -> Floats:
 
 
 def _longest_gap_allowed(part: ScheduledPart) -> float:
-    """C2's limit; a part that already breaks it may not get worse."""
+    """The mean life; a part that already goes longer without a PM may not get worse."""
     return max(part.part.constraints.mean_life, longest_gap(part.programme, part.part.horizon))
 
 
-def _place(times: Floats, durations: Floats, blocked: Spans, gap: float, end: float) -> Floats:
+def _unblocked_starts(
+    times: Floats, durations: Floats, blocked: Spans, gap: float, end: float
+) -> Floats:
     """New starts that avoid `blocked` where they can, in order and at most `gap` apart."""
     if not len(blocked):
         return times
@@ -99,27 +104,30 @@ def _place(times: Floats, durations: Floats, blocked: Spans, gap: float, end: fl
         following = times[index + 1] if index + 1 < len(times) else end
         earliest = max(free_from, end - gap * (len(times) - index))
         latest = min(previous + gap, following - duration)
-        slots = (_later(wanted, duration, blocked, end), _earlier(wanted, duration, blocked, end))
+        slots = (
+            _next_free_start(wanted, duration, blocked, end),
+            _previous_free_start(wanted, duration, blocked, end),
+        )
         previous = next((s for s in slots if earliest <= s <= latest and s > previous), wanted)
         starts[index], free_from = previous, previous + duration
     return starts
 
 
-def _obstacle(start: float, duration: float, blocked: Spans, end: float) -> int | None:
+def _first_overlap(start: float, duration: float, blocked: Spans, end: float) -> int | None:
     """The index in `blocked` of the start of the first span that this work would overlap."""
     first, last = snap([start, start + duration], end)
     index = int(blocked.searchsorted(first, side="right")) // 2 * 2
     return index if first < last and index < len(blocked) and blocked[index] < last else None
 
 
-def _later(start: float, duration: float, blocked: Spans, end: float) -> float:
-    while (index := _obstacle(start, duration, blocked, end)) is not None:
+def _next_free_start(start: float, duration: float, blocked: Spans, end: float) -> float:
+    while (index := _first_overlap(start, duration, blocked, end)) is not None:
         start = float(blocked[index + 1])
     return start
 
 
-def _earlier(start: float, duration: float, blocked: Spans, end: float) -> float:
-    while (index := _obstacle(start, duration, blocked, end)) is not None:
+def _previous_free_start(start: float, duration: float, blocked: Spans, end: float) -> float:
+    while (index := _first_overlap(start, duration, blocked, end)) is not None:
         # Rounding may leave the work's end a hair inside the span; then step back further.
         step = float(snap(blocked[index] - duration, end))
         start = step if step < start else start - end * ROUNDING
@@ -133,7 +141,7 @@ def _retimed(programme: Programme, times: Floats, starts: Floats) -> Programme:
     )
 
 
-def _improves(
+def _shortens_outages(
     before: ScheduledSystem, after: ScheduledSystem, tree: FaultTree, hazards: Sequence[str]
 ) -> bool:
     old, new = outage_spans(before, tree), outage_spans(after, tree)

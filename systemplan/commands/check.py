@@ -12,17 +12,30 @@ import click
 from systemplan.assessment import checking
 from systemplan.assessment.results import CRITERIA, Check, Criterion
 from systemplan.commands import options
-from systemplan.commands.leftovers import warn_of_leftovers
-from systemplan.commands.output import LIMIT_NOT_MET, progress_bar, say, say_warnings
+from systemplan.commands.leftovers import report_name, warn_of_leftovers
+from systemplan.commands.output import (
+    BAD_INPUT,
+    LIMIT_NOT_MET,
+    progress_bar,
+    say,
+    say_error,
+    say_warnings,
+)
 from systemplan.commands.schedule_options import load_inputs, schedule_file
 from systemplan.faulttree.evaluator import EvaluatorName
 from systemplan.formats.files import write_files
 from systemplan.formats.schedule_table import schedule_csv
-from systemplan.report.calendar import calendar_csv, calendar_ics, daily_hours
+from systemplan.report.calendar import (
+    appointments,
+    calendar_csv,
+    calendar_ics,
+    daily_hours,
+    read_appointments,
+)
 from systemplan.report.check_json import check_document
 from systemplan.report.check_text import check_text
 from systemplan.report.json_text import json_text
-from systemplan.report.terminal import paragraph
+from systemplan.report.terminal import counted, paragraph
 
 _OCCASIONAL_FILES = ("staggered.csv", "remedy-*.csv", "calendar.ics")
 
@@ -71,8 +84,9 @@ def check(
     """Check a schedule against the limits, and follow it over time.
 
     Every hazard is checked. --max-unavailability replaces the model's limit for
-    the hazard given as --top, or else for all. Exits 1 if a limit, C1 or C2 is
-    breached.
+    the hazard given as --top, or else for all. Exits 1 if a limit is breached or
+    an interval is longer than a component's mean life, and 2 if a hazard that
+    leads or has a limit is past the node budget.
 
     \b
     Example:
@@ -101,6 +115,10 @@ def check(
         say(json_text(check_document(result)))
     else:
         say("\n\n".join([check_text(result), *_about_files(result, written)]))
+    for hazard in result.unchecked:
+        say_error(hazard.reason)
+    if result.unchecked:
+        raise click.exceptions.Exit(BAD_INPUT)
     if not result.passed:
         raise click.exceptions.Exit(LIMIT_NOT_MET)
 
@@ -109,12 +127,15 @@ def _write(result: Check, out: Path, start: datetime | None, hours_per_day: floa
     from systemplan.report.html.check import check_html
 
     files = {
-        "report.html": check_html(result),
+        report_name(out, "check"): check_html(result),
         "check.json": json_text(check_document(result)),
         "calendar.csv": calendar_csv(result),
     }
-    if start and result.calendar:
-        files["calendar.ics"] = calendar_ics(result, start, hours_per_day)
+    calendar = out / "calendar.ics"
+    issued = read_appointments(calendar) if start and calendar.is_file() else {}
+    pms = appointments(result, start, hours_per_day, issued) if start else {}
+    if pms:
+        files[calendar.name] = calendar_ics(pms)
     elif start:
         # iCalendar has no empty form.
         say_warnings(["the schedule has no PM, so calendar.ics is not written."])
@@ -123,6 +144,11 @@ def _write(result: Check, out: Path, start: datetime | None, hours_per_day: floa
     for number, remedy in enumerate(result.remedies, 1):
         files[f"remedy-{number}.csv"] = schedule_csv(remedy.schedule)
     write_files({out / name: text for name, text in files.items()}, result.sources)
+    revised = [pms[uid] for uid, old in issued.items() if pms.get(uid, old) != old]
+    if revised:
+        cancelled = sum(pm.cancelled for pm in revised)
+        changes = f"{counted(len(revised) - cancelled, 'PM')} changed and {cancelled:,} cancelled"
+        say_warnings([f"{calendar} revises the earlier one, with {changes}. Import it again."])
     warn_of_leftovers(out, _OCCASIONAL_FILES, files, result.sources)
     return [out / name for name in files]
 

@@ -49,7 +49,7 @@ risk_time = click.option(
 base_interval = click.option(
     "--base-interval", type=Parsed(positive), metavar="T", help="The time between system stops."
 )
-top = click.option("--top", metavar="NAME", help="The hazard, where the model has several.")
+top = click.option("--top", metavar="NAME", help="The hazard, or any named gate.")
 node_budget = click.option(
     "--node-budget",
     type=click.IntRange(min=1),

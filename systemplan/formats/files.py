@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import os
 import secrets
+import shutil
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -54,16 +55,69 @@ def write_files(contents: Mapping[Path, Content], inputs: Iterable[Source] = ())
     try:
         for path, content in contents.items():
             path.parent.mkdir(parents=True, exist_ok=True)
-            drafts[path] = path.with_name(f".{secrets.token_hex(6)}.tmp")
+            drafts[path] = _temporary_beside(path)
             with open(drafts[path], "xb") as file:
                 for piece in [content] if isinstance(content, str | bytes) else content:
                     file.write(piece if isinstance(piece, bytes) else piece.encode())
-        for path, draft in drafts.items():
-            os.replace(draft, path)
     except OSError as error:
-        message = f"cannot be written: {error.strerror}"
-        raise InputError(message, Location(str(path)), "Choose another --out.") from None
+        raise _unwritable(path, error, "Choose another --out.") from None
+    else:
+        _replace_all(drafts)
     finally:
-        for draft in drafts.values():
-            with suppress(OSError):
-                draft.unlink()
+        _remove(drafts.values())
+
+
+def _replace_all(drafts: Mapping[Path, Path]) -> None:
+    """Move each draft into place. If one cannot be, put back the files already replaced."""
+    backups: dict[Path, Path] = {}
+    replaced: list[Path] = []
+    try:
+        for path, draft in drafts.items():
+            if len(drafts) > 1 and os.path.lexists(path):
+                backups[path] = _temporary_beside(path)
+                _back_up(path, backups[path])
+            os.replace(draft, path)
+            replaced.append(path)
+    except BaseException as error:  # Ctrl-C must not leave two runs' files either
+        # Taken out of `backups`, a backup that cannot be put back is not deleted below.
+        stuck = [note for done in replaced if (note := _undo(done, backups.pop(done, None)))]
+        if not isinstance(error, OSError):
+            raise
+        state = " ".join(stuck) or "No file was changed."
+        fix = f"{state} Close it if it is open in another program, or choose another --out."
+        raise _unwritable(path, error, fix) from None
+    finally:
+        _remove(backups.values())
+
+
+def _back_up(path: Path, backup: Path) -> None:
+    try:
+        os.link(path, backup, follow_symlinks=False)
+    except (OSError, NotImplementedError):  # some file systems have no hard links
+        shutil.copy2(path, backup, follow_symlinks=False)
+
+
+def _undo(path: Path, backup: Path | None) -> str | None:
+    """Restore `path`, or else say what state it is left in."""
+    try:
+        if backup:
+            os.replace(backup, path)
+        else:
+            path.unlink()
+    except OSError:
+        return f"{path} is from this run" + (f"; the earlier one is {backup}." if backup else ".")
+    return None
+
+
+def _temporary_beside(path: Path) -> Path:
+    return path.with_name(f".{secrets.token_hex(6)}.tmp")
+
+
+def _remove(paths: Iterable[Path]) -> None:
+    for path in paths:
+        with suppress(OSError):
+            path.unlink()
+
+
+def _unwritable(path: Path, error: OSError, fix: str) -> InputError:
+    return InputError(f"cannot be written: {error.strerror or error}", Location(str(path)), fix)

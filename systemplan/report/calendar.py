@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import hashlib
 import math
+import os
 import re
-from collections.abc import Iterator
-from datetime import date, datetime, time, timedelta
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import UTC, date, datetime, time, timedelta
 
 from systemplan.assessment.pm_calendar import CalendarEntry
 from systemplan.assessment.results import Check
-from systemplan.errors import InputError
+from systemplan.errors import InputError, Location
 from systemplan.formats.csv_text import csv_text
+from systemplan.formats.files import PathLike, read_file
 from systemplan.maintenance.parameters import convert, within
 from systemplan.report.terminal import money, printable
 from systemplan.version import __version__
@@ -27,7 +31,19 @@ _HOURS_IN = {
     r"months?": 730.0,
     r"y|yrs?|years?": 8760.0,
 }
-_LINE_OCTETS = 75
+
+
+@dataclass(frozen=True)
+class Appointment:
+    """One PM in a calendar. Two are equal if nothing but their revision differs."""
+
+    start: datetime
+    end: datetime
+    summary: str
+    description: str
+    revised: datetime = field(compare=False)
+    sequence: int = field(default=0, compare=False)
+    cancelled: bool = False
 
 
 def calendar_csv(check: Check) -> str:
@@ -35,42 +51,113 @@ def calendar_csv(check: Check) -> str:
     return csv_text(CalendarEntry._fields, check.calendar)
 
 
-def calendar_ics(check: Check, start: date, hours_per_day: float = 24.0) -> str:
-    """An event for each PM, for a system that runs `hours_per_day` from `start`'s time of day."""
+def appointments(
+    check: Check, start: date, hours_per_day: float, issued: Mapping[str, Appointment]
+) -> dict[str, Appointment]:
+    """Each PM by its UID, for a system that runs `hours_per_day` from `start`'s time of day.
+
+    They revise the calendar `issued` earlier: a calendar program takes an event only if its
+    SEQUENCE and DTSTAMP have risen, and removes one only if it is marked as cancelled.
+    """
     hours_per_day = convert("hours_per_day", hours_per_day, daily_hours)
     opening = start if isinstance(start, datetime) else datetime.combine(start, time())
+    revised = _inputs_last_changed(check)
     try:
-        events = [line for event in _events(check, opening, hours_per_day) for line in event]
+        current = dict(_due(check, opening, hours_per_day, revised))
     except OverflowError:
         fix = "Give an earlier start date, or more hours a day."
         raise InputError("the calendar would run past the year 9999", fix=fix) from None
-    head = ["BEGIN:VCALENDAR", "VERSION:2.0", f"PRODID:-//systemplan//{__version__}//EN"]
-    return "".join(map(_folded, [*head, *events, "END:VCALENDAR"]))
+    for uid, old in issued.items():
+        if uid not in current and not old.description.startswith(_description_start(check)):
+            continue  # another system's PMs are still due
+        new = current.get(uid) or replace(old, cancelled=True)
+        later = max(revised, old.revised + timedelta(seconds=1))
+        current[uid] = old if new == old else replace(new, sequence=old.sequence + 1, revised=later)
+    return current
 
 
-def _events(check: Check, opening: datetime, hours_per_day: float) -> Iterator[list[str]]:
+def calendar_ics(by_uid: Mapping[str, Appointment]) -> str:
+    """The iCalendar text. Times are local, with no time zone."""
+    import icalendar
+
+    calendar = icalendar.Calendar(version="2.0", prodid=f"-//systemplan//{__version__}//EN")
+    for uid, pm in by_uid.items():
+        event = icalendar.Event()
+        properties = {
+            "uid": uid,
+            "dtstamp": pm.revised,
+            "sequence": pm.sequence,
+            "status": "CANCELLED" if pm.cancelled else "CONFIRMED",
+            "dtstart": pm.start,
+            **({"dtend": pm.end} if pm.end > pm.start else {}),
+            "summary": pm.summary,
+            "description": pm.description,
+        }
+        for name, value in properties.items():
+            event.add(name, value)
+        calendar.add_component(event)
+    return str(calendar.to_ical(), "utf-8")
+
+
+def read_appointments(path: PathLike) -> dict[str, Appointment]:
+    """The PMs of a calendar that we wrote, by UID."""
+    import icalendar
+
+    data, _ = read_file(path)
+    try:
+        calendar = icalendar.Calendar.from_ical(data)
+        return {
+            str(event["uid"]): Appointment(
+                start=event.decoded("dtstart").replace(tzinfo=None),
+                end=event.decoded("dtend" if "dtend" in event else "dtstart").replace(tzinfo=None),
+                summary=str(event["summary"]),
+                description=str(event["description"]),
+                revised=event.decoded("dtstamp").astimezone(UTC),
+                sequence=int(event.get("sequence", 0)),
+                cancelled=event.get("status") == "CANCELLED",
+            )
+            for event in calendar.walk("VEVENT")
+        }
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError):
+        message = "this is not a calendar as 'check' writes it, so its PMs cannot be updated"
+        fix = "Move it away, or choose another --out."
+        raise InputError(message, Location(os.fspath(path)), fix) from None
+
+
+def _inputs_last_changed(check: Check) -> datetime:
+    """Used in place of the clock, so that the same files give the same bytes."""
+    times = [os.path.getmtime(s.path) for s in check.sources if os.path.isfile(s.path)]
+    changed = datetime.fromtimestamp(max(times), UTC) if times else datetime.now(UTC)
+    return changed.replace(microsecond=0)
+
+
+def _description_start(check: Check) -> str:
+    return printable(f"{check.system.name}, at ")
+
+
+def _due(
+    check: Check, opening: datetime, hours_per_day: float, revised: datetime
+) -> Iterator[tuple[str, Appointment]]:
+    if not check.calendar:
+        return
     system, hours = check.system, _hours_in_unit(check)
-    counts: dict[str, int] = {}
+    counts = Counter[str]()
     for entry in check.calendar:
-        count = counts[entry.component] = counts.get(entry.component, 0) + 1
-        # The same PM keeps its identity when its time changes, so a second import updates it.
-        identity = repr((system.name, opening.isoformat(), entry.component, count))
-        begins = _moment(opening, entry.time * hours, hours_per_day, closing=False)
-        ends = _moment(opening, (entry.time + entry.duration) * hours, hours_per_day, closing=True)
-        details = (
-            f"{system.name}, at {entry.time:.10g} {system.time_unit}. Cost {money(entry.cost)}."
+        counts[entry.component] += 1
+        # A component's nth PM keeps its UID when its time changes, so a second import moves it.
+        identity = repr(
+            (system.name, opening.isoformat(), entry.component, counts[entry.component])
         )
-        yield [
-            "BEGIN:VEVENT",
-            f"UID:{hashlib.sha256(identity.encode()).hexdigest()[:32]}",
-            # The start date rather than the clock, so that the same input gives the same bytes.
-            f"DTSTAMP:{_stamp(opening)}Z",
-            f"DTSTART:{_stamp(begins)}",
-            *([f"DTEND:{_stamp(ends)}"] if ends > begins else []),
-            f"SUMMARY:{_escaped(f'{entry.action}: {entry.component}')}",
-            f"DESCRIPTION:{_escaped(details)}",
-            "END:VEVENT",
-        ]
+        start = _moment(opening, entry.time * hours, hours_per_day, closing=False)
+        end = _moment(opening, (entry.time + entry.duration) * hours, hours_per_day, closing=True)
+        summary = printable(f"{entry.action}: {entry.component}")
+        details = printable(f"{entry.time:.10g} {system.time_unit}. Cost {money(entry.cost)}.")
+        yield (
+            hashlib.sha256(identity.encode()).hexdigest()[:32],
+            Appointment(
+                start, max(start, end), summary, _description_start(check) + details, revised
+            ),
+        )
 
 
 def _hours_in_unit(check: Check) -> float:
@@ -87,24 +174,3 @@ def _moment(opening: datetime, hours: float, hours_per_day: float, *, closing: b
     days = round(hours / hours_per_day, 9)
     whole = math.ceil(days) - 1 if closing else math.floor(days)
     return opening + timedelta(days=whole, seconds=round((hours - whole * hours_per_day) * 3600))
-
-
-def _stamp(moment: datetime) -> str:
-    return f"{moment.year:04}{moment:%m%dT%H%M%S}"
-
-
-def _escaped(text: str) -> str:
-    return re.sub(r"([\\;,])", r"\\\1", printable(text)).replace("\n", r"\n")
-
-
-def _folded(line: str) -> str:
-    """Long lines continue after a space, and never part a character's bytes."""
-    pieces, size = [], 0
-    for character in line:
-        width = len(character.encode())
-        if size + width > _LINE_OCTETS:
-            pieces.append("\r\n ")
-            size = 1
-        pieces.append(character)
-        size += width
-    return "".join(pieces) + "\r\n"

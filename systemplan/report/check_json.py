@@ -5,9 +5,17 @@ from __future__ import annotations
 from dataclasses import asdict
 from typing import Any
 
-from systemplan.assessment.results import Check, ComponentCheck, HazardCheck, Remedy, Staggering
+from systemplan.assessment.results import (
+    CRITERIA,
+    Check,
+    ComponentCheck,
+    HazardCheck,
+    Remedy,
+    Staggering,
+)
 from systemplan.assessment.timeline import Timeline
 from systemplan.model.schedule import as_choice
+from systemplan.report.check_wording import findings, headline
 
 
 def check_document(check: Check) -> dict[str, Any]:
@@ -32,13 +40,17 @@ def check_document(check: Check) -> dict[str, Any]:
 
 def _figures(check: Check) -> dict[str, Any]:
     hazards = [_hazard(hazard, check) for hazard in check.hazards]
+    # Where the leading hazard is unchecked, another's figures must not stand in for it.
+    leading = next(({"name": h.name} for h in check.unchecked if h.leads), hazards[0])
     return {
         "passed": check.passed,
+        "outcome": check.outcome,
+        "headline": headline(check),
+        "findings": list(findings(check)),
         "cost": check.cost,
-        "hazard": check.hazards[0].name,
-        "unavailability": check.unavailability,
-        "exact_unavailability": check.exact_unavailability,
-        "timeline": hazards[0]["timeline"],
+        "hazard": leading["name"],
+        **{key: leading.get(key) for key in ("unavailability", "exact_unavailability", "timeline")},
+        "unchecked": [asdict(hazard) for hazard in check.unchecked],
         "breaches": [asdict(breach) for breach in check.breaches],
         "hazards": hazards,
         "schedule": check.schedule.choices(),
@@ -53,6 +65,9 @@ def _hazard(hazard: HazardCheck, check: Check) -> dict[str, Any]:
         "exact_unavailability": hazard.exact_unavailability,
         "limit": hazard.limit,
         "passed": hazard.meets_limit(check.criterion),
+        "meets_limit": None
+        if hazard.limit is None
+        else {criterion: hazard.meets_limit(criterion) for criterion in CRITERIA},
         "timeline": _timeline(hazard.timeline),
         "shares": dict(hazard.shares),
     }

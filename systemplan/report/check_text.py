@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 
 from systemplan.assessment.assessor import FIGURE_NAMES
-from systemplan.assessment.results import Breach, Check, HazardCheck, Remedy, Staggering
+from systemplan.assessment.results import Check, HazardCheck, Remedy, Staggering
+from systemplan.maintenance.programme import Programme
+from systemplan.report.check_wording import findings, headline, outcome_clause, why_no_remedy
 from systemplan.report.terminal import chance, counted, money, paragraph, percent, table
 
-_COMPONENTS = 20
-_HAZARDS = 5
-_CUT_SETS = 5
-_OUTAGES = 8
-_BREACHES = 12
-_NAMES = 6
+_MOST_COMPONENTS = 20
+_MOST_HAZARDS = 5
+_MOST_CUT_SETS = 5
+_MOST_OUTAGES = 8
+_MOST_FINDINGS = 12
+_MOST_NAMES = 6
 
 
 def check_text(check: Check) -> str:
@@ -26,10 +29,10 @@ def check_text(check: Check) -> str:
     if system.pm_out_of_service:
         heading += " PM is done out of service, so it causes no outage."
     sections = [paragraph(heading)]
-    for hazard in check.hazards[:_HAZARDS]:
+    for hazard in check.hazards[:_MOST_HAZARDS]:
         sections += _hazard(check, hazard)
-    if check.hazards[_HAZARDS:]:
-        sections.append(f"Other hazards\n{_hazard_table(check.hazards[_HAZARDS:])}")
+    if check.hazards[_MOST_HAZARDS:]:
+        sections.append(f"Other hazards\n{_hazard_table(check.hazards[_MOST_HAZARDS:])}")
     sections.append(_components(check))
     if check.staggering:
         sections.append(_staggering(check, check.staggering))
@@ -41,7 +44,7 @@ def _time(check: Check, value: float) -> str:
     return f"{value:,.8g} {check.system.time_unit}"
 
 
-def _rest(items: Sequence[object], shown: int) -> str:
+def _left_out(items: Sequence[object], shown: int) -> str:
     return f"\n  and {len(items) - shown:,} more; --json lists them" if len(items) > shown else ""
 
 
@@ -65,18 +68,20 @@ def _hazard(check: Check, hazard: HazardCheck) -> Iterator[str]:
             [", ".join(c.events) or "(always)", chance(c.mean), chance(c.at_peak)]
             for c in timeline.cut_sets
         ]
-        yield table(["Leading cut sets", "Time mean", "At the peak"], rows[:_CUT_SETS], "<>>")
+        yield table(["Leading cut sets", "Time mean", "At the peak"], rows[:_MOST_CUT_SETS], "<>>")
     if outages:
         rows = [
             [_time(check, o.start), _time(check, o.duration), _names(o.components)]
-            for o in outages[:_OUTAGES]
+            for o in outages[:_MOST_OUTAGES]
         ]
-        yield table(["Outage at", "Lasts", "PM of"], rows, ">><") + _rest(outages, _OUTAGES)
+        yield table(["Outage at", "Lasts", "PM of"], rows, ">><") + _left_out(
+            outages, _MOST_OUTAGES
+        )
 
 
 def _names(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _NAMES} more" if len(names) > _NAMES else ""
-    return ", ".join(names[:_NAMES]) + more
+    more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
+    return ", ".join(names[:_MOST_NAMES]) + more
 
 
 def _hazard_table(hazards: Sequence[HazardCheck]) -> str:
@@ -96,17 +101,17 @@ def _components(check: Check) -> str:
     rows = [
         [
             component.name,
-            "" if component.programme is None else str(component.programme),
+            "" if component.programme is None else _programme(check, component.programme),
             money(component.cost),
             percent(component.cost_share),
             "" if component.unavailability is None else f"{component.unavailability:.2e}",
             percent(component.unavailability_share),
         ]
-        for component in ranked[:_COMPONENTS]
+        for component in ranked[:_MOST_COMPONENTS]
     ]
     header = ["Component", "PM", "Cost", "Share", "Unavail.", "Share"]
     title = paragraph(f"Components, with their shares of the cost and of {check.hazards[0].name}")
-    return f"{title}\n{table(header, rows, '<<>>>>')}{_rest(ranked, _COMPONENTS)}"
+    return f"{title}\n{table(header, rows, '<<>>>>')}{_left_out(ranked, _MOST_COMPONENTS)}"
 
 
 def _staggering(check: Check, staggering: Staggering) -> str:
@@ -115,32 +120,28 @@ def _staggering(check: Check, staggering: Staggering) -> str:
     text = (
         f"Staggering {'shortens' if remains else 'removes'} the planned outages. It shifts "
         f"{counted(staggering.moved, 'PM')} by up to {_time(check, staggering.largest_shift)}, "
-        f"costs {money(after.cost)}, and {'passes' if after.passed else 'fails'} this check."
+        f"costs {money(after.cost)}, and {outcome_clause(after)}."
     )
     return f"{paragraph(text)}\n{_hazard_table(after.hazards)}"
 
 
 def _verdict(check: Check) -> Iterator[str]:
-    figure = FIGURE_NAMES[check.criterion]
-    if not check.passed:
-        lines = (paragraph(breach_text(b), "  ", "    ") for b in check.breaches[:_BREACHES])
-        yield "\n".join(["FAILED", *lines]) + _rest(check.breaches, _BREACHES)
-        yield from [_remedy(check, r, n) for n, r in enumerate(check.remedies, 1)] or [
-            paragraph(why_no_remedy(check))
-        ]
-    elif any(hazard.limit is not None for hazard in check.hazards):
-        yield f"PASSED: C1, C2 and every limit are met, by the {figure}."
-    else:
-        yield "PASSED: nothing is breached, but no hazard has a limit to meet."
+    reasons = list(findings(check))
+    lines = (paragraph(reason, "  ", "    ") for reason in reasons[:_MOST_FINDINGS])
+    title = re.sub(r"^No limit|^\w+|failed", lambda word: word[0].upper(), headline(check))
+    yield "\n".join([title, *lines]) + _left_out(reasons, _MOST_FINDINGS)
+    if check.outcome == "failed" and not check.remedies:
+        yield paragraph(why_no_remedy(check))
+    for number, remedy in enumerate(check.remedies, 1):
+        yield _remedy(check, remedy, number)
 
 
-def breach_text(breach: Breach) -> str:
-    subject = {
-        "hazard": f"Hazard {breach.subject}",
-        "component": f"Component {breach.subject}",
-        "cost": "Cost",
-    }.get(breach.kind, f"{breach.kind}, {breach.subject}")
-    return f"{subject}: {breach.message}."
+def _programme(check: Check, programme: Programme) -> str:
+    period = programme.period(check.horizon)
+    if period is None:
+        return str(programme)
+    _, comma, details = str(programme).partition(", ")
+    return f"every {_time(check, period)}{comma}{details}"
 
 
 def _remedy(check: Check, remedy: Remedy, number: int) -> str:
@@ -151,25 +152,11 @@ def _remedy(check: Check, remedy: Remedy, number: int) -> str:
         f"({remedy.extra_cost:+,.2f}) and a {FIGURE_NAMES[check.criterion]} of "
         f"{chance(remedy.unavailability)}."
     )
-    rows = [[c.component, str(c.old), str(c.new), f"{c.extra_cost:+,.2f}"] for c in remedy.changes]
+    rows = [
+        [c.component, _programme(check, c.old), _programme(check, c.new), f"{c.extra_cost:+,.2f}"]
+        for c in remedy.changes
+    ]
     if not rows:
         return text
-    shown = table(["Component", "From", "To", "Cost"], rows[:_COMPONENTS], "<<<>")
-    return f"{text}\n{shown}{_rest(rows, _COMPONENTS)}"
-
-
-def why_no_remedy(check: Check) -> str:
-    if any(breach.kind == "C1" for breach in check.breaches):
-        return "No schedule can mend C1: shorten the base interval."
-    best = check.staggering.check if check.staggering else check
-    if check.criterion != "planning" and any(
-        h.timeline.planned_outages and not h.meets_limit(check.criterion) for h in best.hazards
-    ):
-        return (
-            "No remedy was found, and planned outages remain that staggering does not remove. "
-            "If PM is done while the system is not needed, declare pm-out-of-service in the model."
-        )
-    return (
-        "No few changes were found that would pass. 'systemplan plan' searches whole schedules, "
-        "and shows the best that can be reached."
-    )
+    shown = table(["Component", "From", "To", "Cost"], rows[:_MOST_COMPONENTS], "<<<>")
+    return f"{text}\n{shown}{_left_out(rows, _MOST_COMPONENTS)}"

@@ -54,7 +54,7 @@ def test_each_cut_set_is_shared_evenly_among_its_members(build):
 def test_shares_stay_finite_when_a_cut_set_is_certain(build):
     system = build(model(component("A"), fixed("C", 1), hazard("A OR C")))
     result = check(system, {"A": 10}, max_unavailability=0.5)
-    assert result.unavailability == result.timeline.mean == 1
+    assert result.unavailability == 1 == pytest.approx(result.timeline.mean, rel=1e-12)
     assert 0.99 < result.hazards[0].shares["C"] <= 1
     assert not result.passed and not result.remedies
 
@@ -139,7 +139,7 @@ def test_too_many_cut_sets_leave_the_exact_figures(build, monkeypatch):
     solved = solve(fault_tree(system), "Top")
 
     class WithoutCutSets:
-        events = solved.events
+        events, irrelevant_events = solved.events, ()
 
         def evaluator(self, name):
             if name != "exact":

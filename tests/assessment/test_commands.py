@@ -17,6 +17,10 @@ def _files(run):
     Path("pumps.csv").write_text("component,comi\nPumpA,10\nPumpB,15\n")
 
 
+def words(result):
+    return " ".join(result.stdout.split())
+
+
 def written():
     return sorted(str(p) for p in Path().rglob("*.*") if p.stem != "pumps")
 
@@ -46,7 +50,7 @@ def test_a_failed_check_exits_1_and_its_remedy_passes(run):
     Path("pumps.csv").write_text("component,comi\nPumpA,50\nPumpB,15\n")
     result = run("check", *PUMPS, "--out", "out")
     assert result.exit_code == 1
-    assert "C2, PumpA: its interval 9000 is longer than its mean life" in result.stdout
+    assert "Component PumpA: " in result.stdout and "longer than its mean life" in words(result)
     assert run("check", "pumps.xml", "--schedule", "out/remedy-1.csv").exit_code == 0
     assert run("check", *PUMPS, "--max-cost", 100).exit_code == 1
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from systemplan.assessment.assessor import FIGURE_NAMES
 from systemplan.assessment.results import Check
-from systemplan.report import check_text
+from systemplan.report import check_wording
 from systemplan.report.html import schedules
 from systemplan.report.html.charts import timeline_chart
 from systemplan.report.html.page import DETAILED_HAZARDS, render
@@ -25,7 +25,7 @@ def check_html(check: Check) -> str:
         check=check,
         detailed=detailed,
         judged_by=judged_by,
-        wording=check_text,
+        wording=check_wording,
         schedules=schedules,
         warnings=check.warnings,
         sources=check.sources,

@@ -1,14 +1,14 @@
 """Schedules for a page: summarised as text, and packed for scripts/schedule.js.
 
 A front may hold millions of choices, but each component uses few programmes and changes between
-them seldom. So each programme is described once, and a component's choices are stored as runs.
+them seldom. So each programme is described once, and a component's choices are run-length encoded.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 from urllib.parse import quote
 
@@ -54,7 +54,7 @@ def _mean_interval(programme: Programme, horizon: Horizon) -> float:
 def timing(programme: Programme, check: Check) -> tuple[str, str]:
     """When its PMs fall, and what else there is to say."""
     unit, period = check.system.time_unit, programme.period(check.horizon)
-    details = [] if programme.comi is None else [f"CoMI {programme.comi}"]
+    details = []
     if programme.replacements:
         details.append(counted(len(programme.replacements), "replacement"))
     details += [f"{name} {value:.4g}" for name, value in programme.settings]
@@ -83,16 +83,21 @@ def schedules_data(
 ) -> dict[str, Any]:
     """The schedules of a front. Components come dearest first, by their cost in `check`."""
     parts = {part.name: part for part in parts_of(check.system, check.horizon.as_published)}
-    numbers: dict[Programme, int] = {}
+    numbers: dict[tuple[str, Programme], int] = {}  # by policy too, which ends each CSV row
     components = []
     for (name, offered), column in zip(options.items(), genes.T, strict=True):
         used, choices = np.unique(column, return_inverse=True)
         programmes = [offered[gene] for gene in used.tolist()]
         for programme in programmes:
-            numbers.setdefault(programme, len(numbers))
-        components.append(_component(parts[name], programmes, numbers) | {"runs": _runs(choices)})
+            numbers.setdefault((parts[name].behaviour.policy, programme), len(numbers))
+        components.append(
+            _component(parts[name], programmes, numbers) | {"runs": _run_lengths(choices)}
+        )
     # Rendered as one table, so that every row has the same columns.
-    header, *rows = schedule_csv({str(n): p for p, n in numbers.items()}).splitlines()
+    policies = {str(number): policy for (policy, _), number in numbers.items()}
+    basis = check.schedule.basis and replace(check.schedule.basis, policies=policies)
+    table = Schedule({str(number): p for (_, p), number in numbers.items()}, basis=basis)
+    header, *rows = schedule_csv(table).splitlines()
     costs = {component.name: component.cost for component in check.components}
     return {
         "points": len(genes),
@@ -102,14 +107,14 @@ def schedules_data(
         "csvHeader": header,
         "programmes": [
             _programme(programme, check) | {"csv": row.partition(",")[2]}
-            for programme, row in zip(numbers, rows, strict=True)
+            for (_, programme), row in zip(numbers, rows, strict=True)
         ],
         "components": components,
         "order": np.argsort([-costs[name] for name in options], kind="stable").tolist(),
     }
 
 
-def _runs(choices: Ints) -> list[int]:
+def _run_lengths(choices: Ints) -> list[int]:
     """A choice and for how many points it lasts, then the next choice, and so on."""
     starts = np.flatnonzero(np.diff(choices, prepend=-1))
     lengths = np.diff(starts, append=len(choices))
@@ -118,7 +123,7 @@ def _runs(choices: Ints) -> list[int]:
 
 
 def _component(
-    part: Part, programmes: Sequence[Programme], numbers: Mapping[Programme, int]
+    part: Part, programmes: Sequence[Programme], numbers: Mapping[tuple[str, Programme], int]
 ) -> dict[str, Any]:
     figures = part.behaviour.evaluate(part.modes, part.horizon, programmes)
     options = []
@@ -129,7 +134,9 @@ def _component(
         pm_cost = math.fsum(stage.action.cost for stage in course.stages if stage.action)
         costs = (pm_cost, cost - pm_cost - course.fixed_cost, course.fixed_cost)
         shown = rounded(down) if part.modes else None
-        options.append([numbers[programme], shown, *(round(c, 6) for c in costs)])
+        options.append(
+            [numbers[part.behaviour.policy, programme], shown, *(round(c, 6) for c in costs)]
+        )
     return {
         "name": part.name,
         "policy": part.behaviour.policy,

@@ -17,9 +17,19 @@ from systemplan.report.html.unit import unit_html
 
 
 def write_report(result: Plan | Analysis | Check | StudyResult, path: PathLike) -> None:
-    """Write `result` to `path` as one HTML file that opens offline.
+    """Write a result as one HTML file that opens offline.
 
-    It replaces a file that is already there, unless that is one of the result's inputs.
+    Args:
+        result: What `plan`, `analyse`, `check` or `solve_study` returned.
+        path: The file to write. Missing folders are made, and a file already there is replaced.
+
+    Raises:
+        InputError: `result` is of another kind, or `path` cannot be written or is one of the
+            result's input files. A file already there is then left as it was.
+
+    Examples:
+        >>> brake = systemplan.load("models/awbs.xml")
+        >>> systemplan.write_report(systemplan.analyse(brake), "brake.html")
     """
     match result:
         case Plan():
