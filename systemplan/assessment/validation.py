@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from pathlib import Path
 
-from systemplan.errors import InputError, Problem, Problems
+from systemplan.errors import InputError, Location, Problem, Problems
 from systemplan.faulttree.graph import FaultTree
 from systemplan.faulttree.synthesis import fault_tree
+from systemplan.formats.component_table import apply_components
+from systemplan.formats.faulty_model import FaultyModelError
 from systemplan.formats.files import PathLike
 from systemplan.formats.loading import load
 from systemplan.formats.schedule_table import load_schedule
@@ -40,10 +43,14 @@ def validate(
     problems = Problems()
     system = choices = None
     with suppress(InputError):  # raised where `problems` is full
-        with problems.collect():
+        try:
             system = load(
                 *paths, components=components, risk_time=risk_time, base_interval=base_interval
             )
+        except InputError as error:
+            problems.errors += error.problems
+            if components is not None:
+                _check_table_of_faulty_model(error, components, problems)
         with problems.collect():
             choices = None if schedule is None else load_schedule(schedule)
         if system is not None:
@@ -60,6 +67,15 @@ def validate_study(path: PathLike) -> Validation:
     except InputError as error:
         return Validation(error.problems, (), None)
     return Validation((), (), None)
+
+
+def _check_table_of_faulty_model(error: InputError, table: PathLike, problems: Problems) -> None:
+    if isinstance(error, FaultyModelError):
+        with problems.collect():
+            problems.warnings += apply_components(error.outline, table).warnings
+    elif not any(p.location and Path(p.location.file) == Path(table) for p in error.problems):
+        fix = "Correct the errors, and run again."
+        problems.warn("the table may have faults of its own", Location(str(table)), fix)
 
 
 def _in_file_order(problems: list[Problem]) -> tuple[Problem, ...]:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import io
+import re
 
 import networkx as nx
 
+from systemplan.export.names import UniqueNames, is_xml_letter
 from systemplan.faulttree.graph import FaultTree
 from systemplan.model.options import own_probabilities
 from systemplan.model.system import System
@@ -30,12 +32,26 @@ def annotated(system: System, graph: FaultTree) -> FaultTree:
 
 
 def graphml_text(system: System, graph: FaultTree) -> str:
+    """GraphML. A node whose name cannot be its id has the name as `full_name`."""
+    graph = annotated(system, graph)
+    tokens = {node: _name_token(node) for node in graph}
+    unique = UniqueNames(node for node, token in tokens.items() if node == token)
+    ids = {node: unique.claim(token) for node, token in tokens.items() if node != token}
+    for node in ids:
+        graph.nodes[node]["full_name"] = node
     file = io.BytesIO()
-    nx.write_graphml(annotated(system, graph), file, named_key_ids=True)
+    nx.write_graphml(nx.relabel_nodes(graph, ids), file, named_key_ids=True)
     return file.getvalue().decode()
 
 
+def _name_token(name: str) -> str:
+    """The nearest XML NMTOKEN, which GraphML's schema requires of an id."""
+    token = re.sub(r"[^\w.:-]+", "_", name)
+    return "".join(c if c.isascii() or is_xml_letter(c) else f"u{ord(c):x}" for c in token)
+
+
 def dot_text(system: System, graph: FaultTree) -> str:
+    """Graphviz's DOT, with a shape for each kind of node and a double outline for a hazard."""
     graph = annotated(system, graph)
     lines = [f"digraph {_quoted(system.name)} {{", "  ordering=out;"]
     for node, details in graph.nodes(data=True):
@@ -52,7 +68,9 @@ def dot_text(system: System, graph: FaultTree) -> str:
             style["peripheries"] = "2"
         if "label" in details:
             style["tooltip"] = details["label"]
-        attributes = ", ".join(f"{key}={_quoted(value)}" for key, value in style.items())
+        # Graphviz expands entities such as &amp; in the text that it shows.
+        shown = {key: value.replace("&", "&amp;") for key, value in style.items()}
+        attributes = ", ".join(f"{key}={_quoted(value)}" for key, value in shown.items())
         lines.append(f"  {_quoted(node)} [{attributes}];")
     lines += [f"  {_quoted(gate)} -> {_quoted(child)};" for gate, child in graph.edges]
     return "\n".join([*lines, "}\n"])

@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import functools
 import re
 
 from lxml import etree
 
-from systemplan.export.names import UniqueNames
+from systemplan.export.names import UniqueNames, is_xml_letter
 from systemplan.export.xml_text import add, probability_element, xml_text
 from systemplan.faulttree.graph import FaultTree
 from systemplan.formats.xml_document import Element
 from systemplan.model.system import System
 
-_NAME_SCHEMA = """<schema xmlns="http://www.w3.org/2001/XMLSchema">
-<element name="name" type="NCName"/></schema>"""
 _TIME_PARAMETER = "risk-time"
 
 
@@ -23,19 +20,11 @@ def open_psa_text(system: System, graph: FaultTree, *, fix_time: bool = True) ->
     return xml_text(_Writer(system, graph).model(system.risk_time if fix_time else None))
 
 
-@functools.cache
-def _is_letter(character: str) -> bool:
-    """Schema validators know fewer letters than Unicode does, so one is asked."""
-    element = etree.Element("name")
-    element.text = character
-    return etree.XMLSchema(etree.fromstring(_NAME_SCHEMA)).validate(element)
-
-
 def identifier(name: str) -> str:
     """The nearest name that the format allows."""
     text = re.sub(r"[^\w-]+|-{2,}", "_", name.strip("[]"))
     if not text.isascii():
-        text = "".join(c if c.isascii() or _is_letter(c) else f"u{ord(c):x}" for c in text)
+        text = "".join(c if c.isascii() or is_xml_letter(c) else f"u{ord(c):x}" for c in text)
     text = re.sub(r"-$", "_", text)
     return text if text[:1].isalpha() or text.startswith("_") else f"_{text}"
 

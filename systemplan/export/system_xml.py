@@ -12,8 +12,8 @@ from systemplan.export.names import UniqueNames
 from systemplan.export.xml_text import add, probability_element, set_attributes, xml_text
 from systemplan.faulttree.graph import FaultTree
 from systemplan.formats.parameter_values import failure_values, parameter_values
-from systemplan.formats.system_logic import logic_text
 from systemplan.formats.system_xml import XML_FORMAT, read_system_xml
+from systemplan.formats.system_xml.logic import logic_text
 from systemplan.formats.xml_document import Element, XmlDocument
 from systemplan.model.logic import (
     Constant,

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from systemplan.errors import InputError
 from systemplan.formats.files import PathLike
-from systemplan.formats.xml_document import XmlDocument, read_xml, tag
+from systemplan.formats.model_formats import finish_model, read_model
+from systemplan.formats.xml_document import read_xml
 from systemplan.maintenance.parameters import convert, positive
 from systemplan.model.system import System
-
-_FORMATS = {"system": "systemplan", "opsa-mef": "Open-PSA", "Model": "HiP-HOPS"}
 
 
 def load(
@@ -29,7 +27,7 @@ def load(
     if not paths:
         raise InputError("no model is given", fix="Name at least one file.")
     documents = [read_xml(path) for path in paths]
-    system = _read(documents)
+    system = read_model(documents)
     if risk_time is not None:
         system = replace(system, risk_time=convert("risk_time", risk_time, positive))
     if base_interval is not None:
@@ -38,31 +36,5 @@ def load(
         from systemplan.formats.component_table import apply_components
 
         system = apply_components(system, components, policy)
-    if tag(documents[0].root) == "Model":
-        from systemplan.formats.hiphops.failures import warn_of_zero_rates
-
-        system = warn_of_zero_rates(system)
+    system = finish_model(system, documents)
     return system if policy is None else system.with_policy(policy)
-
-
-def _read(documents: Sequence[XmlDocument]) -> System:
-    for document in documents:
-        root, location = tag(document.root), document.locate(document.root)
-        if root not in _FORMATS:
-            known = ", ".join(f"<{name}> ({kind})" for name, kind in _FORMATS.items())
-            raise InputError(f"<{root}> does not start a model", location, f"Use one of {known}.")
-        if len(documents) > 1 and root != "opsa-mef":
-            message = f"a {_FORMATS[root]} model cannot be read together with other files"
-            raise InputError(message, location, "Give it alone; only Open-PSA files combine.")
-    root = tag(documents[0].root)
-    if root == "opsa-mef":
-        from systemplan.formats.open_psa import read_open_psa
-
-        return read_open_psa(documents)
-    if root == "Model":
-        from systemplan.formats.hiphops import read_hiphops
-
-        return read_hiphops(documents[0])
-    from systemplan.formats.system_xml import read_system_xml
-
-    return read_system_xml(documents[0])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import os
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn, TypeAlias
@@ -20,7 +21,10 @@ Element: TypeAlias = etree._Element
 
 _DECLARED = re.compile(rb"\s*<\?xml\s[^>]{0,200}?encoding\s*=\s*[\"']([\w.:-]{1,40})[\"']")
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
-# Editors change a file between these and leave its declaration, so the bytes decide.
+# A quick test, which spares most files a walk over all their attributes.
+_MAY_BE_PADDED = re.compile(r"""["'](?:(?<=[\s;].)|(?<==.)[\s&])""")
+# Editors convert a file between these encodings without changing its declaration, so for these
+# the encoding is detected from the bytes.
 _DETECTED = ("utf-", "ascii")
 _NOT_FOR_FILES = ("idna", "punycode", "escape")
 _EXPLANATIONS = {
@@ -38,6 +42,8 @@ _EXPLANATIONS = {
 
 @dataclass(frozen=True)
 class XmlDocument:
+    """A parsed file, and where it came from."""
+
     root: Element
     source: Source
 
@@ -67,8 +73,15 @@ def tag(element: Element) -> str:
     return str(element.tag).rpartition("}")[2]
 
 
+def stray_text(parent: Element) -> Iterator[tuple[Element, str]]:
+    """The start of each piece of text directly inside `parent`, with the element nearest to it."""
+    for element, text in [(parent, parent.text), *((child, child.tail) for child in parent)]:
+        if text and text.strip():
+            yield element, text.strip()[:40]
+
+
 def read_xml(path: PathLike) -> XmlDocument:
-    """Parse a file, dropping comments and processing instructions."""
+    """Parse a file, dropping comments, processing instructions and spaces round attributes."""
     data, source = read_file(path)
     text = "not XML" if data.startswith(b"PK") else _decode(data, source)
     if not text.strip():
@@ -96,9 +109,18 @@ def read_xml(path: PathLike) -> XmlDocument:
         if "Entity '" in entry.message:
             raise _explained(entry.message, Location(source.path, entry.line))
     document = XmlDocument(root, source)
+    if _MAY_BE_PADDED.search(text):
+        _trim_attributes(root)
     if "xmlns:" in text:
         _unprefix_attributes(document)
     return document
+
+
+def _trim_attributes(root: Element) -> None:
+    for element in root.iter():
+        for name, value in element.items():
+            if value != value.strip():
+                element.set(name, value.strip())
 
 
 def _unprefix_attributes(document: XmlDocument) -> None:

@@ -49,6 +49,11 @@ class Port:
     location: Location | None = None
 
 
+def input_side(port: str) -> str:
+    """The name of the input of a two-way port, which is an input and an output of one name."""
+    return f"{port} (in)"
+
+
 @dataclass(frozen=True)
 class Deviation:
     """A component's own causes for one class of deviation at one of its ports."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeVar
 
 from systemplan.errors import Problems
@@ -10,7 +10,8 @@ from systemplan.formats.hiphops.elements import Node
 from systemplan.formats.hiphops.failures import read_failure
 from systemplan.maintenance.life import FixedProbability
 from systemplan.maintenance.parameters import not_negative, one_of
-from systemplan.model.system import BasicEvent, Component, Port
+from systemplan.model.logic import DeviationRef, Logic, Operand, Operator
+from systemplan.model.system import BasicEvent, Component, Port, input_side
 
 CURRENT = "Implementations/Current"
 FAILURE_DATA = f"{CURRENT}/FailureData"
@@ -52,6 +53,8 @@ class Architecture:
     components: dict[str, Component] = field(default_factory=dict)
     events: dict[str, BasicEvent] = field(default_factory=dict)
     ports: dict[str, Port] = field(default_factory=dict)
+    input_sides: dict[str, str] = field(default_factory=dict)
+    """For each two-way port, the name of its input side. The output keeps the port's name."""
     blocks: list[Block] = field(default_factory=list)
     levels: list[Level] = field(default_factory=list)
     perspectives: dict[str, str] = field(default_factory=dict)
@@ -68,6 +71,16 @@ class Architecture:
             for node in level.node.all("Components/Component"):
                 with self.problems.collect(node.location):
                     self._component(node, level)
+
+    def seen_from_inside(self, logic: Logic, prefix: str) -> Logic:
+        """`logic` in the component whose names start with `prefix` reads its two-way inputs."""
+
+        def inward(term: Operand | Operator) -> Operand | Operator:
+            if isinstance(term, DeviationRef) and f"{self.ports[term.port].component}." == prefix:
+                return replace(term, port=self.input_sides.get(term.port, term.port))
+            return term
+
+        return Logic(tuple(map(inward, logic.terms))) if self.input_sides else logic
 
     def _component(self, node: Node, level: Level) -> None:
         name = level.prefix + node.require("Name")
@@ -104,7 +117,13 @@ class Architecture:
         direction: Literal["input", "output"] = "output"
         if node.value("Type").casefold().startswith("in"):
             direction = "input"
-        self._add(self.ports, Port(f"{component}.{name}", component, direction, node.location))
+        port = Port(f"{component}.{name}", component, direction, node.location)
+        other = self.ports.get(port.name)
+        if other and other.direction != direction and port.name not in self.input_sides:
+            inward, self.ports[port.name] = (port, other) if direction == "input" else (other, port)
+            port = replace(inward, name=input_side(port.name))
+            self.input_sides[inward.name] = port.name
+        self._add(self.ports, port)
         return name
 
     def _event(self, node: Node, component: str, own_time: float | None) -> str:

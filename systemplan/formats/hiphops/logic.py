@@ -27,6 +27,9 @@ _WORD = re.compile(r"[()*+~!]|[^\s()*+~!]+")
 _MAX_WORDS_IN_NAME = 16
 _UNSUPPORTED = {
     "XOR": "the operator XOR",
+    "XNOR": "the operator XNOR",
+    "NAND": "the operator NAND",
+    "NOR": "the operator NOR",
     "PAND": "the temporal operator PAND",
     "POR": "the temporal operator POR",
     "SAND": "the temporal operator SAND",

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import NoReturn
 
 from systemplan.errors import InputError, Problems, located, suggest
+from systemplan.formats.faulty_model import raise_model_errors
 from systemplan.formats.hiphops.architecture import FAILURE_DATA, Architecture, Block, Level
 from systemplan.formats.hiphops.elements import Node, check_elements
 from systemplan.formats.hiphops.logic import parse
@@ -34,7 +35,7 @@ def read_hiphops(document: XmlDocument) -> System:
     architecture.read(model)
     reader = _LogicReader(architecture, problems)
     reader.read(model)
-    problems.raise_errors()
+    raise_model_errors(problems, System("", {}, architecture.events, architecture.components))
     hazards = reader.hazards or reader.system_outputs
     if not hazards:
         fix = "Add a hazard, or mark an output deviation as a SystemOutport."
@@ -104,12 +105,16 @@ class _LogicReader:
         )
         if logic is not None:
             assert own.deviation_class is not None
+            logic = self._architecture.seen_from_inside(logic, f"{block.name}.")
             self.deviations.append(
                 Deviation(own.deviation_class, own.port, logic, label, node.location)
             )
 
     def _missing_output(self, name: str, deviation: Node, block: Block) -> None:
-        """A deviation outlives a deleted port. A slip for one that is not given is an error."""
+        """The editor keeps the deviations of a deleted port, so those only get a warning.
+
+        It is an error if the name looks like a misspelling of a port without that deviation.
+        """
         given = {node.text for node in block.node.all(f"{_DEVIATIONS}/Name")}
         kind, _, port = name.partition("-")
         free = [other for other in block.ports if f"{kind}-{other}" not in given]
@@ -122,7 +127,10 @@ class _LogicReader:
     def _missing_input(
         self, name: str, deviation: Node, block: Block, scope: BlockScope
     ) -> Operand:
-        """Logic outlives a deleted port. A slip for a port that nothing cites is an error."""
+        """The editor keeps logic that cites a deleted port, so that only gets a warning.
+
+        It is an error if the name looks like a misspelling of a port that no logic cites.
+        """
         scope.refuse_unsupported(name)
         port = next((port for _, port in class_and_port(name)), None)
         written = " ".join(
@@ -186,6 +194,9 @@ class _LogicReader:
         leaves_block = f"{self._architecture.ports[destination].component}." == level.prefix
         if expression and (level.feeds_parent or not leaves_block):
             source = parse(expression, scope.source, unknown)
+            source = self._architecture.seen_from_inside(source, level.prefix)
+            if not leaves_block:
+                destination = self._architecture.input_sides.get(destination, destination)
             if source != Logic.of(Constant(False)):
                 self.connections.append(Connection(source, destination, location=node.location))
 

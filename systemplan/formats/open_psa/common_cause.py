@@ -43,7 +43,7 @@ def _greek_letters(factors: Mapping[int, float], size: int) -> dict[int, float]:
 
 
 def _alpha(factors: Mapping[int, float], size: int) -> dict[int, float]:
-    """For tests that are not staggered."""
+    """The alpha-factor model, in its form for members that are tested at the same time."""
     total = sum(level * factor for level, factor in factors.items())
     if total == 0:
         raise InputError("the alpha factors are all 0", fix="Give factors that sum to 1.")
@@ -134,6 +134,8 @@ class CommonCauses:
             with located(self._locate(child)):
                 if tag(child) not in _PARTS:
                     raise unexpected(child, _PARTS)
+                if tag(child) != "factor":
+                    check_attributes(child, ())
                 name = "factors" if tag(child) == "factor" else tag(child)
                 if parts.setdefault(name, child) is not child:
                     fix = "Keep one; several factors go inside <factors>."
@@ -148,6 +150,7 @@ class CommonCauses:
         with located(self._locate(element)):
             if tag(element) != "basic-event":
                 raise unexpected(element, ["basic-event"])
+            check_attributes(element, ("name", "role"))
             member = events.find(attribute(element, "name"), group.scope, ("basic-event",))
             if member is None or (group.scope.private and member.scope != group.scope):
                 member = self._definitions.define(events, "basic-event", element, group.scope)

@@ -57,8 +57,8 @@ class Definition:
     location: Location
 
 
-class Names:
-    """One name space. Anything can be named by its path, and what is public by its name alone."""
+class NameSpace:
+    """Anything can be named by its path, and what is public by its name alone."""
 
     def __init__(self) -> None:
         self.defined: dict[str, Definition] = {}
@@ -102,9 +102,9 @@ class Definitions:
     """Everything that the files define, in order. Nothing inside a definition is read yet."""
 
     def __init__(self, files: ModelFiles, problems: Problems) -> None:
-        self.events = Names()
-        self.parameters = Names()
-        self.groups = Names()
+        self.events = NameSpace()
+        self.parameters = NameSpace()
+        self.groups = NameSpace()
         self.trees: list[str] = []
         self._locate = files.locate
         self._problems = problems
@@ -118,7 +118,7 @@ class Definitions:
         for what, location in self._skipped.items():
             problems.warn(f"{what} are skipped", location, "Only the fault trees are analysed.")
 
-    def define(self, names: Names, kind: str, element: Element, scope: Scope) -> Definition:
+    def define(self, names: NameSpace, kind: str, element: Element, scope: Scope) -> Definition:
         name = attribute(element, "name")
         path = scope.prefix + name
         shown = path if _is_private(element, scope) else name
@@ -155,7 +155,7 @@ def _is_private(element: Element, scope: Scope) -> bool:
     return scope.private if role is None else role == "private"
 
 
-def in_order_of_use(uses: Mapping[str, Collection[str]], names: Names) -> list[str]:
+def in_order_of_use(uses: Mapping[str, Collection[str]], names: NameSpace) -> list[str]:
     """The names, each after all that it uses. The format forbids cycles."""
     try:
         return list(TopologicalSorter(uses).static_order())

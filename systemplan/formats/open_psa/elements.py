@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
-from systemplan.errors import InputError, Location, suggest
+from systemplan.errors import InputError, Location, Problems, suggest
 from systemplan.formats.xml_document import Element, tag
 
 Locate: TypeAlias = Callable[[Element], Location]
@@ -17,6 +17,23 @@ _UNSUPPORTED = {
     "test-initiating-event": "tests of event-tree states",
     "test-functional-event": "tests of event-tree states",
 }
+
+
+_DYNAMIC = "Only static fault trees are read. An <and> of the same inputs ignores their order."
+_VOTE = 'Use <atleast min="k">.'
+_OTHER_TOOLS_GATES = {
+    "xnor": "Use <iff> for two arguments, or put <not> round an <xor>.",
+    "inhibit": "Use <and>, with the condition as an argument.",
+    "null": "Put its one argument in its place.",
+    **dict.fromkeys(("vote", "voting", "kofn", "koon"), _VOTE),
+    **dict.fromkeys(("pand", "priority-and", "seq", "spare"), _DYNAMIC),
+    **dict.fromkeys(("por", "fdep"), "Only static fault trees are read."),
+}
+_STRAY_TEXT = (
+    "descendant::text()[normalize-space()]"
+    "[not(ancestor::*[local-name() = 'label' or local-name() = 'attributes'])]"
+)
+_HOLD_VALUES = ("define-house-event", "define-basic-event", "float", "int", "bool", "constant")
 
 
 def attribute(element: Element, name: str) -> str:
@@ -55,7 +72,23 @@ def unexpected(element: Element, valid: Collection[str]) -> InputError:
     if name in _UNSUPPORTED:
         message = f"{_UNSUPPORTED[name]} (<{name}>) are not supported, and would change the answer"
         return InputError(message, fix="Write their effect into the fault tree itself.")
+    if "atleast" in valid and (fix := _OTHER_TOOLS_GATES.get(name.casefold())):
+        return InputError(f"<{name}> is a kind of gate that Open-PSA does not have", fix=fix)
     return InputError(f"<{name}> does not belong here", fix=suggest(name, valid))
+
+
+def report_stray_text(root: Element, locate: Locate, problems: Problems) -> None:
+    """The format has text only in labels. Where it stands for a value, it is an error."""
+    found: Any = root.xpath(_STRAY_TEXT)
+    for text in found:
+        before = text.getparent()
+        holder = before.getparent() if text.is_tail else before
+        message = f"<{tag(holder)}> holds the text '{text.strip()[:40]}', which is not read"
+        if tag(holder) in _HOLD_VALUES:
+            fix = 'Write a value as <float value="0.1"/> or <constant value="true"/>.'
+            problems.error(message, locate(before), f"{fix} Put a note in a <label>.")
+        else:
+            problems.warn(message, locate(before), "Put it in a <label>, or remove it.")
 
 
 def fold(root: Element, combine: Callable[[Element, list[_T]], _T]) -> _T:

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from systemplan.errors import InputError, Problems, located
-from systemplan.formats.open_psa.definitions import Definition, Names, Scope, in_order_of_use
+from systemplan.errors import InputError, Location, Problems, located
+from systemplan.formats.open_psa.definitions import Definition, NameSpace, Scope, in_order_of_use
 from systemplan.formats.open_psa.elements import (
     Locate,
     attribute,
     check_attributes,
     fold,
     only_child,
+    report_stray_text,
     unexpected,
 )
 from systemplan.formats.xml_document import Element, tag
@@ -28,12 +29,16 @@ _LEAVES = {
     **dict.fromkeys(_LITERALS, ("value",)),
     "parameter": ("name", "unit"),
     "system-mission-time": ("unit",),
+    # XFTA's spellings
+    "mission-time": ("unit",),
+    "true": (),
+    "false": (),
 }
-_OTHER_TIME_UNITS = ("years", "years-1", "fit")
+_UNITS_NEEDING_NO_CONVERSION = ("hours", "hours-1", "demands", "bool", "int", "float", "", None)
 
 
 def read_expression(
-    root: Element, locate: Locate, parameter: Callable[[Element], Expression]
+    root: Element, locate: Locate, problems: Problems, parameter: Callable[[Element], Expression]
 ) -> Expression:
     """The expression that `root` starts. `parameter` gives the value of a reference."""
 
@@ -49,18 +54,30 @@ def read_expression(
             if name in PAIRS:
                 _check_layout(element)
             check_attributes(element, ())
+            if name == "mod" and not all(map(_is_whole, arguments)):
+                message = "<mod> drops the fractions of its arguments, as SCRAM does"
+                fix = "For an exact remainder, write a - b * floor(a / b)."
+                problems.warn(message, locate(element), fix)
             return [apply(name, arguments)]
 
     return fold(root, combine)[0]
 
 
-def read_lone_expression(holder: Element, locate: Locate, subject: str) -> FailureModel:
+def read_lone_expression(
+    holder: Element, locate: Locate, problems: Problems, subject: str
+) -> FailureModel:
     """The failure model in `holder`, in a file that has no parameters."""
 
     def parameter(_: Element) -> Expression:
         raise InputError("there are no parameters here", fix="Write the value in its place.")
 
-    return as_failure(read_expression(only_child(holder, "expression"), locate, parameter), subject)
+    report_stray_text(holder, locate, problems)
+    root = only_child(holder, "expression")
+    return as_failure(read_expression(root, locate, problems, parameter), subject)
+
+
+def _is_whole(expression: Expression) -> bool:
+    return expression.constant is not None and expression.constant.is_integer()
 
 
 def _leaf(element: Element, parameter: Callable[[Element], Expression]) -> Expression:
@@ -70,6 +87,8 @@ def _leaf(element: Element, parameter: Callable[[Element], Expression]) -> Expre
         raise InputError(f"<{name}> holds other elements", fix="Close it before them.")
     if name in _LITERALS:
         return constant(convert(f"<{name}>", attribute(element, "value"), _LITERALS[name]))
+    if name in ("true", "false"):
+        return constant(name == "true")
     if name == "parameter":
         return parameter(element)
     if element.get("unit", "hours") != "hours":
@@ -82,6 +101,7 @@ def _pair(element: Element, arguments: list[Expression]) -> list[Expression]:
     parent = element.getparent()
     if parent is None or PAIRS.get(tag(parent)) != tag(element):
         raise InputError(f"<{tag(element)}> does not belong here", fix="Remove it.")
+    check_attributes(element, ())
     if len(arguments) != 2:
         raise InputError(f"<{tag(element)}> has {len(arguments)} arguments", fix="Give it 2.")
     return arguments
@@ -104,12 +124,13 @@ class BrokenParameterError(Exception):
 class ExpressionReader:
     """Reads the model's parameters, and then any expression that uses them."""
 
-    def __init__(self, parameters: Names, locate: Locate, problems: Problems) -> None:
+    def __init__(self, parameters: NameSpace, locate: Locate, problems: Problems) -> None:
         self._parameters = parameters
         self._locate = locate
         self._problems = problems
         self._values: dict[str, Expression] = {}
         self._used: set[str] = set()
+        self._units_at_uses: dict[str, tuple[str, Location]] = {}
         self._histograms: list[Element] = []
         uses = {name: self._uses(definition) for name, definition in parameters.defined.items()}
         with problems.collect():
@@ -124,12 +145,15 @@ class ExpressionReader:
             try:
                 root = only_child(holder, "expression")
                 self._histograms += root.iter("{*}histogram")
-                return read_expression(root, self._locate, lambda e: self._parameter(e, scope))
+                return read_expression(
+                    root, self._locate, self._problems, lambda e: self._parameter(e, scope)
+                )
             except BrokenParameterError:
                 pass
         return None
 
-    def warn_of_doubts(self) -> None:
+    def warn_of_histograms_and_parameters(self) -> None:
+        """Call this once every expression has been read."""
         if self._histograms:
             message = "a histogram's bin is read as SCRAM reads it: an upper bound, then a weight"
             fix = (
@@ -137,14 +161,15 @@ class ExpressionReader:
             )
             self._problems.warn(message, self._locate(self._histograms[0]), fix)
         for name, definition in self._parameters.defined.items():
-            unit = definition.element.get("unit")
+            defined_in = (definition.element.get("unit"), definition.location)
+            unit, location = self._units_at_uses.get(name, defined_in)
             if name not in self._used:
                 message = f"the parameter '{name}' is never used by a fault tree"
                 self._problems.warn(message, definition.location, "Use it, or remove it.")
-            elif unit in _OTHER_TIME_UNITS:
+            elif unit not in _UNITS_NEEDING_NO_CONVERSION:
                 message = f"the parameter '{name}' is in {unit}, and is taken as written"
                 fix = "The mission time is in hours: check that the expressions convert it."
-                self._problems.warn(message, definition.location, fix)
+                self._problems.warn(message, location, fix)
 
     def _uses(self, definition: Definition) -> list[str]:
         names = (e.get("name", "").strip() for e in definition.element.iter("{*}parameter"))
@@ -158,6 +183,11 @@ class ExpressionReader:
             raise self._parameters.undefined(name, scope, ("parameter",))
         self._used.add(found.name)
         wanted, unit = element.get("unit"), found.element.get("unit")
+        if wanted and not unit:
+            first, _ = self._units_at_uses.setdefault(found.name, (wanted, self._locate(element)))
+            if first != wanted:
+                message = f"the parameter '{name}' is used in {first}, and here in {wanted}"
+                self._problems.warn(message, self._locate(element), "Units are never converted.")
         if wanted and unit and wanted != unit:
             message = f"the parameter '{name}' is in {unit}, but is used in {wanted}"
             raise InputError(message, fix="Make the units agree; they are never converted.")

@@ -16,6 +16,8 @@ from systemplan.formats.xml_document import Element, XmlDocument, read_xml, tag
 MAX_INCLUDES = 2_000
 MAX_INCLUDE_DEPTH = 20
 
+_ROOTS = ("opsa-mef", "open-psa")
+_WHOLE_FILE = (None, *(f"xpointer(/{root}/*)" for root in _ROOTS))
 _ADDRESS = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:|//|\\\\")
 _POINTER = re.compile(r"xpointer\(((?:/(?:\*|[A-Za-z][\w-]*))+)\)|element\(((?:/\d{1,9})+)\)")
 
@@ -48,8 +50,8 @@ class ModelFiles:
     def locate(self, element: Element) -> Location:
         if len(self.sources) == 1:
             return Location(self.sources[0].path, element.sourceline)
-        top = next(e for e in (element, *element.iterancestors()) if e in self._origins)
-        return Location(self._origins[top], element.sourceline)
+        spliced = next(e for e in (element, *element.iterancestors()) if e in self._origins)
+        return Location(self._origins[spliced], element.sourceline)
 
     def _splice(self, include: _Include, folder: Path) -> list[_Include]:
         """Put a file's content in place of the include, and return the includes in it."""
@@ -62,10 +64,7 @@ class ModelFiles:
         if len(include.chain) > MAX_INCLUDE_DEPTH:
             message = f"includes nest past the limit of {MAX_INCLUDE_DEPTH} files"
             raise InputError(message, fix="Include the inner files from the main one.")
-        is_whole = parent in self.roots and element.get("xpointer") in (
-            None,
-            "xpointer(/opsa-mef/*)",
-        )
+        is_whole = parent in self.roots and element.get("xpointer") in _WHOLE_FILE
         content = [] if is_whole and real in self._read_whole else self._content(element, path)
         if is_whole:
             self._read_whole.add(real)
@@ -102,7 +101,7 @@ class ModelFiles:
         pointer = element.get("xpointer")
         if pointer is not None:
             return _pointed_at(document.root, pointer)
-        return list(document.root) if tag(document.root) == "opsa-mef" else [document.root]
+        return list(document.root) if tag(document.root) in _ROOTS else [document.root]
 
 
 def _includes(parts: Sequence[Element], chain: tuple[Path, ...]) -> list[_Include]:

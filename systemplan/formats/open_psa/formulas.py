@@ -25,6 +25,7 @@ _Terms: TypeAlias = list[Operand | Operator]
 
 _NOT = Operator("not", 1)
 _REFERENCES = ("event", *EVENT_KINDS)
+_CONSTANTS = ("constant", "true", "false")
 _CONNECTIVES = {
     **dict.fromkeys(("and", "or", "not", "xor", "iff", "nand", "nor", "imply"), ()),
     "atleast": ("min",),
@@ -88,11 +89,11 @@ class GateReader:
             if name == "cardinality":
                 arguments = [self._as_operand(argument, gate) for argument in arguments]
             return _connect(element, arguments)
-        if name not in (*_REFERENCES, "constant"):
-            raise unexpected(element, [*_CONNECTIVES, *_REFERENCES, "constant"])
+        if name not in (*_REFERENCES, *_CONSTANTS):
+            raise unexpected(element, [*_CONNECTIVES, *_REFERENCES, *_CONSTANTS])
         if arguments:
             raise InputError(f"<{name}> holds other elements", fix="Close it before them.")
-        return [_constant(element) if name == "constant" else self._reference(element, gate.scope)]
+        return [_constant(element) if name in _CONSTANTS else self._reference(element, gate.scope)]
 
     def _reference(self, element: Element, scope: Scope) -> Operand:
         name, kind = attribute(element, "name"), tag(element)
@@ -105,16 +106,13 @@ class GateReader:
         events = self._definitions.events
         if found := events.find(name, scope, kinds):
             return self._operands[found.name]
-        if kind == "event" and not self._declares_events:
-            fix = "If the basic events are in another file, name that file too."
-            raise InputError(f"the event '{name}' is not defined, nor is any basic event", fix=fix)
-        if kind != "basic-event" or self._declares_events or name in events.defined:
+        if "basic-event" not in kinds or self._declares_events or name in events.defined:
             raise events.undefined(name, scope, kinds)
-        self.undeclared.append(self._definitions.define(events, kind, element, Scope()))
+        self.undeclared.append(self._definitions.define(events, "basic-event", element, Scope()))
         return self._operands.setdefault(name, EventRef(name))
 
     def _as_operand(self, terms: _Terms, gate: Definition) -> _Terms:
-        """A cardinality uses its arguments twice, so nested ones would double at each level."""
+        """Give an argument a gate of its own, as a cardinality writes each argument twice."""
         if len(terms) == 1:
             return terms
         name = f"{gate.name}#{len(self.gates)}"
@@ -129,8 +127,12 @@ class GateReader:
 
 
 def _constant(element: Element) -> Constant:
+    if tag(element) not in _CONSTANTS:
+        raise unexpected(element, _CONSTANTS)
     if tag(element) != "constant":
-        raise unexpected(element, ["constant"])
+        check_attributes(element, ())
+        return Constant(tag(element) == "true")
+    check_attributes(element, ("value",))
     return Constant(convert("the constant", attribute(element, "value"), flag))
 
 
@@ -149,7 +151,7 @@ def _connect(element: Element, arguments: list[_Terms]) -> _Terms:
         return [*terms, Operator("xor", count), *[_NOT] * (name == "iff" and count % 2 == 0)]
     bound = within(whole_number, at_least=0, at_most=count)
     low = convert(f"min of <{name}> with {count} arguments", attribute(element, "min"), bound)
-    # An `or` with true keeps the arguments in use, so that they are not taken for top events.
+    # "At least 0" is true. The arguments stay in it, or unused gates among them would be hazards.
     enough = (
         [Operator("atleast", count, low)] if low else [Constant(True), Operator("or", count + 1)]
     )

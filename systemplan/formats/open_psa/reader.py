@@ -3,26 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from systemplan.errors import InputError, Problems
+from systemplan.formats.faulty_model import raise_model_errors
 from systemplan.formats.open_psa.common_cause import CommonCauses
 from systemplan.formats.open_psa.definitions import Definition, Definitions, in_order_of_use
-from systemplan.formats.open_psa.elements import content, label
+from systemplan.formats.open_psa.elements import content, label, report_stray_text
 from systemplan.formats.open_psa.expressions import ExpressionReader
 from systemplan.formats.open_psa.files import ModelFiles
 from systemplan.formats.open_psa.formulas import GateReader
-from systemplan.formats.xml_document import XmlDocument
+from systemplan.formats.spelling import nearest
+from systemplan.formats.xml_document import XmlDocument, tag
 from systemplan.model.expression import as_failure
 from systemplan.model.logic import GateRef, Logic
 from systemplan.model.system import BasicEvent, Gate, Hazard, System
 
 DEFAULT_MISSION_TIME = 8760.0
+_UNDEFINED_EVENTS = "the basic events are never defined"
+_MAX_SPELLING_CHECKS = 20
 
 
 def read_open_psa(documents: Sequence[XmlDocument]) -> System:
     """One model from all the files. Its hazards are the gates that no other gate uses."""
     problems = Problems()
     files = ModelFiles(documents, problems)
+    for root in files.roots:
+        report_stray_text(root, files.locate, problems)
     definitions = Definitions(files, problems)
     expressions = ExpressionReader(definitions.parameters, files.locate, problems)
     causes = CommonCauses(definitions, expressions, files.locate, problems)
@@ -35,7 +42,8 @@ def read_open_psa(documents: Sequence[XmlDocument]) -> System:
             elif definition.kind == "basic-event" and name not in causes.group_of:
                 events[name] = _basic_event(definition, expressions)
     hazards = _hazards(reader.gates, definitions, problems)
-    problems.raise_errors()
+    if problems.errors:
+        raise_model_errors(problems, _outline(definitions, events, causes))
     if not hazards:
         fix = "Name the file with the fault tree too; event trees alone cannot be analysed."
         raise InputError(
@@ -43,9 +51,10 @@ def read_open_psa(documents: Sequence[XmlDocument]) -> System:
         )
     if reader.undeclared:
         events |= {d.name: BasicEvent(d.name, location=d.location) for d in reader.undeclared}
-        fix = "If their data is in another file, name that file too."
-        problems.warn("the basic events are never defined", reader.undeclared[0].location, fix)
-    expressions.warn_of_doubts()
+        fix = "Give their data in a components table, or name the file that has it too."
+        problems.warn(_UNDEFINED_EVENTS, reader.undeclared[0].location, fix)
+        _warn_of_misspelt_gates(reader.undeclared, hazards, problems)
+    expressions.warn_of_histograms_and_parameters()
     return System(
         _model_name(files, definitions) or documents[0].stem,
         hazards,
@@ -57,6 +66,37 @@ def read_open_psa(documents: Sequence[XmlDocument]) -> System:
         sources=tuple(dict.fromkeys(files.sources)),
         warnings=tuple(problems.warnings),
     )
+
+
+def without_settled_warnings(system: System) -> System:
+    """Drop the warning of undefined events once a table has given them all their data."""
+    if any(event.failure is None for event in system.events.values()):
+        return system
+    kept = (warning for warning in system.warnings if warning.message != _UNDEFINED_EVENTS)
+    return replace(system, warnings=tuple(kept))
+
+
+def _outline(
+    definitions: Definitions, read: Mapping[str, BasicEvent], causes: CommonCauses
+) -> System:
+    """Every basic event that a faulty model names, with the data that could be read."""
+    events = {
+        name: read.get(name) or BasicEvent(name)
+        for name, definition in definitions.events.defined.items()
+        if definition.kind == "basic-event" and name not in causes.gates
+    }
+    return System("", {}, events | causes.events, common_cause_groups=tuple(causes.groups))
+
+
+def _warn_of_misspelt_gates(
+    undeclared: Sequence[Definition], hazards: Mapping[str, Hazard], problems: Problems
+) -> None:
+    """A slip in an untyped reference makes a new basic event, and leaves the gate as a hazard."""
+    untyped = {event.name: event for event in undeclared if tag(event.element) == "event"}
+    for hazard in list(hazards)[:_MAX_SPELLING_CHECKS] if len(hazards) > 1 else ():
+        if slip := nearest(hazard.rpartition(".")[2], list(untyped)):
+            message = f"'{slip}' is not defined, so it is taken for a basic event"
+            problems.warn(message, untyped[slip].location, f"Did you mean the gate '{hazard}'?")
 
 
 def _basic_event(definition: Definition, expressions: ExpressionReader) -> BasicEvent:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 from systemplan.errors import InputError, Problems, suggest
@@ -17,6 +17,7 @@ from systemplan.model.logic import (
     Operand,
     Operator,
 )
+from systemplan.model.system import Port
 
 _TOKEN = re.compile(
     r"""(?P<vote>\d{1,9})\s+OF\s*\(
@@ -30,6 +31,7 @@ _MAX_CLASS_LENGTH = 200
 _GRAMMAR = (
     "Add AND or OR, write a vote as '2 OF (a, b, c)', or put \"a name with spaces\" in quotes."
 )
+_OTHER_OPERATORS = {"XNOR": "NOT (a XOR b)", "NAND": "NOT (a AND b)", "NOR": "NOT (a OR b)"}
 _KEYWORDS: dict[str, Token] = {
     "AND": "AND",
     "OR": "OR",
@@ -49,12 +51,13 @@ def scoped(scope: str, name: str) -> str:
 
 
 @dataclass(frozen=True)
-class Names:
+class Vocabulary:
     """Everything that logic may refer to, by full name."""
 
     events: Collection[str]
     gates: Collection[str]
-    ports: Collection[str]
+    ports: Mapping[str, Port]
+    input_sides: Mapping[str, str]
     deviation_classes: Collection[str]
 
     def parse(self, text: str, scope: str) -> Logic:
@@ -87,11 +90,13 @@ class Names:
         for kind, _ in self._as_deviation(name, scope):
             fix = suggest(kind, self.deviation_classes)
             raise InputError(f"no output has a deviation of class '{kind}'", fix=fix)
+        if instead := _OTHER_OPERATORS.get(name.upper()):
+            raise InputError(f"the logic has no operator {name}", fix=f"Write {instead}.")
         message = f"'{name}' is not a failure, gate or deviation{scope and f' of {scope}'}"
-        raise InputError(message, fix=suggest(name, map(_quoted, self._visible(name, scope))))
+        raise InputError(message, fix=suggest(name, map(_quoted, self._suggestions(name, scope))))
 
     def _at_top_level(self, name: str, scope: str) -> list[Operand]:
-        """An enclosing component's names are not in reach, which must not pass unnoticed."""
+        """The top level's `name`. If an enclosing component has one too, either may be meant."""
         while scope := scope.rpartition(".")[0]:
             if self._event_or_gate(enclosing := scoped(scope, name)):
                 fix = f"Write '{enclosing}' for that one; if another is meant, rename it."
@@ -108,10 +113,13 @@ class Names:
         for hyphen in re.finditer("-", name[:_MAX_CLASS_LENGTH]):
             port = scoped(scope, name[hyphen.end() :])
             if port in self.ports:
+                # A component's own logic reads what comes in at a two-way port.
+                if self.ports[port].component == scope:
+                    port = self.input_sides.get(port, port)
                 yield name[: hyphen.start()], port
 
-    def _visible(self, sought: str, scope: str) -> Iterator[str]:
-        """Deviations come in one class only: every class at every port can be millions."""
+    def _suggestions(self, sought: str, scope: str) -> Iterator[str]:
+        """Names to suggest. Deviations are of one class, as all of them could be millions."""
         written = (kind for kind in self.deviation_classes if sought.startswith(f"{kind}-"))
         kind = next(written, None) or next(iter(self.deviation_classes), None)
         prefix = scoped(scope, "")

@@ -1,0 +1,110 @@
+"""Telling a model's format from its root element, and handing it to that format's reader."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from systemplan.errors import InputError, Problems
+from systemplan.formats.xml_document import Element, XmlDocument, tag
+from systemplan.model.system import System
+
+_FORMAT_OF_ROOT = {
+    "system": "systemplan",
+    "opsa-mef": "Open-PSA",
+    "open-psa": "Open-PSA",
+    "Model": "HiP-HOPS",
+}
+_EXPORT_IT = "Export its fault trees as Open-PSA, or its architecture as HiP-HOPS."
+_ODE = ("an ODE (Open Dependability Exchange) model", _EXPORT_IT)
+_NOT_MODELS = {
+    "DDIPackage": _ODE,
+    "XMI": ("an XMI file, as UML and SysML tools write", _EXPORT_IT),
+    "xfta": ("an XFTA script", "Name the model that it loads."),
+    "HiP-HOPS_Results": ("a file of HiP-HOPS results", "Name the model that they came from."),
+    "graphml": ("a GraphML graph", "Name the model that it was drawn from."),
+    "schema": ("an XML schema", "Name a model; 'systemplan example' lists some."),
+    "Workbook": ("a spreadsheet", "Save it as xlsx or CSV, for --components or --schedule."),
+}
+
+
+def read_model(documents: Sequence[XmlDocument]) -> System:
+    """The one model that the documents hold. Only Open-PSA may span several."""
+    for document in documents:
+        name = _format_of(document)
+        if len(documents) > 1 and name != "Open-PSA":
+            message = f"a {name} model cannot be read together with other files"
+            fix = "Give it alone; only Open-PSA files combine."
+            raise InputError(message, document.locate(document.root), fix)
+    if name == "Open-PSA":
+        from systemplan.formats.open_psa import read_open_psa
+
+        return read_open_psa(documents)
+    if name == "HiP-HOPS":
+        from systemplan.formats.hiphops import read_hiphops
+
+        return read_hiphops(documents[0])
+    from systemplan.formats.system_xml import read_system_xml
+
+    return read_system_xml(documents[0])
+
+
+def finish_model(system: System, documents: Sequence[XmlDocument]) -> System:
+    """Make the checks that must wait until any components table has had its say."""
+    name = _format_of(documents[0])
+    if name == "Open-PSA":
+        from systemplan.formats.open_psa.reader import without_settled_warnings
+
+        return without_settled_warnings(system)
+    if name == "HiP-HOPS":
+        from systemplan.formats.hiphops.failures import warn_of_zero_rates
+
+        return warn_of_zero_rates(system)
+    _refuse_repairs_without_policy(system)
+    return system
+
+
+def _format_of(document: XmlDocument) -> str:
+    root, location = tag(document.root), document.locate(document.root)
+    if other := _other_kind_of_file(document.root):
+        raise InputError(f"this is {other[0]}, which systemplan does not read", location, other[1])
+    if root not in _FORMAT_OF_ROOT:
+        known = ", ".join(f"<{name}> ({kind})" for name, kind in _FORMAT_OF_ROOT.items())
+        raise InputError(f"<{root}> does not start a model", location, f"Use one of {known}.")
+    return _FORMAT_OF_ROOT[root]
+
+
+def _other_kind_of_file(root: Element) -> tuple[str, str] | None:
+    """What a file that is easily taken for a model is, and what to do instead."""
+
+    def has(*children: str) -> bool:
+        return any(root.find(f"{{*}}{child}") is not None for child in children)
+
+    name = tag(root)
+    if name == "Model" and not has("Perspectives"):
+        if has("SystemElements", "FailureModels"):
+            return _ODE
+        if has("packagedElement"):
+            return _NOT_MODELS["XMI"]
+    if name == "scram" or (name == "config" and has("input-files")):
+        files = [text for file in root.iter("{*}file") if (text := (file.text or "").strip())]
+        listed = f": {', '.join(files[:8])}{' and others' * (len(files) > 8)}" if files else ""
+        return "a SCRAM project file", f"Name the model files that it lists{listed}."
+    if name == "report" and has("information", "results"):
+        return "a SCRAM report", "Name the model that it came from."
+    return _NOT_MODELS.get(name)
+
+
+def _refuse_repairs_without_policy(system: System) -> None:
+    problems = Problems()
+    for component in system.components.values():
+        for event in (
+            () if component.behaviour else map(system.events.__getitem__, component.events)
+        ):
+            if (event.repair_cost, event.repair_time) != (None, None):
+                problems.error(
+                    f"'{event.name}' has repair figures, but '{component.name}' has no policy",
+                    event.location,
+                    "Give it a policy that repairs, in <maintenance> or a components table, or "
+                    "remove repair-cost and repair-time.",
+                )
+    problems.raise_errors()

@@ -1,0 +1,36 @@
+"""Named logic: gates and hazards."""
+
+from __future__ import annotations
+
+from systemplan.formats.system_xml.attributes import Attributes
+from systemplan.formats.system_xml.draft import Draft
+from systemplan.formats.system_xml.logic import Vocabulary, scoped
+from systemplan.maintenance.parameters import fraction
+from systemplan.model.system import Gate, Hazard
+
+
+def read_gate(draft: Draft, attributes: Attributes, scope: str) -> None:
+    """Read a <gate>."""
+    location, label = attributes.location, attributes.take("label", default="")
+    name = draft.declare("failure or gate", scoped(scope, attributes.require("name")), location)
+    if group := attributes.take("common_cause"):
+        draft.common_cause_members.setdefault(group, []).append(name)
+
+    def finish(vocabulary: Vocabulary) -> None:
+        logic = vocabulary.parse(attributes.element.text or "", scope)
+        draft.gates[name] = Gate(name, logic, label, location)
+
+    draft.deferred.append((location, finish))
+
+
+def read_hazard(draft: Draft, attributes: Attributes, scope: str) -> None:
+    """Read a <hazard>."""
+    location, label = attributes.location, attributes.take("label", default="")
+    name = draft.declare("hazard", attributes.require("name"), location)
+    limit = attributes.take("max_unavailability", fraction)
+
+    def finish(vocabulary: Vocabulary) -> None:
+        logic = vocabulary.parse(attributes.element.text or "", scope)
+        draft.hazards[name] = Hazard(name, logic, limit, label, location)
+
+    draft.deferred.append((location, finish))

@@ -1,0 +1,117 @@
+"""Walking the document, and putting its parts together as a `System`."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+from systemplan.errors import InputError, suggest
+from systemplan.formats.faulty_model import raise_model_errors
+from systemplan.formats.system_xml import components, gates, ports
+from systemplan.formats.system_xml.attributes import Attributes
+from systemplan.formats.system_xml.common_cause import common_cause_groups
+from systemplan.formats.system_xml.draft import Draft
+from systemplan.formats.system_xml.logic import Vocabulary
+from systemplan.formats.system_xml.settings import read_settings
+from systemplan.formats.xml_document import Element, XmlDocument, stray_text, tag
+from systemplan.model.system import System
+
+# Each takes the full name of what encloses the element. One that defines a name returns it, and
+# that name encloses the element's children.
+_READERS: Mapping[str, Callable[[Draft, Attributes, str], str | None]] = {
+    "component": components.read_component,
+    "failure": components.read_event,
+    "event": components.read_event,
+    "expression": components.read_expression,
+    "maintenance": components.read_maintenance,
+    "input": ports.read_port,
+    "output": ports.read_port,
+    "deviation": ports.read_deviation,
+    "connection": ports.read_connection,
+    "gate": gates.read_gate,
+    "hazard": gates.read_hazard,
+}
+_CHILDREN = {
+    "system": ("component", "connection", "event", "gate", "hazard"),
+    "component": ("failure", "maintenance", "input", "output", "component", "connection", "gate"),
+    "output": ("deviation",),
+    "failure": ("expression",),
+    "event": ("expression",),
+}
+_HOLD_LOGIC = ("deviation", "gate", "hazard")
+
+
+def read_system_xml(document: XmlDocument) -> System:
+    """The model in a <system> document. Raises `InputError` with all of its faults."""
+    draft, root = Draft(document), document.root
+    problems, location = draft.problems, document.locate(root)
+    settings = read_settings(Attributes(root, location, problems), document)
+    _read_elements(draft)
+    _read_deferred(draft)
+    if "hazard" not in draft.declared:
+        fix = 'Add <hazard name="...">its logic</hazard>.'
+        problems.error("the model has no hazard", location, fix)
+    system = replace(
+        settings,
+        hazards=draft.hazards,
+        events=draft.events,
+        components=draft.components,
+        gates=draft.gates,
+        ports=draft.ports,
+        deviations=tuple(draft.deviations),
+        connections=tuple(draft.connections),
+        common_cause_groups=common_cause_groups(draft),
+        warnings=tuple(problems.warnings),
+    )
+    problems.errors.sort(key=lambda p: (p.location and p.location.line) or 0)
+    raise_model_errors(problems, system)
+    return system
+
+
+def _read_elements(draft: Draft) -> None:
+    queue = deque([(draft.document.root, "")])
+    while queue:
+        parent, scope = queue.popleft()
+        _refuse_stray_text(draft, parent)
+        for element in parent:
+            with draft.problems.collect(draft.document.locate(element)):
+                inner_scope = _read_element(draft, element, tag(parent), scope)
+                if tag(element) != "expression":
+                    queue.append((element, inner_scope))
+
+
+def _read_element(draft: Draft, element: Element, parent: str, scope: str) -> str:
+    """Read one element, and give the scope of its children."""
+    kind, allowed = tag(element), _CHILDREN.get(parent, ())
+    if kind not in allowed:
+        fix = suggest(kind, allowed) if allowed else "Remove it."
+        raise InputError(f"<{kind}> does not belong in <{parent}>", fix=fix)
+    attributes = Attributes(element, draft.document.locate(element), draft.problems)
+    defined = _READERS[kind](draft, attributes, scope)
+    attributes.refuse_leftovers()
+    return defined or scope
+
+
+def _read_deferred(draft: Draft) -> None:
+    vocabulary = Vocabulary(
+        draft.events,
+        draft.declared.get("failure or gate", {}),
+        draft.ports,
+        draft.input_sides,
+        dict.fromkeys(draft.declared.get("class", ())),
+    )
+    for location, finish in draft.deferred:
+        with draft.problems.collect(location):
+            finish(vocabulary)
+
+
+def _refuse_stray_text(draft: Draft, parent: Element) -> None:
+    if tag(parent) in _HOLD_LOGIC:
+        return
+    for element, text in stray_text(parent):
+        draft.problems.error(
+            f"<{tag(parent)}> holds the text '{text}'",
+            draft.document.locate(element),
+            "Logic belongs in <deviation>, <gate> or <hazard>, and notes in a label.",
+        )
