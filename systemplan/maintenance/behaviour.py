@@ -6,7 +6,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, TypeAlias
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from systemplan.common import Floats, Ints
 from systemplan.maintenance.life import Life
 from systemplan.maintenance.parameters import Parameters
 from systemplan.maintenance.programme import NO_PM, Horizon, Programme, every_comi
+
+OnFailure: TypeAlias = Literal["stays failed", "minimal repair", "renewal"]
+"""What follows a failure: see `Course.on_failure`."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,7 @@ class Course:
     lives: tuple[Life, ...]
     stages: tuple[Stage, ...]
     """In order of time; the first starts at 0 with a new part."""
-    on_failure: Literal["stays failed", "minimal repair", "renewal"]
+    on_failure: OnFailure
     """A minimal repair leaves the age as it was; a renewal sets the failed mode's age to 0."""
     repair_cost: tuple[float, ...] = ()
     repair_time: tuple[float, ...] = ()

@@ -6,9 +6,10 @@ import dataclasses
 import pkgutil
 from collections.abc import Mapping
 
-from systemplan.errors import InputError, Location, suggest
+from systemplan.errors import InputError, Location, located, suggest
 from systemplan.maintenance.behaviour import Behaviour
 from systemplan.maintenance.parameters import Given, declared, field_name, fill
+from systemplan.maintenance.plug_in import CheckedPlugIn, blaming
 
 ENTRY_POINT_GROUP = "systemplan.behaviours"
 
@@ -45,11 +46,20 @@ def behaviour_class(policy: str, location: Location | None = None) -> type[Behav
     fix = "Repair or uninstall the package that provides it."
     try:
         found = pkgutil.resolve_name(target)
-    except (ImportError, AttributeError) as error:
+    except Exception as error:  # importing runs the plug-in's own code
         raise InputError(f"policy '{policy}' cannot be loaded: {error}", location, fix) from error
     if not (isinstance(found, type) and issubclass(found, Behaviour)):
         raise InputError(f"policy '{policy}' ({target}) is not a Behaviour", location, fix)
+    if not isinstance(getattr(found, "policy", None), str):
+        raise InputError(f"policy '{policy}' ({target}) does not set `policy`", location, fix)
     return found
+
+
+def checked(behaviour: Behaviour) -> Behaviour:
+    """A built-in behaviour as it is, and any other in a stand-in that checks its results."""
+    cls = type(behaviour)
+    is_built_in = f"{cls.__module__}:{cls.__qualname__}" in _BUILT_IN.values()
+    return behaviour if is_built_in else CheckedPlugIn(behaviour)
 
 
 def build_behaviour(
@@ -68,7 +78,8 @@ def build_behaviour(
         own, cls = cls, behaviour_class(override)
         set_aside = declared(own).keys() - declared(cls).keys()
         values = {name: v for name, v in values.items() if field_name(name) not in set_aside}
-    return fill(cls, values, f"'{component}' (policy {cls.policy})", location)
+    with located(location), blaming(cls.policy, f"building it for '{component}'"):
+        return fill(cls, values, f"'{component}' (policy {cls.policy})", location)
 
 
 def switch_policy(

@@ -12,7 +12,9 @@ from systemplan.errors import InputError, Problems, located, suggest
 from systemplan.maintenance.behaviour import Behaviour, Course, Mode
 from systemplan.maintenance.dominance import HIGHEST_COST, inside_model
 from systemplan.maintenance.life import FailureModel, Life
-from systemplan.maintenance.programme import NO_PM, ROUNDING, Horizon, Programme
+from systemplan.maintenance.plug_in_rules import require_form
+from systemplan.maintenance.policies import checked
+from systemplan.maintenance.programme import NO_PM, Horizon, Programme
 from systemplan.model.constraints import Constraints
 from systemplan.model.schedule import Choice, Schedule
 from systemplan.model.system import Component, System
@@ -45,6 +47,7 @@ class Part:
 
     component: Component
     behaviour: Behaviour
+    """The component's own, or for a plug-in a stand-in that checks its results."""
     horizon: Horizon
     events: tuple[str, ...]
     """Its basic events that have a life distribution; the rest keep their own probability."""
@@ -67,7 +70,7 @@ class Part:
 
     def option(self, programme: Programme) -> Options:
         """The figures of any one programme, as a table of one row."""
-        self._check_form(programme)
+        require_form(self.behaviour, programme, self.horizon)
         options = self._evaluate([programme])
         if options.cost[0] > HIGHEST_COST and not np.isnan(options.unavailability).any():
             message = f"under '{programme}' it costs more than {HIGHEST_COST:g}"
@@ -89,21 +92,6 @@ class Part:
         figures = self.behaviour.evaluate(self.modes, self.horizon, programmes)
         cost = figures.cost + self.component.unit_cost
         return Options(tuple(programmes), cost, figures.unavailability)
-
-    def _check_form(self, programme: Programme) -> None:
-        policy = f"policy {self.behaviour.policy}"
-        if not self.behaviour.maintains and not programme.is_none:
-            raise InputError(f"{policy} has no PMs", fix="Schedule 'none', or change the policy.")
-        for name, _ in programme.settings:
-            if name not in self.behaviour.settings:
-                raise InputError(f"{policy} has no setting '{name}'", fix="Remove it.")
-        if programme.replacements and not self.behaviour.replaces:
-            raise InputError(f"{policy} has no replacements", fix="Remove them.")
-        times = programme.pm_times(self.horizon)
-        for time in programme.replacements:
-            if not np.isclose(times, time, rtol=ROUNDING, atol=0).any():
-                fix = "List it among the PM times too."
-                raise InputError(f"the replacement at {time:g} is not at a PM time", fix=fix)
 
 
 def horizon_of(system: System, as_published: bool = False) -> Horizon:
@@ -133,8 +121,8 @@ def parts_of(system: System, as_published: bool = False) -> tuple[Part, ...]:
 
 
 def _part(system: System, component: Component, horizon: Horizon) -> Part:
-    behaviour = component.behaviour
-    assert behaviour is not None
+    assert component.behaviour is not None
+    behaviour = checked(component.behaviour)
     modes = {}
     for event in map(system.events.__getitem__, component.events):
         has_life = isinstance(event.failure, Life)
