@@ -5,31 +5,22 @@ number of lives; a check of jbd9601 within 5 s.
 """
 
 import json
-import random
 import tempfile
 from pathlib import Path
 
+from made_up import HORIZON, made_up_schedule, made_up_table
 from measure import MODELS, SYSTEMPLAN, best_of, markdown_table, reference_folder, run_process
 
 import systemplan
-from systemplan.formats.schedule_table import schedule_csv
 
 INTERPRETED = ("env", "NUMBA_DISABLE_JIT=1")
-
-
-def write_schedule(path, system, comis):
-    """A made-up schedule, with each CoMI drawn from `comis`."""
-    draw = random.Random(0)
-    schedule = systemplan.Schedule({c.name: draw.choice(comis) for c in system.scheduled})
-    path.write_text(schedule_csv(schedule))
-    return path
 
 
 def simulation_table(folder):
     brake = MODELS / "awbs.xml"
     in_service = folder / "in_service.xml"
     in_service.write_text(brake.read_text().replace('service="true"', 'service="false"'))
-    schedule = write_schedule(folder / "brake.csv", systemplan.load(brake), range(5, 41))
+    schedule = made_up_schedule(systemplan.load(brake), range(5, 41), folder / "brake.csv")
     cases = [
         ("Wheel brake", (), brake, 10_000, 1),
         ("Wheel brake", (), brake, 100_000, 1),
@@ -53,12 +44,12 @@ def simulation_table(folder):
 
 
 def check_table(folder):
-    reference = reference_folder()
-    tree, table = reference / "aralia" / "jbd9601.xml", reference / "plans" / "jbd9601.csv"
+    tree = reference_folder() / "aralia" / "jbd9601.xml"
+    table = made_up_table(tree, folder / "jbd9601.csv")
     system = systemplan.load(tree, components=table)
-    even = write_schedule(folder / "even.csv", system, [20])
-    mixed = write_schedule(folder / "mixed.csv", system, range(1, 41))
-    model = (tree, "--components", table, "--risk-time", 25000, "--base-interval", 180)
+    even = made_up_schedule(system, [20], folder / "even.csv")
+    mixed = made_up_schedule(system, range(1, 41), folder / "mixed.csv")
+    model = (tree, "--components", table, *HORIZON)
     check = (*SYSTEMPLAN, "check", *model, "--json", "--schedule")
     runs = {
         "Baseline: `analyse`, at one instant": best_of(2, (*SYSTEMPLAN, "analyse", tree, "--json")),

@@ -86,8 +86,12 @@ def whole_set(folder):
 def main():
     folder = reference_folder() / "aralia"
     print(beside_scram(folder, sys.argv[1:] or COMPARED), flush=True)
-    if not sys.argv[1:]:
-        print(whole_set(folder), flush=True)
+    if sys.argv[1:]:
+        return
+    if not (folder / "expected.csv").exists():
+        print(f"The whole set is left out: its answers are not in {folder / 'expected.csv'}.")
+        return
+    print(whole_set(folder), flush=True)
 
 
 if __name__ == "__main__":

@@ -20,27 +20,28 @@ _ENVIRONMENT = {key: value for key, value in os.environ.items() if key != "PYTHO
 @dataclass(frozen=True)
 class Measurement:
     seconds: float
+    cpu_seconds: float
     peak_mb: float
     stdout: str
     status: int
 
 
 def run_process(argv: Sequence[object]) -> Measurement:
-    """Wall time and peak resident memory of one process, start-up included."""
+    """Wall time, CPU time and peak resident memory of one process, start-up included."""
     # A child's peak counts its parent's memory, so a small process stands between.
     with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
         command = [sys.executable, __file__, *map(str, argv)]
         watcher = subprocess.run(command, stdout=output, stderr=subprocess.PIPE, env=_ENVIRONMENT)
-        seconds, peak_mb = map(float, watcher.stderr.split())
+        seconds, cpu_seconds, peak_mb = map(float, watcher.stderr.split())
         output.seek(0)
-        return Measurement(seconds, peak_mb, output.read(), watcher.returncode)
+        return Measurement(seconds, cpu_seconds, peak_mb, output.read(), watcher.returncode)
 
 
 def _watch(argv: Sequence[str]) -> int:
     start = time.perf_counter()
     status = subprocess.run(argv, stderr=subprocess.DEVNULL).returncode
-    peak_mb = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
-    print(time.perf_counter() - start, peak_mb, file=sys.stderr)
+    seconds, usage = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
+    print(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, file=sys.stderr)
     return status
 
 
@@ -65,7 +66,9 @@ def best_of(repeats: int, argv: Sequence[object]) -> Measurement:
 def reference_folder() -> Path:
     folder = os.environ.get("SYSTEMPLAN_REFERENCE")
     if not folder:
-        sys.exit("Set SYSTEMPLAN_REFERENCE to the folder of reference data.")
+        sys.exit(
+            "Set SYSTEMPLAN_REFERENCE to the folder of outside models; see docs/benchmarks.md."
+        )
     return Path(folder)
 
 

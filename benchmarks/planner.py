@@ -6,23 +6,27 @@ diagrams and output. NSGA-II runs without the lower bound, which would only slow
 
 import csv
 import json
-import random
 import statistics
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+from made_up import HORIZON, made_up_system, made_up_table
 from measure import MODELS, SYSTEMPLAN, Measurement, best_in_turns, markdown_table, reference_folder
 
 import systemplan
 from systemplan.faulttree.solution import solve
 
-HORIZON = ("--risk-time", 25000, "--base-interval", 180)
 METHODS = {"auto": (), "nsga2": ("--method", "nsga2", "--no-bound")}
-COLUMNS = (
-    "component,policy,scale,shape,unit_cost,pm_cost,improvement,pm_time,repair_cost,repair_time"
+TREES = ("chinese", "baobab2", "das9208", "jbd9601")
+TARGETS = 40
+QUALITY_HEADER = (
+    *("Tree", "Method", "Targets met", "Gap at the target", "Gap at the point"),
+    *("Time", "Memory"),
 )
 
+Row = tuple[str, ...]
 Point = tuple[float, float, float | None]
 
 
@@ -52,51 +56,48 @@ def usage(run: Measurement) -> tuple[str, str]:
     return f"{run.seconds:.1f} s", f"{run.peak_mb:.0f} MB"
 
 
-def quality_table() -> str:
-    reference, rows = reference_folder(), []
-    for tree in ("chinese", "baobab2", "das9208", "jbd9601"):
-        with open(reference / "plans" / f"{tree}_bounds.csv") as file:
+def own_targets(points: list[Point]) -> list[tuple[float, float]]:
+    """Unavailabilities spread evenly, by ratio, within a front, each with a bound on its cost.
+
+    What bounds the cost of a less safe point bounds the target's too.
+    """
+    targets = np.geomspace(points[0][1], points[-1][1], TARGETS + 2)[1:-1]
+    return [(t, max(bound or 0.0 for _, u, bound in points if u >= t)) for t in targets]
+
+
+def quality_rows(tree: str, table: Path, targets: list[tuple[float, float]] | None) -> list[Row]:
+    """Both methods on one tree. Without `targets`, they come from the front that `auto` finds."""
+    model, rows = reference_folder() / "aralia" / f"{tree}.xml", []
+    results = both_methods(3, model, "--components", table, *HORIZON)
+    for method, (run, points, unit_cost) in zip(METHODS, results, strict=True):
+        targets = targets or own_targets(points)
+        met = [
+            (point, bound)
+            for target, bound in targets
+            if (point := next((p for p in points if p[1] <= target), None))
+        ]
+        gaps = proven_gaps([(cost, u, bound) for (cost, u, _), bound in met], unit_cost)
+        proven = spread(proven_gaps([point for point, _ in met], unit_cost))
+        rows.append((tree, method, f"{len(met)}/{len(targets)}", spread(gaps), proven, *usage(run)))
+    return rows
+
+
+def quality_table(folder: Path) -> str:
+    rows = []
+    for tree in TREES:
+        table = made_up_table(reference_folder() / "aralia" / f"{tree}.xml", folder / "table.csv")
+        rows += quality_rows(tree, table, None)
+    return markdown_table(QUALITY_HEADER, rows)
+
+
+def independent_table(plans: Path) -> str:
+    """The same against bounds that were computed independently, for the tables stored with them."""
+    rows = []
+    for tree in TREES:
+        with open(plans / f"{tree}_bounds.csv") as file:
             targets = [(float(u), float(bound)) for u, bound in list(csv.reader(file))[1:]]
-        model = reference / "aralia" / f"{tree}.xml"
-        table = reference / "plans" / f"{tree}.csv"
-        results = both_methods(3, model, "--components", table, *HORIZON)
-        for method, (run, points, unit_cost) in zip(METHODS, results, strict=True):
-            met = [
-                (point, bound)
-                for target, bound in targets
-                if (point := next((p for p in points if p[1] <= target), None))
-            ]
-            gaps = [(point[0] - bound) / (bound - unit_cost) for point, bound in met]
-            proven = spread(proven_gaps([point for point, _ in met], unit_cost))
-            rows.append(
-                (tree, method, f"{len(met)}/{len(targets)}", spread(gaps), proven, *usage(run))
-            )
-    header = ("Tree", "Method", "Targets met", "Gap to the reference bound", "Gap to our own bound")
-    return markdown_table((*header, "Time", "Memory"), rows)
-
-
-def made_up_table(events: list[str], path: Path) -> Path:
-    rng, lines = random.Random(1), [COLUMNS]
-    for event in events:
-        life = f"{rng.randrange(60_000, 200_000)},{rng.uniform(1.5, 3):.1f}"
-        costs = f"{rng.randrange(1000, 5000)},{rng.randrange(50, 200)}"
-        repair = f"{rng.uniform(0.6, 0.9):.2f},0.4,{rng.randrange(1500, 5000)},1500"
-        imperfect, perfect = f"imperfect,{life},{costs},{repair}", f"perfect,{life},{costs},,,,"
-        lines.append(f"{event},{imperfect if rng.random() < 0.4 else perfect}")
-    path.write_text("\n".join(lines))
-    return path
-
-
-def made_up_system(components: int, path: Path) -> Path:
-    """Subsystems of ten in series. Each votes on three trains, and shares a part with the next."""
-    text = "".join(f'<event name="e{index}"/>' for index in range(components))
-    for first in range(0, components, 10):
-        e = [f"e{(first + offset) % components}" for offset in range(11)]
-        trains = f"{e[0]} OR {e[1]} OR {e[2]}, {e[3]} OR {e[4]} OR {e[5]}, {e[6]} OR {e[7]}"
-        text += f'<gate name="g{first}">2 OF ({trains}) OR {e[8]} AND {e[9]} AND {e[10]}</gate>'
-    top = " OR ".join(f"g{first}" for first in range(0, components, 10))
-    path.write_text(f'<system format="1">{text}<hazard name="Top">{top}</hazard></system>')
-    return path
+        rows += quality_rows(tree, plans / f"{tree}.csv", targets)
+    return markdown_table(QUALITY_HEADER, rows)
 
 
 def size_table(folder: Path) -> str:
@@ -108,7 +109,7 @@ def size_table(folder: Path) -> str:
         nodes = (
             solve(systemplan.fault_tree(system), system.hazard().name).evaluator("rare-event").size
         )
-        table = made_up_table(list(system.events), folder / "components.csv")
+        table = made_up_table(model, folder / "components.csv")
         runs = both_methods(1, model, "--components", table, *HORIZON)
         (run, points, unit_cost), (plain, _, _) = runs
         sizes = (f"{count:,}" for count in (len(system.events), nodes, len(points)))
@@ -136,6 +137,8 @@ def bundled_table() -> str:
 
 if __name__ == "__main__":
     print(bundled_table(), flush=True)
-    print(quality_table(), flush=True)
     with tempfile.TemporaryDirectory() as scratch:
-        print(size_table(Path(scratch)))
+        print(quality_table(Path(scratch)), flush=True)
+        print(size_table(Path(scratch)), flush=True)
+    if (plans := reference_folder() / "plans").is_dir():
+        print(independent_table(plans))

@@ -16,6 +16,7 @@ from pathlib import Path
 
 import xlsxwriter
 from lxml import etree
+from made_up import made_up_table
 from measure import SYSTEMPLAN, best_of, markdown_table, reference_folder, run_process
 
 COPIES = (1, 10, 20)
@@ -116,12 +117,11 @@ def growth(reference: Path, folder: Path) -> Iterator[list[str]]:
         yield growth_row(f"HiP-HOPS, flight control x {copies}", [model])
     for copies, model in models.items():
         yield growth_row(f"Our XML, flight control x {copies}", [in_our_xml(model)])
+    one_table = made_up_table(reference / "aralia/jbd9601.xml", folder / "jbd9601.csv")
     for suffix in ("csv", "xlsx"):
         for copies in COPIES:
             model = apart(open_psa_copies, reference / "aralia/jbd9601.xml", copies, folder)
-            table = apart(
-                table_copies, reference / "plans/jbd9601.csv", copies, folder / f"t.{suffix}"
-            )
+            table = apart(table_copies, one_table, copies, folder / f"t.{suffix}")
             yield growth_row(f"{suffix} table with its tree, jbd9601 x {copies}", [model, table])
 
 

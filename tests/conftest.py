@@ -29,8 +29,10 @@ def _missing(reason):
 def reference():
     """The folder of outside models with known answers."""
     folder = os.environ.get("SYSTEMPLAN_REFERENCE")
-    if not folder or not Path(folder).is_dir():
-        _missing("SYSTEMPLAN_REFERENCE does not name a folder of reference data")
+    if not folder:
+        pytest.skip("it reads outside models, and SYSTEMPLAN_REFERENCE is not set")
+    if not Path(folder).is_dir():
+        pytest.fail(f"SYSTEMPLAN_REFERENCE names {folder}, which is not a folder")
     return Path(folder).resolve()
 
 

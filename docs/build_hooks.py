@@ -1,0 +1,48 @@
+"""What mkdocs generates: the navigation and front page from README.md, and the API reference."""
+
+import re
+from pathlib import Path
+
+from mkdocs.structure.files import File
+
+import systemplan
+
+ROOT = Path(__file__).parent.parent
+ROOT_PAGES = {"README.md": "index.md", "CONTRIBUTING.md": "CONTRIBUTING.md"}
+PAGE_ROW = re.compile(r"^\| \[(.+?)\]\((?:docs/)?([\w-]+\.md)\) \|", re.MULTILINE)
+PAGE_LINK = re.compile(r"\]\(([\w-]+\.md)\)")
+
+
+def on_config(config):
+    rows = PAGE_ROW.findall((ROOT / "README.md").read_text(encoding="utf-8"))
+    config.nav, listed = [{"Overview": "index.md"}], {page for _, page in rows}
+    for title, page in rows:
+        # A page that has no row stands under the first page that links to it.
+        source = ROOT / (page if page in ROOT_PAGES else f"docs/{page}")
+        links = dict.fromkeys(PAGE_LINK.findall(source.read_text(encoding="utf-8")))
+        below = [link for link in links if link not in listed and page not in ROOT_PAGES]
+        listed.update(below)
+        config.nav.append({title: [page, *below] if below else page})
+
+
+def on_files(files, config):
+    for source, page in ROOT_PAGES.items():
+        text = (ROOT / source).read_text(encoding="utf-8").replace("](docs/", "](")
+        files.append(File.generated(config, page, content=text))
+
+
+def on_page_markdown(markdown, **_):
+    names = [name for name in systemplan.__all__ if not name.startswith("_")]
+    errors = [name for name in names if name.endswith("Error")]
+    groups = {
+        "functions": [name for name in names if name[0].islower()],
+        "classes": [name for name in names if name[0].isupper() and name not in errors],
+        "exceptions": errors,
+    }
+    for group, members in groups.items():
+        entries = "\n\n".join(
+            f"::: systemplan.{name}\n    options:\n      inherited_members: true"
+            for name in members
+        )
+        markdown = markdown.replace(f"<!-- all {group} -->", entries)
+    return markdown
