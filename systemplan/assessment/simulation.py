@@ -3,97 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
 
 import networkx as nx
 
 from systemplan.assessment.monte_carlo.experiment import Experiment, Tally
-from systemplan.assessment.monte_carlo.tallies import (
-    ENOUGH_EVENTFUL,
-    Estimate,
-    Moments,
-    Quantile,
-    quantile,
-)
+from systemplan.assessment.monte_carlo.long_outages import missed_unavailability
+from systemplan.assessment.monte_carlo.results import CostDistribution, SimulatedHazard
+from systemplan.assessment.monte_carlo.results import Simulation as Simulation
+from systemplan.assessment.monte_carlo.tallies import ENOUGH_EVENTFUL, UNSEEN, quantile
 from systemplan.assessment.monte_carlo.unmaintained import is_only_a_curve
-from systemplan.assessment.monte_carlo.workers import run_blocks
-from systemplan.assessment.scheduled import ScheduledSystem, sources_of
+from systemplan.assessment.monte_carlo.workers import simulate_blocks
+from systemplan.assessment.scheduled import ScheduledSystem
 from systemplan.assessment.solved import hazard_names
 from systemplan.common import Progress, no_progress
-from systemplan.errors import InputError, Problem
+from systemplan.errors import InputError, Problem, TooLargeError
 from systemplan.faulttree.graph import FaultTree
+from systemplan.faulttree.solution import solve
 from systemplan.faulttree.synthesis import fault_tree
 from systemplan.maintenance.parameters import convert, whole_number, within
-from systemplan.maintenance.programme import Horizon
 from systemplan.model.options import TEMPLATE_ADVICE
-from systemplan.model.schedule import Choice, Schedule
-from systemplan.model.system import Source, System
+from systemplan.model.schedule import Choice
+from systemplan.model.system import System
 
 DEFAULT_RUNS = 10_000
 _LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
-_WIDEST_MARGIN = 0.2
 _WANTED_MARGIN = 0.1
-
-
-@dataclass(frozen=True)
-class SimulatedHazard:
-    name: str
-    unavailability: Estimate
-    """The share of the risk time for which the hazard holds, planned outages included."""
-    system_failures: Estimate
-    """How often it begins in one life, other than as a planned outage."""
-    downtime_without_failures: float
-
-    @property
-    def enough_runs(self) -> bool:
-        found = self.unavailability
-        precise = found.high - found.mean <= _WIDEST_MARGIN * found.mean
-        return precise and found.eventful_runs >= ENOUGH_EVENTFUL
-
-
-@dataclass(frozen=True)
-class CostDistribution:
-    estimate: Estimate
-    certain: float
-    """Unit costs, PMs and all else that does not depend on failures."""
-    standard_deviation: float
-    quantiles: tuple[Quantile, ...]
-    histogram: tuple[tuple[float, int], ...] = field(repr=False)
-    """Each cost met and its number of lives, with repair costs rounded to four digits."""
-
-
-@dataclass(frozen=True)
-class Simulation:
-    """What `runs` lives came to. Figures of a single hazard belong to the first."""
-
-    system: System
-    schedule: Schedule = field(repr=False)
-    horizon: Horizon
-    runs: int
-    seed: int
-    hazards: tuple[SimulatedHazard, ...]
-    cost_distribution: CostDistribution
-    warnings: tuple[Problem, ...]
-
-    @property
-    def mean_unavailability(self) -> float:
-        return self.hazards[0].unavailability.mean
-
-    @property
-    def mean_unavailability_ci(self) -> tuple[float, float]:
-        return self.hazards[0].unavailability.interval
-
-    @property
-    def cost(self) -> float:
-        return self.cost_distribution.estimate.mean
-
-    @property
-    def cost_ci(self) -> tuple[float, float]:
-        return self.cost_distribution.estimate.interval
-
-    @property
-    def sources(self) -> tuple[Source, ...]:
-        return sources_of(self.system, self.schedule)
 
 
 def simulate(
@@ -110,38 +44,63 @@ def simulate(
 ) -> Simulation:
     """Simulate failures, repairs and PMs, event by event, through `runs` lives of the system.
 
-    Every hazard is followed, and `top` leads. The work is shared among `jobs` processes (-1 for
-    one a core), or sent to the dask `scheduler` at that address; neither changes the result.
+    A life lasts the risk time. One seed gives one result, however the work is shared out.
+
+    Args:
+        system: The model, from `load`.
+        schedule: Each scheduled component's programme: a whole number of base intervals between
+            PMs, "none", a list of PM times, or a `Programme`.
+        top: The hazard or named gate to put first. Every hazard is followed.
+        as_published: Read the schedule under the paper's rules, as `check` does.
+        runs: The number of lives, at least 2.
+        seed: The random seed, from 0 up.
+        jobs: The number of processes, or -1 for one a core.
+        scheduler: The address of a dask scheduler to use in place of `jobs`. Its workers must
+            have this version of systemplan.
+        progress: Called with the stage, the lives done and the lives in all.
+
+    Returns:
+        The mean unavailability, system failures and cost, each with a 95% interval.
+
+    Raises:
+        InputError: An argument or the schedule cannot be used, the first hazard lacks failure
+            data, or the cluster is out of reach, has no workers or has another version.
+        TooLargeError: An event fails more than 100,000 times in one life.
+        SystemPlanError: A worker or the scheduler was lost, or could not do the work.
+
+    Examples:
+        >>> system = systemplan.load("models/awbs.xml")
+        >>> schedule = {component.name: 10 for component in system.scheduled}
+        >>> result = systemplan.simulate(system, schedule, runs=200, seed=1)
+        >>> low, high = result.cost_ci
+        >>> low <= result.cost <= high
+        True
     """
     runs = convert("runs", runs, within(whole_number, at_least=2))
     jobs = convert("jobs", jobs, job_count)
     seed = convert("seed", seed, within(whole_number, at_least=0))
     if scheduler is not None and (jobs != 1 or not scheduler.strip()):
         raise InputError("a scheduler needs an address, and no jobs", fix="Give one or the other.")
+    system = system.with_top(top)
     scheduled, tree = ScheduledSystem.of(system, schedule, as_published), fault_tree(system)
     names, left_out = _hazards_with_data(system, tree, top)
     experiment = Experiment(scheduled, tree, names, seed)
-    blocks = run_blocks(experiment, runs, jobs, scheduler)
+    blocks = simulate_blocks(experiment, runs, jobs, scheduler)
     tally = next(blocks)
     for block in blocks:
         tally += block
         progress("Simulating", tally.repair_cost.count, runs)
-    hazards = tuple(
-        _simulated_hazard(name, down, failures, quiet)
-        for name, down, failures, quiet in zip(
-            names,
-            tally.unavailability,
-            tally.failures,
-            experiment.downtime_without_failures.tolist(),
-            strict=True,
-        )
+    hazards, doubts = zip(
+        *(_simulated_hazard(experiment, tally, index, name) for index, name in enumerate(names)),
+        strict=True,
     )
     warnings = (
         *system.warnings,
+        *scheduled.schedule.warnings,
         *tree.graph["warnings"],
         *left_out,
         *_assumptions(scheduled, tree),
-        *(_too_few(hazard, runs) for hazard in hazards if not hazard.enough_runs),
+        *filter(None, doubts),
     )
     cost = _cost_distribution(experiment, tally)
     return Simulation(
@@ -157,6 +116,7 @@ def simulate(
 
 
 def job_count(value: object) -> int:
+    """Parse a number of processes, or raise a `ValueError` that says what is wanted."""
     jobs = whole_number(value)
     if jobs < 1 and jobs != -1:
         raise ValueError("at least 1, or -1 for one process a core")
@@ -172,7 +132,9 @@ def _hazards_with_data(
     for name in hazard_names(system, top):
         nodes = nx.dfs_preorder_nodes(tree, tree.graph["hazards"][name])
         events = (system.events[node] for node in nodes if tree.nodes[node]["kind"] == "event")
-        lacking = next((event for event in events if event.failure is None), None)
+        without_data = [event for event in events if event.failure is None]
+        irrelevant = _irrelevant_events(tree, name) if without_data else frozenset()
+        lacking = next((event for event in without_data if event.name not in irrelevant), None)
         if lacking is None:
             names.append(name)
             continue
@@ -184,10 +146,29 @@ def _hazards_with_data(
     return names, warnings
 
 
-def _simulated_hazard(name: str, down: Moments, failures: Moments, quiet: float) -> SimulatedHazard:
-    unavailability = down.estimate(unseen=0.0 if down.varied else 1.0, ceiling=1.0)
-    system_failures = failures.estimate(unseen=0.0 if failures.varied else 1.0)
-    return SimulatedHazard(name, unavailability, system_failures, quiet)
+def _irrelevant_events(tree: FaultTree, hazard: str) -> frozenset[str]:
+    try:
+        return solve(tree, hazard).irrelevant_events
+    except TooLargeError:
+        return frozenset()
+
+
+def _simulated_hazard(
+    experiment: Experiment, tally: Tally, index: int, name: str
+) -> tuple[SimulatedHazard, Problem | None]:
+    """A hazard's figures, and a warning if the lives are too few for them."""
+    down, failures = tally.unavailability[index], tally.failures[index]
+    missed, outage_share = missed_unavailability(experiment.outage_chances[name], down)
+    hazard = SimulatedHazard(
+        name,
+        down.estimate(unseen=0.0 if down.varied else 1.0, ceiling=1.0, missed=missed),
+        failures.estimate(unseen=0.0 if failures.varied else 1.0),
+        float(experiment.downtime_without_failures[index]),
+    )
+    if hazard.enough_runs:
+        return hazard, None
+    hidden = down.varied and missed > 2 * hazard.unavailability.standard_error
+    return hazard, _too_few(hazard, down.count, outage_share if hidden else 0.0)
 
 
 def _cost_distribution(experiment: Experiment, tally: Tally) -> CostDistribution:
@@ -220,13 +201,18 @@ def _assumptions(scheduled: ScheduledSystem, tree: FaultTree) -> Iterator[Proble
         )
 
 
-def _too_few(hazard: SimulatedHazard, runs: int) -> Problem:
+def _too_few(hazard: SimulatedHazard, runs: int, hidden_share: float) -> Problem:
+    """`hidden_share` is the share of a life taken by an outage too rare to have shown, or 0."""
     found = hazard.unavailability
     message = f"{runs:,} runs are too few for hazard '{hazard.name}': "
     if not found.eventful_runs or not found.mean:
         message += "failures brought it about in none, so its interval is only a bound"
         return Problem(message, fix="Raise --runs a hundredfold, or rely on 'systemplan check'.")
-    message += f"failures affected it in {found.eventful_runs:,}, and its interval is wide"
+    if hidden_share:
+        message += "a long outage is too rare to show reliably, so its mean may be well off"
+    else:
+        message += f"failures affected it in {found.eventful_runs:,}, and its interval is wide"
     margin = 2 * found.standard_error / found.mean
     growth = max((margin / _WANTED_MARGIN) ** 2, 2 * ENOUGH_EVENTFUL / found.eventful_runs)
-    return Problem(message, fix=f"Try --runs {float(f'{runs * growth:.2g}'):.0f}.")
+    wanted = max(runs * growth, UNSEEN * hidden_share / (_WANTED_MARGIN * found.mean))
+    return Problem(message, fix=f"Try --runs {float(f'{wanted:.2g}'):.0f}.")

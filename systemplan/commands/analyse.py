@@ -9,13 +9,13 @@ from pathlib import Path
 import click
 
 from systemplan.commands import options
-from systemplan.commands.output import progress_bar, say, say_warnings
+from systemplan.commands.output import BAD_INPUT, progress_bar, say, say_error, say_warnings
 from systemplan.faulttree import analysis
 from systemplan.formats.files import Content, refuse_overwriting, write_files
 from systemplan.formats.loading import load
 from systemplan.maintenance.parameters import fraction
 from systemplan.report.analysis import analysis_document, analysis_text
-from systemplan.report.analysis_export import cut_sets_csv
+from systemplan.report.analysis_export import cut_sets_csv, not_exported
 from systemplan.report.json_text import json_text
 
 
@@ -23,7 +23,7 @@ from systemplan.report.json_text import json_text
 @options.models
 @options.components
 @options.risk_time
-@click.option("--top", metavar="NAME", help="Analyse only this hazard.")
+@click.option("--top", metavar="NAME", help="Analyse only this hazard, or any named gate.")
 @click.option(
     "--max-order",
     type=click.IntRange(min=1),
@@ -99,10 +99,14 @@ def analyse(
         if export:
             files[export] = cut_sets_csv(result, _free_bytes(export), progress)
         write_files(files, system.sources)
-    say_warnings(result.warnings)
+    say_warnings(warning for warning in result.warnings if warning not in result.refusals)
     say(document if as_json else analysis_text(result))
     if files and not as_json:
         say("\n" + "\n".join(f"Wrote {path}" for path in files))
+    if errors := [*map(str, result.refusals), *(not_exported(result) if export else ())]:
+        for error in errors:
+            say_error(error)
+        raise click.exceptions.Exit(BAD_INPUT)
 
 
 def _free_bytes(path: Path) -> int:

@@ -15,6 +15,7 @@ from systemplan.report.terminal import paragraph, printable
 
 LIMIT_NOT_MET = 1
 BAD_INPUT = 2
+UNEXPECTED_FAILURE = 70  # EX_SOFTWARE in sysexits.h
 INTERRUPTED = 130
 
 

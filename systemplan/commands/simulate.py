@@ -11,10 +11,11 @@ from click.core import ParameterSource
 
 from systemplan.assessment import simulation
 from systemplan.assessment.checking import check
+from systemplan.assessment.monte_carlo.cluster import LostWorkerError
 from systemplan.assessment.results import Check
 from systemplan.assessment.scheduled import sources_of
 from systemplan.commands import options
-from systemplan.commands.output import progress_bar, say, say_warnings
+from systemplan.commands.output import UNEXPECTED_FAILURE, progress_bar, say, say_error, say_warnings
 from systemplan.commands.schedule_options import load_inputs, schedule_file
 from systemplan.errors import InputError, Problem, TooLargeError
 from systemplan.faulttree.evaluator import EvaluatorName
@@ -77,26 +78,48 @@ def simulate(
     paths = [out / "simulation.json"] if out else []
     refuse_overwriting(paths, sources_of(system, schedule))
     checked: Check | None = None
-    with progress_bar() as progress:
-        shared: dict[str, Any] = {"top": top, "as_published": as_published, "progress": progress}
-        result = simulation.simulate(
-            system, schedule, runs=runs, seed=seed, jobs=jobs, scheduler=scheduler, **shared
-        )
-        try:
+    try:
+        with progress_bar() as progress:
+            shared: dict[str, Any] = {"as_published": as_published, "progress": progress}
+            result = simulation.simulate(
+                system, schedule, top=top, runs=runs, seed=seed, jobs=jobs, scheduler=scheduler, **shared
+            )
             if not no_compare:
-                checked = check(
-                    system,
-                    schedule,
-                    evaluator=evaluator,
-                    node_budget=node_budget,
-                    advise=False,
-                    **shared,
+                checked, skipped = _computed(
+                    result, evaluator=evaluator, node_budget=node_budget, **shared
                 )
-        except (InputError, TooLargeError) as error:
-            skipped = Problem(f"nothing is computed to compare with: {str(error).rstrip('.')}")
-            result = replace(result, warnings=(*result.warnings, skipped))
+                result = replace(result, warnings=(*result.warnings, *skipped))
+    except LostWorkerError as error:
+        say_error(str(error))
+        raise click.exceptions.Exit(UNEXPECTED_FAILURE) from None
     say_warnings(result.warnings)
     document = json_text(simulation_document(result, checked))
     write_files(dict.fromkeys(paths, document), result.sources)
     written = [f"Wrote {path}." for path in paths]
     say(document if as_json else "\n\n".join([simulation_text(result, checked), *written]))
+
+
+def _computed(result: simulation.Simulation, **settings: Any) -> tuple[Check | None, list[Problem]]:
+    """The check of as many of the simulated hazards as can be solved, and why not the others."""
+    # Without limits, a check leaves out any hazard that it cannot solve, unless that is the first.
+    hazards = {
+        hazard.name: replace(result.system.hazards[hazard.name], max_unavailability=None)
+        for hazard in result.hazards
+    }
+    skipped = []
+    for first in list(hazards):
+        try:
+            system = replace(result.system, hazards=dict(hazards))
+            checked = check(system, result.schedule, advise=False, **settings)
+        except (InputError, TooLargeError) as error:
+            skipped.append(_not_compared(first, str(error).rstrip(".")))
+            del hazards[first]
+            continue
+        solved = {hazard.name for hazard in checked.hazards}
+        reason = "it cannot be solved within the node budget. Raise --node-budget"
+        return checked, skipped + [_not_compared(n, reason) for n in hazards if n not in solved]
+    return None, skipped
+
+
+def _not_compared(hazard: str, reason: str) -> Problem:
+    return Problem(f"nothing is computed to compare with for hazard '{hazard}': {reason}")

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Set
+from dataclasses import replace
+from itertools import compress
 from numbers import Integral
 
 import numpy as np
 
 from systemplan.common import Floats, Progress, no_progress
 from systemplan.errors import InputError, Problem, TooLargeError
-from systemplan.faulttree.cut_sets import CutSet, CutSets
-from systemplan.faulttree.evaluators import EsaryProschan, RareEvent
+from systemplan.faulttree.quantification import EsaryProschan, RareEvent
 from systemplan.faulttree.graph import FaultTree
 from systemplan.faulttree.importance import Importance, Ranking
-from systemplan.faulttree.selection import Limits, Selection, Truncation, select
+from systemplan.faulttree.results import Analysis as Analysis
+from systemplan.faulttree.results import HazardAnalysis as HazardAnalysis
+from systemplan.faulttree.selection import Limits, Selection, select
 from systemplan.faulttree.solution import checked_budget
 from systemplan.faulttree.structure import Structure
 from systemplan.faulttree.synthesis import fault_tree
@@ -25,42 +27,6 @@ from systemplan.model.options import TEMPLATE_ADVICE, own_probabilities
 from systemplan.model.system import System
 
 DEFAULT_LISTED = 10
-
-
-@dataclass(frozen=True)
-class HazardAnalysis:
-    """A figure is None if it lacks failure data or passed the node budget; a warning says which."""
-
-    name: str
-    label: str
-    events: tuple[str, ...]
-    coherent: bool
-    event_probabilities: Mapping[str, float] | None
-    probability: float | None = None
-    """Exact, whatever the truncation."""
-    esary_proschan: float | None = None
-    rare_event: float | None = None
-    """With `esary_proschan`, an upper bound unless cut sets were left out."""
-    cut_set_count: int | None = None
-    cut_sets_by_order: Mapping[int, int] | None = None
-    cut_sets: tuple[CutSet, ...] = ()
-    """The likeliest, or without failure data the smallest."""
-    truncation: Truncation | None = None
-    single_points_of_failure: tuple[str, ...] = ()
-    importance: tuple[Importance, ...] = ()
-    component_importance: tuple[Importance, ...] = ()
-    """Like `importance`, by falling criticality."""
-    all_cut_sets: CutSets | None = field(default=None, repr=False, compare=False)
-    """Iterate over it to stream every cut set that is counted."""
-
-
-@dataclass(frozen=True)
-class Analysis:
-    system: System
-    graph: FaultTree = field(repr=False, compare=False)
-    risk_time: float | None
-    hazards: tuple[HazardAnalysis, ...]
-    warnings: tuple[Problem, ...]
 
 
 def analyse(
@@ -74,10 +40,33 @@ def analyse(
     node_budget: int | None = None,
     progress: Progress = no_progress,
 ) -> Analysis:
-    """Analyse every hazard, or only `top`, at the risk time and without maintenance.
+    """Find each hazard's minimal cut sets, probability and importance, without maintenance.
 
-    `max_order` and `cut_off` leave out the cut sets that are larger or less likely. `listed` is how
-    many of the rest to name. `risk_time` and `max_order` default to what the model says.
+    Args:
+        system: The model, from `load`.
+        top: The one hazard or named gate to analyse. By default, every hazard.
+        risk_time: The time of the figures, in the model's time unit. By default, the model's.
+        max_order: Leave out cut sets of more events than this. By default, the model's limit.
+        cut_off: Leave out cut sets less likely than this. Neither limit changes the exact
+            probability.
+        listed: How many of the likeliest cut sets to name.
+        node_budget: The most decision-diagram nodes for one hazard; 30 million by default.
+        progress: Called with the stage, the steps done, and the steps in all or None.
+
+    Returns:
+        Each hazard's results. One that passes the node budget while others do not has no
+        figures, `solved` False, and an entry in `refusals`.
+
+    Raises:
+        InputError: An argument cannot be used, or `cut_off` is given and failure data are missing.
+        TooLargeError: Every hazard passes the node budget, or over a million cut sets would be
+            listed.
+
+    Examples:
+        >>> system = systemplan.load("models/awbs.xml")
+        >>> (hazard,) = systemplan.analyse(system, risk_time=2000, listed=3).hazards
+        >>> len(hazard.cut_sets), 0 < hazard.probability < 1
+        (3, True)
     """
     limits = Limits(
         system.max_order if max_order is None else _whole("max_order", max_order, 1),
@@ -88,34 +77,44 @@ def analyse(
     time = system.risk_time or system.default_risk_time
     if risk_time is not None:
         time = convert("risk_time", risk_time, positive)
+    system = system.with_top(top)
     names = list(system.hazards) if top is None else [system.hazard(top).name]
     graph = fault_tree(system)
-    structures = [Structure.of(graph, name) for name in names]
-    used = {event for structure in structures for event in structure.events}
-    unknown, gaps = _unquantified(system, [e for e in system.events if e in used], time)
-    if gaps and limits.cut_off is not None:
-        message = f"a cut-off needs probabilities, and {gaps[0].message}"
-        raise InputError(message, system.location, gaps[0].fix)
-    warnings = [*system.warnings, *graph.graph["warnings"]]
-    warnings += [
-        replace(gap, message=f"probabilities are left out, as {gap.message}") for gap in gaps
-    ]
-    hazards = []
-    for structure in structures:
-        probabilities = None
-        if unknown.isdisjoint(structure.events):
-            probabilities = own_probabilities(system, structure.events, time or 0.0)
+    hazards, caveats, refusals = [], [], []
+    unknown: set[str] = set()
+    lacking: set[str] = set()
+    for name in names:
+        structure = Structure.of(graph, name)
+        probabilities, without_data = _probabilities(system, structure.events, time)
         try:
-            selection = select(structure, probabilities, limits, progress)
+            selection = select(structure, probabilities, without_data, limits, progress)
         except TooLargeError as error:
-            advice = " Choose another hazard with --top." if len(names) > 1 else ""
-            raise TooLargeError(f"{system.location or system.name}: {error}{advice}") from None
-        warnings += selection.warnings
-        hazard = _qualitative(system, structure, selection, probabilities, listed)
-        if probabilities is not None:
-            hazard = _quantified(hazard, graph, selection, probabilities)
+            refusals.append(Problem(str(error).rstrip("."), system.location))
+            label, events = system.hazards[name].label, structure.events
+            hazards.append(HazardAnalysis(name, label, events, structure.coherent, None, solved=False))
+            continue
+        if selection.lacking and limits.cut_off is not None:
+            gap = next(_gaps(system, selection.lacking))
+            message = f"a cut-off needs probabilities, and {gap.message}"
+            raise InputError(message, system.location, gap.fix)
+        unknown |= without_data
+        lacking |= selection.lacking
+        known = None if selection.lacking else probabilities
+        hazard = _qualitative(system, structure, selection, known, listed)
+        if known is not None:
+            hazard = _quantified(hazard, graph, selection, known, without_data)
         hazards.append(hazard)
-    return Analysis(system, graph, time, tuple(hazards), tuple(warnings))
+        caveats += [*selection.warnings, *_approximation_warnings(hazard)]
+    if refusals and len(refusals) == len(names):
+        place = "" if system.location else f"{system.name}: "
+        raise TooLargeError("\n".join(f"{place}{refusal}" for refusal in refusals))
+    warnings = [*system.warnings, *graph.graph["warnings"]]
+    for gap in _gaps(system, lacking):
+        warnings.append(replace(gap, message=f"probabilities are left out, as {gap.message}"))
+    for gap in _gaps(system, unknown - lacking):
+        warnings.append(Problem(f"{gap.message}, but no figure depends on that", gap.location))
+    warnings += [*caveats, *refusals]
+    return Analysis(system, graph, time, tuple(hazards), tuple(warnings), tuple(refusals))
 
 
 def _whole(name: str, value: int, least: int) -> int:
@@ -124,24 +123,39 @@ def _whole(name: str, value: int, least: int) -> int:
     return int(value)
 
 
-def _unquantified(
-    system: System, events: list[str], time: float | None
-) -> tuple[set[str], list[Problem]]:
-    """The events that have no probability, and why."""
-    missing = [name for name in events if system.events[name].failure is None]
-    timed = [
-        name
-        for name in (events if time is None else ())
-        if not isinstance(system.events[name].failure, FixedProbability | None)
-    ]
-    gaps = []
+def _probabilities(
+    system: System, events: tuple[str, ...], time: float | None
+) -> tuple[Floats, set[str]]:
+    """Each event's probability, and the events that have none and are given 0."""
+    failures = [system.events[name].failure for name in events]
+    known = np.array(
+        [isinstance(f, FixedProbability) or (f is not None and time is not None) for f in failures],
+        dtype=bool,
+    )
+    probabilities = np.zeros(len(events))
+    probabilities[known] = own_probabilities(system, list(compress(events, known)), time or 0.0)
+    return probabilities, set(compress(events, ~known))
+
+
+def _gaps(system: System, events: Set[str]) -> Iterator[Problem]:
+    """Why these events have no probability."""
+    missing = [n for n, event in system.events.items() if n in events and event.failure is None]
     if missing:
         more = f" and {len(missing) - 3:,} more" if len(missing) > 3 else ""
         message = f"the model has no failure data for {', '.join(missing[:3])}{more}"
-        gaps.append(Problem(message, system.location, TEMPLATE_ADVICE))
-    if timed:
-        gaps.append(Problem("the model gives no risk time", system.location, "Pass --risk-time."))
-    return {*missing, *timed}, gaps
+        yield Problem(message, system.location, TEMPLATE_ADVICE)
+    if len(missing) < len(events):
+        yield Problem("the model gives no risk time", system.location, "Pass --risk-time.")
+
+
+def _approximation_warnings(hazard: HazardAnalysis) -> Iterator[Problem]:
+    if far := hazard.far_approximations:
+        figures = " and ".join(f"{name} gives {figure:.3g}" for name, figure in far.items())
+        message = (
+            f"for '{hazard.name}' the approximation from cut sets is far from the exact "
+            f"probability {hazard.probability:.3g}: {figures}"
+        )
+        yield Problem(message, fix="Use the exact one, and give plan and check --evaluator exact.")
 
 
 def _qualitative(
@@ -157,7 +171,7 @@ def _qualitative(
         system.hazards[structure.hazard].label,
         events,
         structure.coherent,
-        None if probabilities is None else dict(zip(events, probabilities.tolist(), strict=True)),
+        event_probabilities=None,
         cut_set_count=None if kept is None else kept.count,
         cut_sets_by_order=None if kept is None else kept.count_by_order,
         cut_sets=() if kept is None else tuple(kept.likeliest(probabilities, listed)),
@@ -170,9 +184,12 @@ def _qualitative(
 
 
 def _quantified(
-    hazard: HazardAnalysis, graph: FaultTree, selection: Selection, probabilities: Floats
+    hazard: HazardAnalysis, graph: FaultTree, selection: Selection, probabilities: Floats, without_data: Set[str]
 ) -> HazardAnalysis:
+    """The events `without_data` cannot affect the hazard, and get no figures of their own."""
     row = probabilities[None]
+    known = {e: p for e, p in zip(hazard.events, row[0].tolist(), strict=True) if e not in without_data}
+    hazard = replace(hazard, event_probabilities=known)
     if selection.kept is not None:
         hazard = replace(
             hazard,
@@ -182,14 +199,14 @@ def _quantified(
     if selection.exact is None:
         return hazard
     components = defaultdict(list)
-    for event in hazard.events:
+    for event in known:
         if component := graph.nodes[event].get("component"):
             components[component].append(event)
     ranking = Ranking(selection.exact, selection.kept, probabilities)
     return replace(
         hazard,
         probability=ranking.risk,
-        importance=_most_critical_first(ranking.of_events()),
+        importance=_most_critical_first(tuple(i for i in ranking.of_events() if i.name in known)),
         component_importance=_most_critical_first(ranking.of_groups(components)),
     )
 

@@ -28,14 +28,26 @@ _Chain: TypeAlias = "tuple[int, _Chain] | None"
 
 @dataclass(frozen=True)
 class CutSet:
+    """A minimal set of failures that brings a hazard about while everything else works.
+
+    Attributes:
+        events: The names of its basic events, sorted. Their number is its order.
+        probability: The product of their probabilities, or None without failure data.
+
+    Examples:
+        >>> (hazard,) = systemplan.analyse(systemplan.load("models/awbs.xml")).hazards
+        >>> likeliest, second = hazard.cut_sets[:2]
+        >>> set(likeliest.events) <= set(hazard.events), likeliest.probability >= second.probability
+        (True, True)
+    """
+
     events: tuple[str, ...]
     probability: float | None
-    """None without failure data."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CutSets:
-    """However many there are, none is listed until it is asked for."""
+    """All of a hazard's minimal cut sets, held as a diagram and listed only on request."""
 
     events: tuple[str, ...]
     network: Network
@@ -109,7 +121,11 @@ class CutSets:
 
 
 def _lightest_first(network: Network, lightest: memoryview, count: int) -> Iterator[list[int]]:
-    """Each search runs straight to its best set, and queues the turnings that it passes."""
+    """Up to `count` sets, as their events' columns, by rising weight.
+
+    Each walk down the network takes the lighter branch at every node, and queues the heavier one
+    as the start of a later walk.
+    """
     nodes, first = network.nodes.data, network.first_node
     queue: list[tuple[int, int, int, _Chain, _Chain]] = []
     queue.append((lightest[network.root], 0, network.root, None, None))
@@ -130,8 +146,8 @@ def _lightest_first(network: Network, lightest: memoryview, count: int) -> Itera
             taken, passed = (factor, (high, rest)), (low, rest)
             if low != ZERO:
                 queued += 1
-                turning = passed if extra >= 0 else taken
-                heapq.heappush(queue, (weight + abs(extra), queued, *turning, chosen))
+                skipped = passed if extra >= 0 else taken
+                heapq.heappush(queue, (weight + abs(extra), queued, *skipped, chosen))
             node, rest = taken if extra >= 0 else passed
         columns = []
         while chosen is not None:

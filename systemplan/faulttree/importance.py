@@ -11,7 +11,7 @@ import numpy as np
 from systemplan.common import Floats
 from systemplan.faulttree.cut_sets import CutSets
 from systemplan.faulttree.evaluator import Evaluator
-from systemplan.faulttree.evaluators import RareEvent
+from systemplan.faulttree.quantification import RareEvent
 
 # A difference this far below its terms has lost too many digits, and is evaluated afresh.
 _CANCELLED = 1e-6
@@ -20,24 +20,35 @@ _ROWS_AT_ONCE = 64
 
 @dataclass(frozen=True)
 class Importance:
-    """P is the hazard's exact probability; P1 and P0 are P given that this has failed, or not.
+    """How much one event or component matters to a hazard.
 
+    P is the hazard's exact probability; P1 and P0 are P given that this has failed, and has not.
     A ratio is None where it is 0/0, and infinite where only its denominator is 0.
+
+    Attributes:
+        name: The event or component.
+        probability: The chance that it has failed. A component has if any of its events has.
+        birnbaum: P1 - P0: how fast P follows its probability.
+        criticality: (P - P0) / P: the share of P that would go if it never failed.
+        fussell_vesely: The share of the cut sets' summed probability in those that hold it. None
+            if the cut sets passed the node budget.
+        risk_achievement_worth: P1 / P: how many times worse things are while it is failed.
+        risk_reduction_worth: P / P0: how many times better they would be if it never failed.
+
+    Examples:
+        >>> (hazard,) = systemplan.analyse(systemplan.load("models/awbs.xml")).hazards
+        >>> worst = hazard.importance[0]
+        >>> 0 < worst.criticality <= 1 <= worst.risk_achievement_worth
+        True
     """
 
     name: str
     probability: float
-    """That this has failed. A component has failed if any of its events has occurred."""
     birnbaum: float
-    """P1 - P0."""
     criticality: float | None
-    """(P - P0) / P."""
     fussell_vesely: float | None
-    """The share of the cut sets' summed probability in those that hold this. None without them."""
     risk_achievement_worth: float | None
-    """P1 / P."""
     risk_reduction_worth: float | None
-    """P / P0."""
 
 
 class Ranking:

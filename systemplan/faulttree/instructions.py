@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from systemplan.faulttree.formula import FALSE, TRUE
+from systemplan.faulttree.numbered_gates import FALSE, TRUE
 from systemplan.faulttree.modules import Module
 from systemplan.faulttree.store import OverBudget, Table
 
@@ -20,7 +20,8 @@ def instructions_of(module: Module, leaves: Sequence[int], node_budget: int) -> 
     results = {leaf: 2 * at + (module.leaves[leaf] & 1) for at, leaf in enumerate(leaves, start=1)}
     depth = {leaf: float(level) for level, leaf in enumerate(leaves)}
     for node, gate in module.gates.items():
-        # From the lowest input upwards, each AND adds to the top and leaves the rest alone.
+        # Joining the deepest inputs first lets each AND put nodes on top of the diagram so far,
+        # without rebuilding it.
         ordered = sorted(gate.inputs, key=lambda literal: -depth[literal >> 1])
         depth[node] = sum(depth[literal >> 1] for literal in ordered) / len(ordered)
         inputs = [results[literal >> 1] ^ (literal & 1) for literal in ordered]

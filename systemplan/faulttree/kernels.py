@@ -7,17 +7,25 @@ work on the same memory and give the same bits, so a job may change over half wa
 from __future__ import annotations
 
 import functools
+import threading
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
+from systemplan.faulttree.kernel_cache import CacheFiles, renamed, sources_digest
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-# Seconds: more than loading numba and its cache takes, far less than the first compilation.
+# Seconds to interpret before compiling: more than it takes to load numba and cached code, and far
+# less than a first compilation.
 _PATIENCE = 0.8
+# The first and last numba releases whose private cache loader is as `_skip_imports` expects.
+_KNOWN_NUMBA = (0, 68), (0, 68)
+_COMPILING = threading.Lock()
 _unregistered: list[Callable[..., Any]] = []
 
 
@@ -33,13 +41,19 @@ def lanes(count: int) -> Iterable[Any]:
 
 
 class Kernel:
-    """Decorates a kernel. Callers add `seconds`, a guess at the interpreted time to come."""
+    """Decorates a kernel. Callers add `seconds`: their guess at the work left, if interpreted."""
 
     interpreted_seconds: ClassVar[float] = 0.0
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
-        self._compiled: Callable[..., Any] | None = None
+        self._compiled: Any = None
+        self._files: CacheFiles | None = None
+        self._signatures_recorded = 0
+        self._digest: str | None = None
+        # Read on import: by the first call, an upgrade may have replaced the files.
+        with suppress(OSError):
+            self._digest = sources_digest(function.__module__)
 
     def __call__(self, *arguments: Any, seconds: float) -> Any:
         if Kernel.interpreted_seconds + seconds > _PATIENCE:
@@ -52,15 +66,35 @@ class Kernel:
         return result
 
     def _run_compiled(self, arguments: tuple[Any, ...]) -> Any:
-        if self._compiled is not None:
-            return self._compiled(*arguments)
+        if self._compiled is None:
+            with _COMPILING:
+                self._compiled = self._compiled or self._with_cache() or _compile(self._function)
         try:
-            self._compiled = _compile(self._function, cache=True)
+            result = self._compiled(*arguments)
+        except OSError:
+            # The cache cannot be read or written. This is raised before the kernel starts.
+            self._compiled, self._files = _compile(self._function), None
             return self._compiled(*arguments)
+        if self._files and len(self._compiled.overloads) != self._signatures_recorded:
+            self._signatures_recorded = len(self._compiled.overloads)
+            if self._compiled.stats.cache_misses:
+                self._files.record_checksum()
+        return result
+
+    def _with_cache(self) -> Any:
+        """The kernel as numba compiles and caches it, or None if there is nowhere to keep it."""
+        if self._digest is None:
+            return None
+        try:
+            compiled = _compile(renamed(self._function, self._digest), cache=True)
+            files = CacheFiles(Path(compiled.stats.cache_path), self._function, self._digest)
+            files.discard_unless_intact()
         except (RuntimeError, OSError):
-            # There is nowhere to keep a cache. This is raised before the kernel starts.
-            self._compiled = _compile(self._function, cache=False)
-            return self._compiled(*arguments)
+            return None
+        self._files = files
+        if _KNOWN_NUMBA[0] <= _numba().version_info.short <= _KNOWN_NUMBA[1]:
+            _skip_imports(compiled)
+        return compiled
 
 
 def _for_interpreter(argument: Any) -> Any:
@@ -69,34 +103,29 @@ def _for_interpreter(argument: Any) -> Any:
     return memoryview(argument) if is_integers else argument
 
 
-def _compile(function: Callable[..., Any], cache: bool) -> Callable[..., Any]:
+def _compile(function: Callable[..., Any], cache: bool = False) -> Any:
     numba = _numba()
     while _unregistered:
         numba.extending.register_jitable(_nrt=False, forceinline=True)(_unregistered.pop())
     # Without its runtime, numba does not count references to arrays in the inner loops.
-    compiled: Callable[..., Any] = numba.njit(cache=cache, nogil=True, _nrt=False)(function)
-    if cache:
-        _load_lightly(compiled)
-    return compiled
+    return numba.njit(cache=cache, nogil=True, _nrt=False)(function)
 
 
-def _load_lightly(dispatcher: Any) -> None:
-    """Halve numba's start-up, where its internals are as expected.
+def _skip_imports(dispatcher: Any) -> None:
+    """Replace numba's private cache loader with one that starts 0.3 s sooner.
 
     Before it reads its cache, numba imports all that it can compile, scipy.linalg included. Cached
     code needs only the runtime, and after a miss the compiler makes those imports itself.
     """
-    with suppress(ImportError, AttributeError):
-        from numba.core.runtime import rtsys
+    from numba.core.runtime import rtsys
 
-        cache, start_runtime = dispatcher._cache, rtsys.initialize
-        read = cache._load_overload
+    read = dispatcher._cache._load_overload
 
-        def load(signature: Any, context: Any) -> Any:
-            start_runtime(context)
-            return read(signature, context)
+    def load_overload(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        return read(signature, context)
 
-        cache.load_overload = load
+    dispatcher._cache.load_overload = load_overload
 
 
 @functools.cache

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from systemplan.faulttree.formula import Builder, Formula, Gate
+from systemplan.faulttree.numbered_gates import Builder, Formula, Gate
 from systemplan.faulttree.simplify import rewrite
 
 

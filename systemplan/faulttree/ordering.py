@@ -89,8 +89,8 @@ def _bits(mask: int) -> list[int]:
 def _linked(leaves_of: Mapping[int, list[int]]) -> list[int]:
     """A wide gate's inputs, each as near as may be to those with which it shares leaves.
 
-    The next is the one most drawn by the leaves met so far. A leaf draws less the more inputs hold
-    it, so that a supply common to all does not hide a chain of neighbours.
+    The next is the one that shares most with those already placed. A leaf counts for less the more
+    inputs hold it, so that a supply common to all does not hide a chain of neighbours.
     """
     holders = defaultdict(list)
     for node, leaves in leaves_of.items():

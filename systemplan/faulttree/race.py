@@ -11,7 +11,7 @@ from systemplan.faulttree.modules import Module
 from systemplan.faulttree.ordering import orders
 from systemplan.faulttree.store import OverBudget, Report
 
-# Steps for each instruction within which the first order is left to finish alone.
+# The first order runs alone for this many steps an instruction, which is enough for most modules.
 _HEAD_START = 12
 # The attempt that has got furthest may take this many times the steps of each other.
 _LEADER_SHARE = 4
@@ -27,7 +27,8 @@ def race(module: Module, max_order: int, node_budget: int, report: Report) -> Di
     with suppress(OverBudget):
         if attempts[0].advance(_HEAD_START * attempts[0].length, node_budget, report):
             return attempts[0].diagram()
-    # The instructions of a large vote take as much memory as nodes.
+    # Each attempt holds its own instructions, which take as much memory as nodes. A large vote
+    # has so many that only some attempts fit in the budget.
     attempts += islice(entrants, max(node_budget // attempts[0].length - 1, 0))
     while attempts:
         attempt = _next_to_run(attempts)

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Set
 from dataclasses import dataclass
+
+from itertools import compress
 
 import numpy as np
 
 from systemplan.common import Bools, Floats, Progress
 from systemplan.errors import Problem, TooLargeError
 from systemplan.faulttree.cut_sets import CutSets
+from systemplan.faulttree.diagram import used_events
 from systemplan.faulttree.evaluator import Evaluator
 from systemplan.faulttree.solution import Solution, over_budget
 from systemplan.faulttree.store import OverBudget
@@ -24,12 +28,17 @@ class Limits:
 
 @dataclass(frozen=True)
 class Truncation:
-    """The limits that were set on a hazard's cut sets."""
+    """The limits that were set on a hazard's cut sets.
+
+    Attributes:
+        max_order: The most events that a cut set may have, or None.
+        cut_off: The least probability that it may have, or None.
+        omitted: How many cut sets they leave out, or None if the whole could not be counted.
+    """
 
     max_order: int | None
     cut_off: float | None
     omitted: int | None
-    """How many cut sets they leave out, or None if the whole could not be counted."""
 
     def __str__(self) -> str:
         limits = [] if self.max_order is None else [f"of order above {self.max_order}"]
@@ -46,23 +55,33 @@ class Selection:
     singles: Bools
     truncation: Truncation | None
     warnings: tuple[Problem, ...]
+    lacking: frozenset[str]
+    """The events that have no probability and can affect the figures."""
 
 
 def select(
-    structure: Structure, probabilities: Floats | None, limits: Limits, progress: Progress
+    structure: Structure, probabilities: Floats, unknown: Set[str], limits: Limits, progress: Progress
 ) -> Selection:
-    """Raises `TooLargeError` if neither the exact probability nor any cut set can be had."""
+    """Raises `TooLargeError` if neither the exact probability nor any cut set can be had.
+
+    The `unknown` events have no probability, whatever `probabilities` holds for them.
+    """
     exact = whole = None
+    lacking = frozenset(unknown).intersection(structure.events)
     try:
         solution = Solution(structure, limits.node_budget, progress)
         exact = solution.evaluator("exact")
+        if lacking:
+            lacking -= solution.irrelevant_events
         whole = solution.cut_sets
     except TooLargeError:
         if exact is None and limits.max_order is None:
             raise
     found = whole or _smallest_cut_sets(structure, limits, progress)
     progress(f"Counting the cut sets of {structure.hazard}", 0, None)
-    kept = found and _truncated(found, probabilities, limits)
+    if lacking and exact is None and found is not None:
+        lacking &= set(compress(found.events, used_events(found.network)))
+    kept = found and _truncated(found, None if lacking else probabilities, limits)
     if exact is not None:
         singles = _singles(exact)
     elif kept is not None and found is not None:
@@ -75,7 +94,7 @@ def select(
         omitted = None if whole is None else whole.count - kept.count
         truncation = Truncation(limits.max_order, limits.cut_off, omitted)
     warnings = _caveats(structure, exact is not None, kept is not None, truncation, limits)
-    return Selection(exact, kept, singles, truncation, warnings)
+    return Selection(exact, kept, singles, truncation, warnings, lacking)
 
 
 def _smallest_cut_sets(structure: Structure, limits: Limits, progress: Progress) -> CutSets | None:

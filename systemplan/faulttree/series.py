@@ -27,7 +27,7 @@ def esary_proschan_load(
     network: Network, singles: Bools, rows: Floats, gradient: Floats | None
 ) -> Floats:
     """Each row's load. `singles` marks the events that are cut sets on their own."""
-    # Such an event is in no other minimal cut set, so it can leave the series for a closed form.
+    # Those events are in no other minimal cut set, so each adds just -ln(1 - p), with no series.
     rest = np.where(singles, 0.0, rows)
     in_certain = None if gradient is None else np.zeros_like(rows)
     certain = _has_certain_set(network, rest, in_certain)
@@ -52,7 +52,8 @@ def _has_certain_set(network: Network, rows: Floats, gradient: Floats | None) ->
 
 def _series(network: Network, rows: Floats, gradient: Floats | None) -> Floats:
     load = sum_over(network, rows, of_sets=True, gradient=gradient)
-    # A cut set that is not certain is no likelier than the likeliest event that is not.
+    # A cut set with probability below 1 holds an event below 1, so the likeliest such event
+    # bounds it, and with it how slowly the series can converge.
     ceiling = np.where(rows < 1, rows, 0.0).max(axis=1, initial=0.0)
     active = np.flatnonzero(np.minimum(load, ceiling) > _TOLERANCE)
     with np.errstate(divide="ignore"):
@@ -61,7 +62,7 @@ def _series(network: Network, rows: Floats, gradient: Floats | None) -> Floats:
     while len(active):
         powers, weights = _terms(done, _batch_size(network, len(active)))
         exponents = (powers - 1)[:, None, None] * logs[active]
-        # Dropping what cannot matter keeps slow subnormal numbers out of the passes.
+        # Factors below e^-40 are set to 0: they cannot matter, and subnormal numbers are slow.
         lowered = np.exp(exponents, out=np.zeros_like(exponents), where=exponents > -40)
         raised = (lowered * rows[active]).reshape(-1, rows.shape[1])
         slopes = None if gradient is None else np.empty_like(raised)

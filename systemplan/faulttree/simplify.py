@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 
-from systemplan.faulttree.formula import FALSE, TRUE, Builder, Formula, Gate
+from systemplan.faulttree.numbered_gates import FALSE, TRUE, Builder, Formula, Gate
 
 # Each round takes about linear time, and the later ones find little.
 _MAX_ROUNDS = 8

@@ -31,7 +31,7 @@ BOTTOM = 2**31 - 1
 """The level of a constant, below every variable."""
 
 _STEP_SECONDS = 2e-6
-# A diagram that has been slow so far usually has far to go, and so have its rivals in a race.
+# To decide when to compile, the steps still to come are guessed as this many times those so far.
 _GROWTH_EXPECTED = 16
 _STEPS_BETWEEN_REPORTS = 2_000_000
 _SMALLEST = 256
@@ -137,9 +137,10 @@ class Store:
         while steps > 0:
             if len(self) >= node_budget:
                 raise OverBudget
-            # Many steps for each node mean that the cache forgets too much.
-            starved = self.steps > 32 * len(self.nodes) and len(self.nodes) < node_budget // 2
-            if len(self) == len(self.nodes) or starved:
+            # Many steps for each node mean that answers are being evicted and worked out again,
+            # which a larger cache cures.
+            cache_too_small = self.steps > 32 * len(self.nodes) and len(self.nodes) < node_budget // 2
+            if len(self) == len(self.nodes) or cache_too_small:
                 self._grow()
             limit = min(len(self.nodes), node_budget)
             allowed = min(steps, 8 * len(self.nodes), _STEPS_BETWEEN_REPORTS)

@@ -11,7 +11,7 @@ import numpy as np
 from systemplan.common import Progress
 from systemplan.faulttree.bdd import ANY_ORDER
 from systemplan.faulttree.diagram import ONE, ZERO, Diagram, Network, join
-from systemplan.faulttree.formula import TRUE, formula_of
+from systemplan.faulttree.numbered_gates import TRUE, formula_of
 from systemplan.faulttree.graph import FaultTree
 from systemplan.faulttree.modules import Module, split
 from systemplan.faulttree.race import race

@@ -13,7 +13,7 @@ from systemplan.faulttree.diagram import FACTOR, FIRST_EVENT, ONE, ZERO, Network
 from systemplan.faulttree.kernels import Kernel, lanes
 from systemplan.faulttree.store import HIGH, LOW, Table
 
-# Sums over sets stop here, since infinity times a probability of 0 would not be a number.
+# Sums over sets are capped at this, since infinity times a probability of 0 would not be a number.
 _CEILING = 1e300
 _CACHED_VALUES = 1 << 17
 _MOST_VALUES = 1 << 24

@@ -82,7 +82,8 @@ class _Truncation:
 
     def _search(self, node: int, limit: int) -> _Search:
         factor, high, low = self.nodes[node]
-        # A module whose sets differ in weight is opened, to bring its first factor to the top.
+        # The limit can be lowered only by one known weight, so a factor whose sets differ in
+        # weight is multiplied out until its first part has a single weight.
         while self._lightest[factor] != self._heaviest[factor]:
             factor, inner_high, inner_low = self.nodes[factor]
             high, low = self._node(inner_high, high, ZERO), self._node(inner_low, high, low)

@@ -17,7 +17,7 @@ from systemplan.faulttree.store import HIGH, LOW, Table
 NO_SET = 2**61
 """The least weight in a family without sets."""
 _SCALE = 2.0**36
-# Beyond -ln of the smallest float.
+# Stands for -ln 0: more than -ln of the smallest float.
 _IMPOSSIBLE = 750.0
 
 

@@ -32,6 +32,7 @@ def _hazard_document(hazard: HazardAnalysis) -> dict[str, Any]:
         "name": hazard.name,
         "label": hazard.label,
         "event_count": len(hazard.events),
+        "solved": hazard.solved,
         "coherent": hazard.coherent,
         "probability": hazard.probability,
         "esary_proschan": hazard.esary_proschan,
@@ -40,7 +41,7 @@ def _hazard_document(hazard: HazardAnalysis) -> dict[str, Any]:
         "cut_sets_by_order": by_order and {str(order): n for order, n in by_order.items()},
         "cut_sets": [vars(cut_set) for cut_set in hazard.cut_sets],
         "truncation": hazard.truncation and vars(hazard.truncation),
-        "single_points_of_failure": hazard.single_points_of_failure,
+        "single_points_of_failure": hazard.single_points_of_failure if hazard.solved else None,
         "importance": [vars(importance) for importance in hazard.importance],
         "component_importance": [vars(importance) for importance in hazard.component_importance],
     }
@@ -75,6 +76,8 @@ def _sections(hazard: HazardAnalysis) -> Iterator[str]:
 
 
 def _figures(hazard: HazardAnalysis) -> list[tuple[str, str]]:
+    if not hazard.solved:
+        return [("Not solved", "it needs more than the node budget; raise --node-budget")]
     probabilities = (
         ("Probability (exact)", hazard.probability),
         ("Esary-Proschan", hazard.esary_proschan),
@@ -83,6 +86,8 @@ def _figures(hazard: HazardAnalysis) -> list[tuple[str, str]]:
     rows = [(name, chance(value)) for name, value in probabilities if value is not None]
     if hazard.probability is None:
         rows.insert(0, (probabilities[0][0], "not available"))
+    if far := " and ".join(hazard.far_approximations):
+        rows.append(("Far from exact", f"{far}. Give plan and check --evaluator exact"))
     count = hazard.cut_set_count
     rows.append(("Basic events", f"{len(hazard.events):,}"))
     rows.append(("Minimal cut sets", "not available" if count is None else f"{count:,}"))

@@ -18,14 +18,10 @@ def cut_sets_csv(
     analysis: Analysis, free_bytes: int, progress: Progress = no_progress
 ) -> Iterator[str]:
     """Pieces of a table with a row for each cut set and a column for each of its events."""
-    orders: list[tuple[int, int]] = []
-    for hazard in analysis.hazards:
-        if hazard.cut_sets_by_order is None:
-            raise TooLargeError(
-                f"the cut sets of '{hazard.name}' passed the node budget, so they cannot be "
-                "exported. Raise --node-budget, or keep fewer with --max-order."
-            )
-        orders += hazard.cut_sets_by_order.items()
+    missing = not_exported(analysis)
+    if missing and len(missing) == len(analysis.hazards):
+        raise TooLargeError("\n".join(missing))
+    orders = [item for h in analysis.hazards for item in (h.cut_sets_by_order or {}).items()]
     width = max((order for order, _ in orders), default=0)
     # Commas, and at least one character for each name.
     if sum(count * (order + width + 5) for order, count in orders) > free_bytes:
@@ -34,6 +30,16 @@ def cut_sets_csv(
             "with --max-order or --cut-off."
         )
     return _pieces(analysis, width, progress)
+
+
+def not_exported(analysis: Analysis) -> list[str]:
+    """A message for each hazard whose cut sets the table must leave out."""
+    return [
+        f"the cut sets of '{hazard.name}' passed the node budget, so they cannot be exported. "
+        "Raise --node-budget, or keep fewer with --max-order."
+        for hazard in analysis.hazards
+        if hazard.cut_sets_by_order is None
+    ]
 
 
 def _pieces(analysis: Analysis, width: int, progress: Progress) -> Iterator[str]:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from systemplan.assessment.monte_carlo.failures import Sampler
+from systemplan.assessment.monte_carlo.long_outages import outage_chances
 from systemplan.assessment.monte_carlo.maintained import MaintainedMode
 from systemplan.assessment.monte_carlo.replay import Changes, Replay
 from systemplan.assessment.monte_carlo.tallies import Moments, rounded_counts
@@ -21,7 +22,7 @@ from systemplan.common import Floats
 from systemplan.errors import located
 from systemplan.faulttree.graph import FaultTree
 
-_PILOT_RUNS = 8
+_PILOT_LIVES = 8
 _LARGEST_BLOCK = 4096
 _FAILURES_A_BLOCK = 250_000
 _NO_INDEX = np.empty(0, dtype=np.int64)
@@ -68,33 +69,39 @@ class Experiment:
         self.dearest_repair = max(
             (float(m.repair_costs.max()) for m in maintained.values()), default=0.0
         )
-        quiet_life, _ = self._replay.run(1, _NO_INDEX, Changes.of(_NO_INDEX, NEVER, NEVER))
-        self.downtime_without_failures: Floats = quiet_life[0]
-        self.block_size = self._block_size()
-
-    def _block_size(self) -> int:
-        """Depends on the model alone: not on the seed, the runs or the workers."""
+        failure_free, _ = self._replay.play(1, _NO_INDEX, Changes.of(_NO_INDEX, NEVER, NEVER))
+        self.downtime_without_failures: Floats = failure_free[0]
+        # These depend on the model alone: not on the seed, the number of lives or the workers.
         random = np.random.default_rng(0)
-        failures = sum(len(s.draw(random, _PILOT_RUNS).run) for s in self._samplers.values())
-        return min(max(_FAILURES_A_BLOCK * _PILOT_RUNS // (failures + 1), 1), _LARGEST_BLOCK)
+        counts = {
+            event: len(sampler.draw(random, _PILOT_LIVES).start)
+            for event, sampler in self._samplers.items()
+        }
+        fitting = _FAILURES_A_BLOCK * _PILOT_LIVES // (sum(counts.values()) + 1)
+        self.block_size = min(max(fitting, 1), _LARGEST_BLOCK)
+        downtimes = {
+            event: (sampler.chance, sampler.longest_outage * max(counts[event] / _PILOT_LIVES, 1))
+            for event, sampler in self._samplers.items()
+        }
+        self.outage_chances = outage_chances(tree, downtimes, scheduled.taken_out, self._end)
 
-    def run_block(self, block: int, total_runs: int) -> Tally:
-        runs = min(self.block_size, total_runs - block * self.block_size)
+    def simulate_block(self, block: int, total_lives: int) -> Tally:
+        lives = min(self.block_size, total_lives - block * self.block_size)
         random = np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=(block,)))
-        repair_cost = np.zeros(runs)
+        repair_cost = np.zeros(lives)
         drawn = [(_NO_INDEX, _NO_INDEX, NEVER, NEVER)]
         for event, sampler in self._samplers.items():
-            failures = sampler.draw(random, runs)
+            failures = sampler.draw(random, lives)
             if failures.cost is not None:
-                repair_cost += np.bincount(failures.run, failures.cost, minlength=runs)
+                repair_cost += np.bincount(failures.life_index, failures.cost, minlength=lives)
             if event in self._replay.node:
-                node = np.full(len(failures.run), self._replay.node[event])
-                drawn.append((failures.run, node, failures.start, failures.end))
-        run, node, start, end = map(np.concatenate, zip(*drawn, strict=True))
-        downtime, outages = self._replay.run(runs, np.tile(run, 2), Changes.of(node, start, end))
-        shares, quiet = downtime.T / self._end, self.downtime_without_failures / self._end
+                node = np.full(len(failures.life_index), self._replay.node[event])
+                drawn.append((failures.life_index, node, failures.start, failures.end))
+        life_index, node, start, end = map(np.concatenate, zip(*drawn, strict=True))
+        downtime, outages = self._replay.play(lives, np.tile(life_index, 2), Changes.of(node, start, end))
+        shares, failure_free = downtime.T / self._end, self.downtime_without_failures / self._end
         return Tally(
-            tuple(map(Moments.of, shares, quiet.tolist())),
+            tuple(map(Moments.of, shares, failure_free.tolist())),
             tuple(Moments.of(column, 0.0) for column in outages.T),
             Moments.of(repair_cost, 0.0),
             rounded_counts(repair_cost),

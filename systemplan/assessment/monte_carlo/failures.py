@@ -17,14 +17,23 @@ _MOST_FAILURES = 100_000
 class Failures:
     """An event's failures in a block of lives, in any order. They may overlap."""
 
-    run: Ints
+    life_index: Ints
+    """Which life of the block each failure falls in."""
     start: Floats
     end: Floats
     cost: Floats | None = None
 
 
 class Sampler(Protocol):
-    def draw(self, random: Generator, runs: int) -> Failures: ...
+    @property
+    def chance(self) -> float:
+        """An upper bound on the chance that the event fails at all in one life."""
+
+    @property
+    def longest_outage(self) -> float:
+        """How long one failure may last; infinite if it is never repaired."""
+
+    def draw(self, random: Generator, lives: int) -> Failures: ...
 
 
 def refuse_too_many(event: str, failures: float) -> None:

@@ -25,40 +25,47 @@ def _with_ends(stages: tuple[Stage, ...], end: float) -> list[tuple[Stage, float
     return list(zip(stages, [*(stage.start for stage in stages[1:]), end], strict=True))
 
 
+def _exposures(life: Life, course: Course, end: float) -> tuple[Floats, float]:
+    """A row for each stage in which the mode can fail, and its exposure over the whole life.
+
+    Exposure is the hazard rate summed over time, where no failure changes the mode's age.
+    """
+    age = old_age = exposure = 0.0
+    rows = []
+    for stage, stop in _with_ends(course.stages, end):
+        if stage.action:
+            age = old_age = _after(stage.action, age, old_age)
+        aged = age + stage.usage * (stop - stage.start)
+        opening, closing = life.cumulative_hazard([age, aged]).tolist()
+        if stage.hazard_factor and closing > opening:
+            rows.append((exposure, age, opening, stage.start, stop, stage.usage, stage.hazard_factor))
+            exposure += stage.hazard_factor * (closing - opening)
+        age = aged
+    return np.reshape(rows, (-1, 7)), exposure
+
+
 class _SteadyAgeing:
     """A mode whose failures leave its age alone, so that every life ages alike."""
 
     def __init__(self, name: str, life: Life, course: Course, end: float) -> None:
         self._life, self._once = life, course.on_failure == "stays failed"
-        age = old_age = self._exposure = 0.0
-        rows = []
-        for stage, stop in _with_ends(course.stages, end):
-            if stage.action:
-                age = old_age = _after(stage.action, age, old_age)
-            aged = age + stage.usage * (stop - stage.start)
-            opening, closing = life.cumulative_hazard([age, aged]).tolist()
-            if stage.hazard_factor and closing > opening:
-                conditions = stage.start, stop, stage.usage, stage.hazard_factor
-                rows.append((self._exposure, age, opening, *conditions))
-                self._exposure += stage.hazard_factor * (closing - opening)
-            age = aged
-        self._stages = np.reshape(rows, (-1, 7))
+        self._stages, self.exposure = _exposures(life, course, end)
         if not self._once:
-            refuse_too_many(name, self._exposure)
+            refuse_too_many(name, self.exposure)
 
-    def failure_times(self, random: Generator, runs: int) -> tuple[Ints, Floats]:
+    def failure_times(self, random: Generator, lives: int) -> tuple[Ints, Floats]:
         """Failures are a Poisson process of rate 1 in exposure, mapped back on to the calendar."""
         if self._once:
-            exposure = random.standard_exponential(runs)
-            run = np.flatnonzero(exposure < self._exposure)
-            exposure = exposure[run]
+            exposure = random.standard_exponential(lives)
+            life_index = np.flatnonzero(exposure < self.exposure)
+            exposure = exposure[life_index]
         else:
-            run = np.repeat(np.arange(runs), random.poisson(self._exposure, runs))
-            exposure = self._exposure * random.random(len(run))
+            life_index = np.repeat(np.arange(lives), random.poisson(self.exposure, lives))
+            exposure = self.exposure * random.random(len(life_index))
         stage = self._stages[:, 0].searchsorted(exposure, side="right") - 1
         before, age, opening, start, stop, usage, factor = self._stages[stage].T
         failing_age = self._life.age_at(opening + (exposure - before) / factor)
-        return run, (start + (failing_age - age) / usage).clip(start, stop)
+        return life_index, (start + (failing_age - age) / usage).clip(start, stop)
 
 
 class _Renewing:
@@ -66,23 +73,24 @@ class _Renewing:
 
     def __init__(self, name: str, life: Life, course: Course, end: float) -> None:
         self._name, self._life, self._stages = name, life, _with_ends(course.stages, end)
+        _, self.exposure = _exposures(life, course, end)
 
-    def failure_times(self, random: Generator, runs: int) -> tuple[Ints, Floats]:
-        age: Floats = np.zeros(runs)
-        old_age: Floats = np.zeros(runs)
+    def failure_times(self, random: Generator, lives: int) -> tuple[Ints, Floats]:
+        age: Floats = np.zeros(lives)
+        old_age: Floats = np.zeros(lives)
         failed, times = [], []
         for stage, stop in self._stages:
             if stage.action:
                 age = _after(stage.action, age, old_age)
                 old_age = age.copy()
-            run, now = np.arange(runs), np.full(runs, stage.start)
-            while len(run):
-                wait = self._wait(random, stage, age[run], stop - now)
-                age[run] += stage.usage * (stop - now)
+            life_index, now = np.arange(lives), np.full(lives, stage.start)
+            while len(life_index):
+                wait = self._wait(random, stage, age[life_index], stop - now)
+                age[life_index] += stage.usage * (stop - now)
                 fails = now + wait < stop
-                run, now = run[fails], (now + wait)[fails]
-                age[run] = old_age[run] = 0.0
-                failed.append(run)
+                life_index, now = life_index[fails], (now + wait)[fails]
+                age[life_index] = old_age[life_index] = 0.0
+                failed.append(life_index)
                 times.append(now)
                 refuse_too_many(self._name, len(times) - len(self._stages))
         return np.concatenate(failed), np.concatenate(times)
@@ -117,7 +125,15 @@ class MaintainedMode:
         costs = course.repair_cost[mode] + duration * downtime_costs
         return MaintainedMode(ageing, duration, starts, costs)
 
-    def draw(self, random: Generator, runs: int) -> Failures:
-        run, start = self.ageing.failure_times(random, runs)
+    @property
+    def chance(self) -> float:
+        return -math.expm1(-self.ageing.exposure)
+
+    @property
+    def longest_outage(self) -> float:
+        return self.repair_time
+
+    def draw(self, random: Generator, lives: int) -> Failures:
+        life_index, start = self.ageing.failure_times(random, lives)
         cost = self.repair_costs[self.stage_starts.searchsorted(start, side="right") - 1]
-        return Failures(run, start, start + self.repair_time, cost)
+        return Failures(life_index, start, start + self.repair_time, cost)

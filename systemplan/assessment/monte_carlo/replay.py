@@ -67,12 +67,12 @@ class Replay:
         changes = Changes.of(nodes, edges[::2], edges[1::2])
         return changes.take(changes.time.argsort(kind="stable"))
 
-    def run(self, runs: int, run: Ints, failures: Changes) -> tuple[Floats, Floats]:
+    def play(self, lives: int, life_index: Ints, failures: Changes) -> tuple[Floats, Floats]:
         """Each life's downtime and unplanned outages, with a column for each hazard."""
         order = np.flatnonzero(failures.time < self._end)
-        order = order[np.lexsort((failures.time[order], run[order]))]
-        failures, first = failures.take(order), run[order].searchsorted(np.arange(runs + 1))
-        downtime, outages = np.zeros((2, runs, len(self._tops)))
+        order = order[np.lexsort((failures.time[order], life_index[order]))]
+        failures, first = failures.take(order), life_index[order].searchsorted(np.arange(lives + 1))
+        downtime, outages = np.zeros((2, lives, len(self._tops)))
         _play(
             *(self._rules, self._first_gate, self._gates, self._at_rest, self._tops),
             *(self._pms.time, self._pms.node, self._pms.step, self._planned),
@@ -81,7 +81,7 @@ class Replay:
             *np.zeros((4, 1 << len(self._rules).bit_length()), dtype=np.int64),
             *(np.zeros(len(self._tops)), downtime, outages),
             seconds=_SECONDS_A_CHANGE
-            * (len(order) + runs * (len(self._pms.time) + len(self.node))),
+            * (len(order) + lives * (len(self._pms.time) + len(self.node))),
         )
         return downtime, outages
 
@@ -136,13 +136,13 @@ def _play(
     downtime: Floats,
     outages: Floats,
 ) -> None:
-    for run in range(len(first) - 1):
+    for life_index in range(len(first) - 1):
         for node in range(len(rules)):
             counts[node] = at_rest[node]
             holds[node] = _holds(rules[node], counts[node])
         for hazard in range(len(tops)):
             down_since[hazard] = 0.0 if holds[tops[hazard]] else -1.0
-        pm, change, stop = 0, first[run], first[run + 1]
+        pm, change, stop = 0, first[life_index], first[life_index + 1]
         while True:
             now = min(
                 pm_time[pm] if pm < len(pm_time) else end, time[change] if change < stop else end
@@ -168,9 +168,9 @@ def _play(
                 down = holds[tops[hazard]] == 1 and now < end
                 if down and down_since[hazard] < 0:
                     down_since[hazard] = now
-                    outages[run, hazard] += 0 if planned[pm, hazard] else 1
+                    outages[life_index, hazard] += 0 if planned[pm, hazard] else 1
                 elif not down and down_since[hazard] >= 0:
-                    downtime[run, hazard] += now - down_since[hazard]
+                    downtime[life_index, hazard] += now - down_since[hazard]
                     down_since[hazard] = -1.0
             if now >= end:
                 break

@@ -11,7 +11,7 @@ import numpy as np
 from systemplan.common import Floats
 
 _Z = 1.959963984540054
-_UNSEEN = -math.log(0.025)
+UNSEEN = -math.log(0.025)
 """Over the number of lives, the highest plausible chance of something that none of them showed."""
 
 ENOUGH_EVENTFUL = 30
@@ -20,17 +20,25 @@ _DIGITS = 4
 
 @dataclass(frozen=True)
 class Estimate:
-    """A mean over the simulated lives, with its 95% confidence interval."""
+    """A mean over the simulated lives, with its 95% confidence interval.
+
+    Attributes:
+        mean: The mean over the lives.
+        low: The lower end of the interval.
+        high: The upper end of the interval.
+        standard_error: The standard error of `mean`.
+        eventful_runs: The number of lives in which failures made a difference to this figure.
+    """
 
     mean: float
     low: float
     high: float
     standard_error: float
     eventful_runs: int
-    """The lives in which failures made a difference to this figure."""
 
     @property
     def interval(self) -> tuple[float, float]:
+        """`low` and `high` together."""
         return self.low, self.high
 
 
@@ -66,14 +74,18 @@ class Moments:
         """Whether the lives differ enough for their spread alone to be trusted."""
         return self.eventful >= ENOUGH_EVENTFUL and self.squares > 0
 
-    def estimate(self, unseen: float, ceiling: float = math.inf, offset: float = 0.0) -> Estimate:
+    def estimate(
+        self, unseen: float, ceiling: float = math.inf, offset: float = 0.0, missed: float = 0.0
+    ) -> Estimate:
         """The estimate of `offset` plus a mean that lies between 0 and `ceiling`.
 
         The interval allows for a rare kind of life, not yet seen, whose figure differs by `unseen`.
+        Its upper end allows for at least `missed` of the mean to lie in such lives.
         """
         error = self.deviation / math.sqrt(self.count)
-        margin = _Z * error + unseen * _UNSEEN / self.count
-        low, high = max(self.mean - margin, 0.0), min(self.mean + margin, ceiling)
+        margin = _Z * error + unseen * UNSEEN / self.count
+        low = max(self.mean - margin, 0.0)
+        high = min(self.mean + max(margin, _Z * error + missed), ceiling)
         return Estimate(offset + self.mean, offset + low, offset + high, error, self.eventful)
 
 
@@ -88,13 +100,19 @@ def rounded_counts(values: Floats) -> Counter[float]:
 
 @dataclass(frozen=True)
 class Quantile:
-    """The value that a share `level` of lives do not exceed, with its 95% confidence interval."""
+    """The value that a share of lives do not exceed, with its 95% confidence interval.
+
+    Attributes:
+        level: The share of lives, from 0 to 1.
+        value: The value that they do not exceed.
+        low: The lower end of the interval.
+        high: Its upper end; infinite where the lives are too few to bound it.
+    """
 
     level: float
     value: float
     low: float
     high: float
-    """Infinite where the lives are too few to bound it."""
 
 
 def quantile(histogram: tuple[tuple[float, int], ...], level: float, floor: float) -> Quantile:

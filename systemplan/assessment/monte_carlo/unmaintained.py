@@ -14,7 +14,7 @@ from systemplan.maintenance.life import FailureModel, FixedProbability, Life, Re
 
 _TABLE_SIZES = (251, 2_003, 16_001, 128_021)  # primes, which do not beat with a periodic curve
 _TABLE_TOLERANCE = 1e-4
-_ALL_BUT = 1e-15  # stands in for a chance of zero, whose logarithm is infinite
+_NEARLY_ZERO = 1e-15  # stands in for a chance of zero, whose logarithm is infinite
 
 
 def sampler_for(name: str, failure: FailureModel, end: float) -> Sampler:
@@ -38,11 +38,16 @@ def is_only_a_curve(failure: FailureModel) -> bool:
 class _OneLife:
     life: Life
     end: float
+    longest_outage = np.inf
 
-    def draw(self, random: Generator, runs: int) -> Failures:
-        strength = random.standard_exponential(runs)
-        run = np.flatnonzero(strength < self.life.cumulative_hazard(self.end))
-        return Failures(run, self.life.age_at(strength[run]), np.full(len(run), np.inf))
+    @property
+    def chance(self) -> float:
+        return float(-np.expm1(-self.life.cumulative_hazard(self.end)))
+
+    def draw(self, random: Generator, lives: int) -> Failures:
+        strength = random.standard_exponential(lives)
+        life_index = np.flatnonzero(strength < self.life.cumulative_hazard(self.end))
+        return Failures(life_index, self.life.age_at(strength[life_index]), np.full(len(life_index), np.inf))
 
 
 @dataclass(frozen=True)
@@ -54,15 +59,25 @@ class _TwoStates:
     restoring: Floats
     down_at_start: float
 
-    def draw(self, random: Generator, runs: int) -> Failures:
-        run = np.arange(runs)
-        start = self._next(self.failing, np.zeros(runs), random)
-        start[random.random(runs) < self.down_at_start] = 0.0
+    @property
+    def chance(self) -> float:
+        return min(self.down_at_start + float(self.failing[-1]), 1.0)
+
+    @property
+    def longest_outage(self) -> float:
+        """The time within which 95% of failures are restored, wherever that is longest."""
+        restored = np.interp(self.restoring + 3.0, self.restoring, self.times)
+        return float((restored - self.times).max())
+
+    def draw(self, random: Generator, lives: int) -> Failures:
+        life_index = np.arange(lives)
+        start = self._next(self.failing, np.zeros(lives), random)
+        start[random.random(lives) < self.down_at_start] = 0.0
         drawn = []
-        while len(run):
-            run, start = run[np.isfinite(start)], start[np.isfinite(start)]
+        while len(life_index):
+            life_index, start = life_index[np.isfinite(start)], start[np.isfinite(start)]
             end = self._next(self.restoring, start, random)
-            drawn.append((run, start, end))
+            drawn.append((life_index, start, end))
             start = self._next(self.failing, end, random)
         return Failures(*map(np.concatenate, zip(*drawn, strict=True)))
 
@@ -76,8 +91,8 @@ def _from_curve(failure: FailureModel, end: float) -> _TwoStates:
     and is restored only while it falls."""
     times = _table_times(failure, end)
     down = failure.probability(times)
-    failing = -np.diff(np.log(np.maximum(1 - down, _ALL_BUT)))
-    restoring = -np.diff(np.log(np.maximum(down, _ALL_BUT * down.max() or 1.0)))
+    failing = -np.diff(np.log(np.maximum(1 - down, _NEARLY_ZERO)))
+    restoring = -np.diff(np.log(np.maximum(down, _NEARLY_ZERO * down.max() or 1.0)))
     totals = (np.append(0.0, np.cumsum(steps.clip(min=0.0))) for steps in (failing, restoring))
     return _TwoStates(times, next(totals), next(totals), float(down[0]))
 

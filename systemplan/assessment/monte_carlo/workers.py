@@ -1,60 +1,60 @@
-"""Running an experiment's blocks here, on several processes or on a cluster; always in order."""
+"""Simulating an experiment's blocks here, on several processes or on a cluster; always in order."""
 
 from __future__ import annotations
 
+import signal
+import threading
+import warnings
 from collections.abc import Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager
 
+from systemplan.assessment.monte_carlo.cluster import LostWorkerError, on_cluster
 from systemplan.assessment.monte_carlo.experiment import Experiment, Tally
-from systemplan.errors import InputError, SystemPlanError
-
-_BLOCKS_IN_FLIGHT = 256
-_CONNECT_SECONDS = 10
 
 
-def run_blocks(
-    experiment: Experiment, runs: int, jobs: int, scheduler: str | None
+def simulate_blocks(
+    experiment: Experiment, lives: int, jobs: int, scheduler: str | None
 ) -> Iterator[Tally]:
-    blocks = range(-(-runs // experiment.block_size))
+    blocks = range(-(-lives // experiment.block_size))
     if scheduler is not None:
-        return _on_cluster(experiment, runs, blocks, scheduler)
+        return on_cluster(experiment, lives, blocks, scheduler)
     if jobs == 1 or len(blocks) == 1:
-        return (experiment.run_block(block, runs) for block in blocks)
-    return _on_processes(experiment, runs, blocks, jobs)
+        return (experiment.simulate_block(block, lives) for block in blocks)
+    return _on_processes(experiment, lives, blocks, jobs)
 
 
-def _on_processes(experiment: Experiment, runs: int, blocks: range, jobs: int) -> Iterator[Tally]:
+def _on_processes(experiment: Experiment, lives: int, blocks: range, jobs: int) -> Iterator[Tally]:
     from joblib import Parallel, delayed
 
     # Without max_nbytes, large arrays would arrive read-only and the kernel be compiled anew.
     parallel = Parallel(min(jobs, len(blocks)), return_as="generator", max_nbytes=None)
-    yield from parallel(delayed(Experiment.run_block)(experiment, block, runs) for block in blocks)
-
-
-def _on_cluster(experiment: Experiment, runs: int, blocks: range, address: str) -> Iterator[Tally]:
+    tasks = (delayed(Experiment.simulate_block)(experiment, block, lives) for block in blocks)
     try:
-        from distributed import Client, KilledWorker
-        from distributed.comm import resolve_address
-    except ImportError:
-        fix = "Install systemplan with its extra: systemplan[cluster]."
-        raise InputError("a scheduler needs dask.distributed", fix=fix) from None
-    try:
-        resolve_address(address)  # a client given a malformed address hangs as it is discarded
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        fix = "Give the address that 'dask scheduler' prints, such as tcp://HOST:8786."
-        raise InputError(f"cannot use the scheduler '{address}': {error}", fix=fix) from None
-    with client:
+        with _interrupts_ignored():
+            tallies = parallel(tasks)
         try:
-            (shared,) = client.scatter([experiment], hash=False, timeout=_CONNECT_SECONDS)
-            for first in range(0, len(blocks), _BLOCKS_IN_FLIGHT):
-                futures = [
-                    client.submit(Experiment.run_block, shared, block, runs, pure=False)
-                    for block in blocks[first : first + _BLOCKS_IN_FLIGHT]
-                ]
-                yield from (future.result() for future in futures)
-        except (OSError, ImportError, RuntimeError, CancelledError, KilledWorker) as error:
-            raise SystemPlanError(
-                f"the cluster at '{address}' could not run the simulation: {error}. Check that it "
-                "has workers, and that they and the scheduler have this version of systemplan."
-            ) from error
+            for tally in tallies:  # noqa: UP028  # `yield from` would close it, with a warning
+                yield tally
+        finally:
+            with warnings.catch_warnings(action="ignore"):
+                tallies.close()
+    except BrokenExecutor as error:
+        raise LostWorkerError(
+            "a worker process was killed before it finished, perhaps for want of memory. Run "
+            "again, with fewer --jobs if it recurs."
+        ) from error
+
+
+@contextmanager
+def _interrupts_ignored() -> Iterator[None]:
+    """Processes started within this ignore Ctrl-C, which would make each print a traceback."""
+    handler = signal.getsignal(signal.SIGINT)
+    if handler is None or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)

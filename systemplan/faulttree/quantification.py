@@ -1,4 +1,4 @@
-"""The three ways in which events' probabilities combine into a hazard's."""
+"""The evaluators: three ways in which events' probabilities combine into a hazard's."""
 
 from __future__ import annotations
 

@@ -1,0 +1,78 @@
+"""Allowing for long outages that are too rare for the simulated lives to show.
+
+Many short outages give a small standard error, which knows nothing of a long outage that was never
+drawn. The fault tree does: it bounds the chance of a life with each amount of downtime.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import networkx as nx
+import numpy as np
+
+from systemplan.assessment.monte_carlo.tallies import UNSEEN, Moments
+from systemplan.assessment.spans import Spans
+from systemplan.common import Floats
+from systemplan.faulttree.graph import FaultTree
+
+_STEP = 2**0.5
+_SHARES = _STEP ** -np.arange(64.0)
+"""Downtimes as shares of a life, falling from 1. Each stands for those down to the next."""
+
+# Once the lives' squared deviations add up to this many of an outage's, the standard error is
+# large enough to cover the few such outages that chance can hide.
+_SPREAD_THAT_COVERS = 8
+
+
+def outage_chances(
+    tree: FaultTree,
+    downtimes: Mapping[str, tuple[float, float]],
+    taken_out: Mapping[str, Spans],
+    end: float,
+) -> dict[str, Floats]:
+    """For each hazard, a bound on the chance of a life with each of `_SHARES` of downtime.
+
+    `downtimes` has each event's chance of failing in a life, and its downtime if it does. A hazard
+    can hold for long only through events that are all down for as long.
+    """
+    least = _SHARES / _STEP * end
+    chances: dict[str, Floats] = {}
+    unshared: set[str] = set()  # nodes that have no event in common with the rest of the tree
+    for node in reversed(list(nx.topological_sort(tree))):
+        inputs, kind = list(tree.successors(node)), tree.nodes[node]["kind"]
+        if kind == "event":
+            chance, downtime = downtimes.get(node, (0.0, 0.0))
+            in_pm = np.diff(taken_out[node])[::2].sum() if node in taken_out else 0.0
+            chances[node] = np.where(in_pm > least, 1.0, chance * (downtime + in_pm > least))
+        elif kind in ("true", "not"):
+            chances[node] = np.ones_like(_SHARES)
+        else:
+            needed = len(inputs) if kind == "and" else tree.nodes[node].get("k", 1)
+            independent = [chances[name] for name in inputs if name in unshared]
+            dependent = [chances[name] for name in inputs if name not in unshared]
+            chances[node] = _at_least(needed, independent, dependent)
+        if tree.in_degree(node) <= 1 and unshared.issuperset(inputs):
+            unshared.add(node)
+    return {hazard: chances[node] for hazard, node in tree.graph["hazards"].items()}
+
+
+def _at_least(needed: int, independent: list[Floats], dependent: list[Floats]) -> Floats:
+    """An upper bound on the chance that `needed` of the inputs hold."""
+    ones = np.ones_like(_SHARES)
+    if needed == len(independent) + len(dependent):
+        return np.asarray(np.prod([np.min([ones, *dependent], axis=0), *independent], axis=0))
+    total = np.sum([0 * ones, *independent, *dependent], axis=0)
+    if dependent:
+        return np.asarray(np.minimum(total / needed, 1.0)) if needed > 0 else ones
+    # total^k / k! is at least the sum, over every k of the inputs, of the chance that all hold.
+    with np.errstate(divide="ignore"):
+        logarithm = np.log(total / np.arange(1, needed + 1)[:, None]).sum(axis=0)
+    return np.asarray(np.exp(np.minimum(logarithm, 0.0)))
+
+
+def missed_unavailability(chances: Floats, seen: Moments) -> tuple[float, float]:
+    """The most that rare outages may add to the mean `seen`, and their share of a life."""
+    too_rare = seen.squares < _SPREAD_THAT_COVERS * _SHARES**2
+    missed = too_rare * _SHARES * np.minimum(chances, UNSEEN / seen.count)
+    return float(missed.max()), float(_SHARES[missed.argmax()])

@@ -1,0 +1,109 @@
+"""What an analysis gives."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from systemplan.errors import Problem
+from systemplan.faulttree.cut_sets import CutSet, CutSets
+from systemplan.faulttree.graph import FaultTree
+from systemplan.faulttree.importance import Importance
+from systemplan.faulttree.selection import Truncation
+from systemplan.model.system import System
+
+FAR_RATIO = 1.1
+"""An approximation is far from the exact figure once either is this many times the other."""
+
+
+@dataclass(frozen=True)
+class HazardAnalysis:
+    """One hazard's cut sets, probability and importance, at the risk time and without maintenance.
+
+    A figure is None if it lacks failure data or passed the node budget; a warning says which.
+
+    Attributes:
+        name: The hazard's name.
+        label: Its description in the model, or "".
+        events: The basic events in its fault tree.
+        coherent: False if NOT or XOR logic remains, so that a failure might avert the hazard.
+        event_probabilities: Each event's probability. One that has no failure data and cannot
+            affect the hazard is left out.
+        probability: The hazard's exact probability, whatever the truncation.
+        esary_proschan: 1 minus the product of (1 - q) over the cut sets' probabilities q. An upper
+            bound on `probability`, unless cut sets were left out.
+        rare_event: The sum of q, capped at 1. An upper bound on `esary_proschan`.
+        cut_set_count: The number of minimal cut sets, without those that truncation leaves out.
+        cut_sets_by_order: That number for each size of cut set.
+        cut_sets: The likeliest few, or without failure data the smallest.
+        truncation: The limits set on the cut sets and how many they leave out, or None.
+        single_points_of_failure: The events that bring the hazard about on their own.
+        importance: Each event's importance, by falling criticality.
+        component_importance: The same for each component, over all of its events.
+        all_cut_sets: Iterate over it to stream the event names of every cut set that is counted.
+        solved: False if the hazard's logic passed the node budget. Nothing is then known of its
+            probability, cut sets or single points of failure.
+
+    Examples:
+        >>> (hazard,) = systemplan.analyse(systemplan.load("models/awbs.xml")).hazards
+        >>> hazard.name, len(hazard.events)
+        ('NoBraking', 16)
+        >>> hazard.probability <= hazard.esary_proschan <= hazard.rare_event
+        True
+    """
+
+    name: str
+    label: str
+    events: tuple[str, ...]
+    coherent: bool
+    event_probabilities: Mapping[str, float] | None
+    probability: float | None = None
+    esary_proschan: float | None = None
+    rare_event: float | None = None
+    cut_set_count: int | None = None
+    cut_sets_by_order: Mapping[int, int] | None = None
+    cut_sets: tuple[CutSet, ...] = ()
+    truncation: Truncation | None = None
+    single_points_of_failure: tuple[str, ...] = ()
+    importance: tuple[Importance, ...] = ()
+    component_importance: tuple[Importance, ...] = ()
+    all_cut_sets: CutSets | None = field(default=None, repr=False, compare=False)
+    solved: bool = True
+
+    @property
+    def far_approximations(self) -> dict[str, float]:
+        """The figures from cut sets that are over 10% from `probability`, by their names."""
+        exact = self.probability
+        figures = {"Esary-Proschan": self.esary_proschan, "rare-event": self.rare_event}
+        return {
+            name: figure
+            for name, figure in figures.items()
+            if figure is not None and exact is not None
+            if max(figure, exact) > FAR_RATIO * min(figure, exact)
+        }
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """The result of `analyse`.
+
+    Attributes:
+        system: The model that was analysed.
+        graph: Its fault tree, as `fault_tree` gives it.
+        risk_time: The time of the figures in the model's time unit, or None if none was given.
+        hazards: Each hazard's results, in the model's order.
+        warnings: Doubts about the input, and why any figure is missing or misleads. Read them.
+        refusals: For each hazard that is not `solved`, why not. These are among `warnings` too.
+
+    Examples:
+        >>> result = systemplan.analyse(systemplan.load("models/awbs.xml"), risk_time=2000)
+        >>> result.risk_time, [hazard.name for hazard in result.hazards], result.refusals
+        (2000.0, ['NoBraking'], ())
+    """
+
+    system: System
+    graph: FaultTree = field(repr=False, compare=False)
+    risk_time: float | None
+    hazards: tuple[HazardAnalysis, ...]
+    warnings: tuple[Problem, ...]
+    refusals: tuple[Problem, ...] = ()
