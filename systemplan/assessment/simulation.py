@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 
 import networkx as nx
 
+from systemplan.assessment.limits import hazard_names
 from systemplan.assessment.monte_carlo.experiment import Experiment, Tally
 from systemplan.assessment.monte_carlo.long_outages import missed_unavailability
 from systemplan.assessment.monte_carlo.results import CostDistribution, SimulatedHazard
@@ -14,7 +15,6 @@ from systemplan.assessment.monte_carlo.tallies import ENOUGH_EVENTFUL, UNSEEN, q
 from systemplan.assessment.monte_carlo.unmaintained import is_only_a_curve
 from systemplan.assessment.monte_carlo.workers import simulate_blocks
 from systemplan.assessment.scheduled import ScheduledSystem
-from systemplan.assessment.solved import hazard_names
 from systemplan.common import Progress, no_progress
 from systemplan.errors import InputError, Problem, TooLargeError
 from systemplan.faulttree.graph import FaultTree

@@ -9,6 +9,7 @@ from pathlib import Path
 import click
 
 from systemplan.commands import options
+from systemplan.commands.leftovers import report_name
 from systemplan.commands.output import BAD_INPUT, progress_bar, say, say_error, say_warnings
 from systemplan.faulttree import analysis
 from systemplan.formats.files import Content, refuse_overwriting, write_files
@@ -76,7 +77,7 @@ def analyse(
       systemplan analyse awbs.xml --list 20 --export cut-sets.csv
     """
     system = load(*models, components=components, risk_time=risk_time)
-    outputs = [out / "analysis.json", out / "report.html"] if out else []
+    outputs = [out / "analysis.json", out / report_name(out, "analyse")] if out else []
     if export and export.resolve() in map(Path.resolve, outputs):
         raise click.BadParameter("--out writes that file too.", param_hint="--export")
     refuse_overwriting(filter(None, (export, *outputs)), system.sources)

@@ -15,7 +15,13 @@ from systemplan.assessment.monte_carlo.cluster import LostWorkerError
 from systemplan.assessment.results import Check
 from systemplan.assessment.scheduled import sources_of
 from systemplan.commands import options
-from systemplan.commands.output import UNEXPECTED_FAILURE, progress_bar, say, say_error, say_warnings
+from systemplan.commands.output import (
+    UNEXPECTED_FAILURE,
+    progress_bar,
+    say,
+    say_error,
+    say_warnings,
+)
 from systemplan.commands.schedule_options import load_inputs, schedule_file
 from systemplan.errors import InputError, Problem, TooLargeError
 from systemplan.faulttree.evaluator import EvaluatorName
@@ -82,7 +88,14 @@ def simulate(
         with progress_bar() as progress:
             shared: dict[str, Any] = {"as_published": as_published, "progress": progress}
             result = simulation.simulate(
-                system, schedule, top=top, runs=runs, seed=seed, jobs=jobs, scheduler=scheduler, **shared
+                system,
+                schedule,
+                top=top,
+                runs=runs,
+                seed=seed,
+                jobs=jobs,
+                scheduler=scheduler,
+                **shared,
             )
             if not no_compare:
                 checked, skipped = _computed(

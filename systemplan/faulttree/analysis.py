@@ -12,9 +12,9 @@ import numpy as np
 
 from systemplan.common import Floats, Progress, no_progress
 from systemplan.errors import InputError, Problem, TooLargeError
-from systemplan.faulttree.quantification import EsaryProschan, RareEvent
 from systemplan.faulttree.graph import FaultTree
 from systemplan.faulttree.importance import Importance, Ranking
+from systemplan.faulttree.quantification import EsaryProschan, RareEvent
 from systemplan.faulttree.results import Analysis as Analysis
 from systemplan.faulttree.results import HazardAnalysis as HazardAnalysis
 from systemplan.faulttree.selection import Limits, Selection, select
@@ -91,7 +91,9 @@ def analyse(
         except TooLargeError as error:
             refusals.append(Problem(str(error).rstrip("."), system.location))
             label, events = system.hazards[name].label, structure.events
-            hazards.append(HazardAnalysis(name, label, events, structure.coherent, None, solved=False))
+            hazards.append(
+                HazardAnalysis(name, label, events, structure.coherent, None, solved=False)
+            )
             continue
         if selection.lacking and limits.cut_off is not None:
             gap = next(_gaps(system, selection.lacking))
@@ -184,11 +186,17 @@ def _qualitative(
 
 
 def _quantified(
-    hazard: HazardAnalysis, graph: FaultTree, selection: Selection, probabilities: Floats, without_data: Set[str]
+    hazard: HazardAnalysis,
+    graph: FaultTree,
+    selection: Selection,
+    probabilities: Floats,
+    without_data: Set[str],
 ) -> HazardAnalysis:
     """The events `without_data` cannot affect the hazard, and get no figures of their own."""
     row = probabilities[None]
-    known = {e: p for e, p in zip(hazard.events, row[0].tolist(), strict=True) if e not in without_data}
+    known = {
+        e: p for e, p in zip(hazard.events, row[0].tolist(), strict=True) if e not in without_data
+    }
     hazard = replace(hazard, event_probabilities=known)
     if selection.kept is not None:
         hazard = replace(

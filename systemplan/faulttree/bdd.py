@@ -11,10 +11,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from systemplan.faulttree.diagram import Diagram, reachable_part
-from systemplan.faulttree.numbered_gates import FALSE, TRUE
 from systemplan.faulttree.instructions import instructions_of
 from systemplan.faulttree.kernels import Kernel, helper
 from systemplan.faulttree.modules import Module
+from systemplan.faulttree.numbered_gates import FALSE, TRUE
 from systemplan.faulttree.store import (
     ANSWERS,
     BOTTOM,

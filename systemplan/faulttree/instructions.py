@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from systemplan.faulttree.numbered_gates import FALSE, TRUE
 from systemplan.faulttree.modules import Module
+from systemplan.faulttree.numbered_gates import FALSE, TRUE
 from systemplan.faulttree.store import OverBudget, Table
 
 

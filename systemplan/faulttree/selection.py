@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Set
 from dataclasses import dataclass
-
 from itertools import compress
 
 import numpy as np
@@ -60,7 +59,11 @@ class Selection:
 
 
 def select(
-    structure: Structure, probabilities: Floats, unknown: Set[str], limits: Limits, progress: Progress
+    structure: Structure,
+    probabilities: Floats,
+    unknown: Set[str],
+    limits: Limits,
+    progress: Progress,
 ) -> Selection:
     """Raises `TooLargeError` if neither the exact probability nor any cut set can be had.
 

@@ -13,9 +13,9 @@ from systemplan.errors import InputError, TooLargeError, suggest
 from systemplan.faulttree.cut_sets import CutSet, CutSets
 from systemplan.faulttree.diagram import used_events
 from systemplan.faulttree.evaluator import EVALUATORS, Evaluator, EvaluatorName
-from systemplan.faulttree.quantification import EsaryProschan, Exact, RareEvent, checked_rows
 from systemplan.faulttree.graph import FaultTree
 from systemplan.faulttree.importance import Importance, Ranking
+from systemplan.faulttree.quantification import EsaryProschan, Exact, RareEvent, checked_rows
 from systemplan.faulttree.store import DEFAULT_NODE_BUDGET, MAX_NODE_BUDGET, OverBudget
 from systemplan.faulttree.structure import Structure
 

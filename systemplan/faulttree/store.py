@@ -139,7 +139,9 @@ class Store:
                 raise OverBudget
             # Many steps for each node mean that answers are being evicted and worked out again,
             # which a larger cache cures.
-            cache_too_small = self.steps > 32 * len(self.nodes) and len(self.nodes) < node_budget // 2
+            cache_too_small = (
+                self.steps > 32 * len(self.nodes) and len(self.nodes) < node_budget // 2
+            )
             if len(self) == len(self.nodes) or cache_too_small:
                 self._grow()
             limit = min(len(self.nodes), node_budget)

@@ -11,9 +11,9 @@ import numpy as np
 from systemplan.common import Progress
 from systemplan.faulttree.bdd import ANY_ORDER
 from systemplan.faulttree.diagram import ONE, ZERO, Diagram, Network, join
-from systemplan.faulttree.numbered_gates import TRUE, formula_of
 from systemplan.faulttree.graph import FaultTree
 from systemplan.faulttree.modules import Module, split
+from systemplan.faulttree.numbered_gates import TRUE, formula_of
 from systemplan.faulttree.race import race
 from systemplan.faulttree.simplify import simplify
 from systemplan.faulttree.store import HIGH, LEVEL

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
+from systemplan.assessment.monte_carlo.results import SimulatedHazard, Simulation
 from systemplan.assessment.monte_carlo.tallies import Estimate
 from systemplan.assessment.results import Check, HazardCheck
-from systemplan.assessment.monte_carlo.results import SimulatedHazard, Simulation
 from systemplan.report.terminal import counted, money, paragraph, table
 
 _BY_CHANCE = 3.5  # standard errors

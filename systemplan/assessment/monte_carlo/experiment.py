@@ -98,7 +98,9 @@ class Experiment:
                 node = np.full(len(failures.life_index), self._replay.node[event])
                 drawn.append((failures.life_index, node, failures.start, failures.end))
         life_index, node, start, end = map(np.concatenate, zip(*drawn, strict=True))
-        downtime, outages = self._replay.play(lives, np.tile(life_index, 2), Changes.of(node, start, end))
+        downtime, outages = self._replay.play(
+            lives, np.tile(life_index, 2), Changes.of(node, start, end)
+        )
         shares, failure_free = downtime.T / self._end, self.downtime_without_failures / self._end
         return Tally(
             tuple(map(Moments.of, shares, failure_free.tolist())),

@@ -38,7 +38,9 @@ def _exposures(life: Life, course: Course, end: float) -> tuple[Floats, float]:
         aged = age + stage.usage * (stop - stage.start)
         opening, closing = life.cumulative_hazard([age, aged]).tolist()
         if stage.hazard_factor and closing > opening:
-            rows.append((exposure, age, opening, stage.start, stop, stage.usage, stage.hazard_factor))
+            rows.append(
+                (exposure, age, opening, stage.start, stop, stage.usage, stage.hazard_factor)
+            )
             exposure += stage.hazard_factor * (closing - opening)
         age = aged
     return np.reshape(rows, (-1, 7)), exposure

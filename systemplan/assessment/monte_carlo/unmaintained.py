@@ -47,7 +47,9 @@ class _OneLife:
     def draw(self, random: Generator, lives: int) -> Failures:
         strength = random.standard_exponential(lives)
         life_index = np.flatnonzero(strength < self.life.cumulative_hazard(self.end))
-        return Failures(life_index, self.life.age_at(strength[life_index]), np.full(len(life_index), np.inf))
+        return Failures(
+            life_index, self.life.age_at(strength[life_index]), np.full(len(life_index), np.inf)
+        )
 
 
 @dataclass(frozen=True)
