@@ -13,7 +13,7 @@ from systemplan.assessment.change_search import ChangeSearch, Target
 from systemplan.assessment.results import Change, Check, Remedy, Staggering
 from systemplan.assessment.scheduled import ScheduledPart, ScheduledSystem
 from systemplan.assessment.shares import within_own_limit
-from systemplan.assessment.single_change import SingleChangeSearch
+from systemplan.assessment.single_change import SingleChangeSearch, affordable_timelines
 from systemplan.assessment.staggering import stagger
 from systemplan.errors import Problem
 from systemplan.maintenance.dominance import undominated
@@ -23,6 +23,7 @@ from systemplan.model.schedule import Schedule
 
 _MOST_COMPONENTS = 120  # components for each limit
 _MOST_ALTERNATIVES = 400
+_TIMELINES_PER_CONFIRMATION = 5  # the work of assessing, staggering and assessing again
 _ATTEMPTS = 5
 _MARGIN = 0.98  # each further attempt tightens the targets by this factor
 
@@ -122,11 +123,14 @@ class _RemedySearch:
     def _confirmed_on_timeline(self, search: ChangeSearch) -> list[Remedy]:
         """Search on planning figures, scaled to the mean or peak; confirm on the timeline."""
         latest = self._failed.staggering.check if self._failed.staggering else self._failed
+        affordable = affordable_timelines(self._assessor, self._failed)
+        confirmations_left = max(affordable // _TIMELINES_PER_CONFIRMATION, 1)
         for attempt in range(_ATTEMPTS):
             remedies: list[Remedy] = []
             targets = self._scaled_targets(latest, _MARGIN**attempt)
             found = search.find(targets, latest.max_cost, self._must_change)
-            for changes in found:
+            for changes in found[:confirmations_left]:
+                confirmations_left -= 1
                 scheduled = self._scheduled.changed(changes)
                 latest, staggering = self._assessor.assess(scheduled), None
                 if not latest.passed:
@@ -134,7 +138,7 @@ class _RemedySearch:
                     latest = staggering.check if staggering else latest
                 if latest.passed:
                     remedies.append(self._checked_remedy(changes, latest, staggering is not None))
-            if remedies or not found:
+            if remedies or not found or not confirmations_left:
                 return remedies
         return []
 

@@ -56,12 +56,26 @@ class HazardCheck:
     approximation_warning: Problem | None = None
 
     def figure(self, criterion: Criterion) -> float:
-        """The planning figure, time mean or peak, for ``"planning"``, ``"mean"`` or ``"peak"``."""
+        """The figure that a verdict holds against the limit.
+
+        Args:
+            criterion: ``"planning"``, ``"mean"`` or ``"peak"``.
+
+        Returns:
+            The planning figure, the time mean or the peak.
+        """
         figures = self.unavailability, self.timeline.mean, self.timeline.peak
         return figures[CRITERIA.index(criterion)]
 
     def meets_limit(self, criterion: Criterion) -> bool:
-        """Whether `figure(criterion)` is within the limit; true where there is none."""
+        """Hold one figure against the limit.
+
+        Args:
+            criterion: ``"planning"``, ``"mean"`` or ``"peak"``.
+
+        Returns:
+            Whether that figure is within the limit; true where there is none.
+        """
         return self.limit is None or self.figure(criterion) <= ceiling(self.limit)
 
 

@@ -25,10 +25,17 @@ from systemplan.maintenance.behaviour import Course, Stage
 from systemplan.maintenance.programme import Programme
 from systemplan.model.constraints import ceiling
 
-MOST_TIMELINES = 3000
-_FEWEST_TIMELINES = 40
-_WORK_LIMIT = 2e7  # summed over timelines, each counted as its PMs times its events
+_MOST_TIMELINES = 3000
+_FEWEST_TIMELINES = 4
+_WORK_LIMIT = 1e7  # summed over timelines, each counted as its PMs times its events
 _NEGLIGIBLE_HAZARD_FACTOR = 1e-30
+
+
+def affordable_timelines(assessor: Assessor, failed: Check) -> int:
+    """How many schedules like this one a search may follow over time: a few seconds' worth."""
+    events = sum(len(h.solution.events) for h in assessor.hazards if h.limit is not None)
+    work = (len(failed.calendar) + 1) * (events + 1)
+    return min(max(int(_WORK_LIMIT / work), _FEWEST_TIMELINES), _MOST_TIMELINES)
 
 
 class SingleChangeSearch:
@@ -40,8 +47,7 @@ class SingleChangeSearch:
         limited = [hazard for hazard in assessor.hazards if hazard.limit is not None]
         self._failing = [hazard for hazard in limited if hazard.name in breached]
         self._limited = sorted(limited, key=lambda hazard: hazard.name not in breached)
-        work = (len(failed.calendar) + 1) * (1 + sum(len(h.solution.events) for h in limited))
-        self._budget = min(max(int(_WORK_LIMIT / work), _FEWEST_TIMELINES), MOST_TIMELINES)
+        self._budget = affordable_timelines(assessor, failed)
         self.untried = 0
 
     def find(
@@ -74,7 +80,7 @@ class SingleChangeSearch:
         """Drop each group of components with which a hazard fails even if they are never down."""
         monotone = [hazard for hazard in self._failing if hazard.exact.monotone]
         able, groups = [], [names]
-        tests_left = self._budget if monotone and names else 0
+        tests_left = self._budget // 2 if monotone and names else 0
         while groups and tests_left:
             group, tests_left = groups.pop(), tests_left - 1
             if not self._within_limits(self._never_down(group), monotone):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,6 +15,7 @@ from systemplan.assessment.spans import (
     SpanTree,
     at_least,
     snap,
+    time_digits,
     total_length,
     union_of,
     without,
@@ -78,10 +80,11 @@ def _outages_if_down(placed: SpanTree, part: ScheduledPart, hazards: Sequence[st
 
 def _durations(part: ScheduledPart, times: Floats) -> Floats:
     durations = np.zeros(len(times))
-    for stage in part.course.stages:
-        if stage.action and len(times):
-            nearest = min(int(times.searchsorted(stage.start * (1 - ROUNDING))), len(times) - 1)
-            durations[nearest] = max(durations[nearest], stage.action.duration)
+    work = [(stage.start, stage.action.duration) for stage in part.course.stages if stage.action]
+    if work and len(times):
+        starts, lengths = np.transpose(work)
+        nearest = times.searchsorted(starts * (1 - ROUNDING)).clip(max=len(times) - 1)
+        np.maximum.at(durations, nearest, lengths)
     return durations
 
 
@@ -96,7 +99,7 @@ def _unblocked_starts(
     """New starts that avoid `blocked` where they can, in order and at most `gap` apart."""
     if not len(blocked):
         return times
-    starts = times.copy()
+    starts, avoided = times.copy(), _BlockedTimes(blocked, end)
     previous = free_from = 0.0
     for index, (time, duration) in enumerate(zip(times.tolist(), durations.tolist(), strict=True)):
         # A PM that was moved earlier may pull the later ones with it, to keep within the gap.
@@ -105,33 +108,43 @@ def _unblocked_starts(
         earliest = max(free_from, end - gap * (len(times) - index))
         latest = min(previous + gap, following - duration)
         slots = (
-            _next_free_start(wanted, duration, blocked, end),
-            _previous_free_start(wanted, duration, blocked, end),
+            avoided.next_free_start(wanted, duration),
+            avoided.previous_free_start(wanted, duration),
         )
         previous = next((s for s in slots if earliest <= s <= latest and s > previous), wanted)
         starts[index], free_from = previous, previous + duration
     return starts
 
 
-def _first_overlap(start: float, duration: float, blocked: Spans, end: float) -> int | None:
-    """The index in `blocked` of the start of the first span that this work would overlap."""
-    first, last = snap([start, start + duration], end)
-    index = int(blocked.searchsorted(first, side="right")) // 2 * 2
-    return index if first < last and index < len(blocked) and blocked[index] < last else None
+class _BlockedTimes:
+    """Spans that work must avoid. Plain floats, since numpy is slow for one PM at a time."""
 
+    def __init__(self, blocked: Spans, end: float) -> None:
+        self._edges: list[float] = blocked.tolist()
+        self._end, self._scale = end, 10.0 ** time_digits(end)
 
-def _next_free_start(start: float, duration: float, blocked: Spans, end: float) -> float:
-    while (index := _first_overlap(start, duration, blocked, end)) is not None:
-        start = float(blocked[index + 1])
-    return start
+    def next_free_start(self, start: float, duration: float) -> float:
+        while (index := self._first_overlap(start, duration)) is not None:
+            start = self._edges[index + 1]
+        return start
 
+    def previous_free_start(self, start: float, duration: float) -> float:
+        while (index := self._first_overlap(start, duration)) is not None:
+            # Rounding may leave the work's end a hair inside the span; then step back further.
+            step = self._snap(self._edges[index] - duration)
+            start = step if step < start else start - self._end * ROUNDING
+        return start
 
-def _previous_free_start(start: float, duration: float, blocked: Spans, end: float) -> float:
-    while (index := _first_overlap(start, duration, blocked, end)) is not None:
-        # Rounding may leave the work's end a hair inside the span; then step back further.
-        step = float(snap(blocked[index] - duration, end))
-        start = step if step < start else start - end * ROUNDING
-    return start
+    def _first_overlap(self, start: float, duration: float) -> int | None:
+        """The index of the opening edge of the first span that this work would overlap."""
+        first, last = self._snap(start), self._snap(start + duration)
+        index = bisect.bisect_right(self._edges, first) // 2 * 2
+        overlaps = first < last and index < len(self._edges) and self._edges[index] < last
+        return index if overlaps else None
+
+    def _snap(self, time: float) -> float:
+        """As `snap` does for arrays."""
+        return min(round(time * self._scale) / self._scale, self._end)
 
 
 def _retimed(programme: Programme, times: Floats, starts: Floats) -> Programme:

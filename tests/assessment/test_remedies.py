@@ -5,33 +5,49 @@ import numpy as np
 import pytest
 
 from systemplan.assessment.checking import check
-from systemplan.model.options import parts_of
 from tests.assessment.cases import PUMP_SCHEDULE, component, hazard, model, pumps
+
+RISK_TIME = 25000
+
+
+def parameters(seed):
+    """Each component's scale, shape and PM cost."""
+    draw = random.Random(seed)
+    return {
+        name: (draw.randint(30, 60) * 1000, draw.choice([2, 2.5, 3]), draw.randint(50, 400))
+        for name in "ABCD"
+    }
 
 
 def plant(seed, limit_of_a=""):
-    draw = random.Random(seed)
     parts = [
         component(
             name,
-            f'scale="{draw.randint(30, 60) * 1000}" shape="{draw.choice([2, 2.5, 3])}"',
-            f'policy="perfect" pm-cost="{draw.randint(50, 400)}"',
+            f'scale="{scale}" shape="{shape}"',
+            f'policy="perfect" pm-cost="{pm_cost}"',
             limit_of_a * (name == "A"),
         )
-        for name in "ABCD"
+        for name, (scale, shape, pm_cost) in parameters(seed).items()
     ]
     return model(*parts, hazard("A AND B OR C AND D"), base_interval=1000)
 
 
-def every_schedule(system, start):
-    """The number of changes, the cost and the unavailability of each."""
-    tables = [part.offered()[0] for part in parts_of(system)]
-    grids = np.ix_(*(np.arange(len(table.cost)) for table in tables))
-    a, b, c, d = (t.unavailability[rows, 0] for t, rows in zip(tables, grids, strict=True))
-    cost = sum(t.cost[rows] for t, rows in zip(tables, grids, strict=True))
-    changed = (np.array([p.comi != start for p in t.programmes], dtype=int) for t in tables)
-    changes = sum(each[rows] for each, rows in zip(changed, grids, strict=True))
-    return changes, cost, 1 - (1 - a * b) * (1 - c * d)
+def failed_by(time, period, scale, shape):
+    """The closed form for perfect PM without repair."""
+    pms, age = np.divmod(time, period)
+    return 1 - np.exp(-pms * (period / scale) ** shape - (age / scale) ** shape)
+
+
+def every_schedule(seed, start):
+    """The number of changes, the cost and the unavailability of each, from closed forms.
+
+    Every mean life exceeds the risk time, so all 25 intervals are allowed, and so is no PM (26).
+    """
+    comis = np.ix_(*[np.arange(1, 27)] * 4)
+    parts = list(zip(comis, parameters(seed).values(), strict=True))
+    a, b, c, d = (failed_by(RISK_TIME, 1000 * comi, *given[:2]) for comi, given in parts)
+    cost = sum(4000 + 25 // comi * given[2] for comi, given in parts)
+    return sum(comi != start for comi in comis), cost, 1 - (1 - a * b) * (1 - c * d)
 
 
 @pytest.mark.parametrize(("seed", "cut"), list(itertools.product(range(5), [0.8, 0.3, 0.05])))
@@ -39,7 +55,7 @@ def test_remedies_match_brute_force(build, seed, cut):
     system, schedule = build(plant(seed)), dict.fromkeys("ABCD", 12)
     limit = cut * check(system, schedule).unavailability
     remedies = check(system, schedule, max_unavailability=limit).remedies
-    changes, cost, unavailability = every_schedule(system, 12)
+    changes, cost, unavailability = every_schedule(seed, 12)
     passing = unavailability <= limit
     fewest = changes[passing].min()
     assert len(remedies[0].changes) == fewest
@@ -57,7 +73,7 @@ def test_a_cost_limit_is_met_without_breaking_the_other(build):
     before = check(system, schedule)
     limits = {"max_cost": before.cost - 2500, "max_unavailability": 4 * before.unavailability}
     remedy = check(system, schedule, **limits).remedies[0]
-    changes, cost, unavailability = every_schedule(system, 2)
+    changes, cost, unavailability = every_schedule(0, 2)
     passing = (cost <= limits["max_cost"]) & (unavailability <= limits["max_unavailability"])
     assert len(remedy.changes) == changes[passing].min()
     assert check(system, remedy.schedule, **limits).passed
@@ -72,7 +88,7 @@ def test_a_component_in_breach_is_the_only_one_changed(build):
 
 def test_nothing_is_offered_for_a_limit_out_of_reach(build):
     system = build(plant(0))
-    best = every_schedule(system, 12)[2].min()
+    best = every_schedule(0, 12)[2].min()
     schedule = dict.fromkeys("ABCD", 12)
     assert not check(system, schedule, max_unavailability=0.99 * best).remedies
     assert check(system, schedule, max_unavailability=1.01 * best).remedies
@@ -102,6 +118,52 @@ def test_a_certain_hazard_within_its_limit_does_not_hinder_a_remedy(build):
     system = build(model(component("A"), hazard("NOT A", extra='max-unavailability="1"')))
     (remedy,) = check(system, {"A": 1}, max_cost=15000).remedies
     assert remedy.cost <= 15000
+
+
+def over_time(seed, schedule, pm_time, verdict):
+    """The mean or peak of `A OR B AND C`, by the midpoint rule on whole hours and their ends."""
+    times = np.arange(RISK_TIME) + (0.5 if verdict == "mean" else 1 - 1e-9)
+    down = []
+    for name in "ABC":
+        period = 1000 * schedule[name]
+        in_pm = (times > period) & (times % period < pm_time)
+        scale, shape, _ = parameters(seed)[name]
+        down.append(np.where(in_pm, 1, failed_by(times, period, 3 * scale, shape)))
+    curve = 1 - (1 - down[0]) * (1 - down[1] * down[2])
+    return curve.mean() if verdict == "mean" else curve.max()
+
+
+@pytest.mark.parametrize(("seed", "verdict"), list(itertools.product(range(4), ["mean", "peak"])))
+def test_the_cheapest_single_change_is_found_when_less_pm_is_safer(build, seed, verdict):
+    given, start = parameters(seed), {"A": 1, "B": 13, "C": 14}
+    parts = [
+        component(n, f'scale="{3 * s}" shape="{k}"', f'policy="perfect" pm-cost="{c}" pm-time="30"')
+        for n, (s, k, c) in given.items()
+        if n in start
+    ]
+    system = build(model(*parts, hazard("A OR B AND C"), base_interval=1000))
+    singles = [start | {name: comi} for name in start for comi in range(1, 27)]
+    figures = [over_time(seed, schedule, 30, verdict) for schedule in singles]
+    limit = min(1.02 * min(figures), 0.5)
+    cheapest = min(
+        sum(4000 + 25 // comi * given[name][2] for name, comi in schedule.items())
+        for schedule, figure in zip(singles, figures, strict=True)
+        if figure <= limit
+    )
+    remedy = check(system, start, max_unavailability=limit, verdict=verdict).remedies[0]
+    assert [change.component for change in remedy.changes] == ["A"]
+    assert remedy.cost == pytest.approx(cheapest) and remedy.extra_cost < 0
+
+
+@pytest.mark.parametrize("cut_short", [False, True])
+def test_a_search_that_is_cut_short_says_so(build, monkeypatch, cut_short):
+    if cut_short:
+        monkeypatch.setattr("systemplan.assessment.single_change._WORK_LIMIT", 1)
+    result = check(
+        build(plant(0)), dict.fromkeys("ABCD", 12), verdict="mean", limits={"Top": 1e-12}
+    )
+    assert not result.remedies
+    assert any("not tried" in warning.message for warning in result.warnings) == cut_short
 
 
 def test_advice_can_be_skipped(build):
