@@ -45,11 +45,28 @@ _PLACE = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)")
 
 
 def load_study(path: PathLike) -> Study[StudyResult]:
-    """The study that a TOML file describes, for `solve_study`."""
+    """Read a single-unit study from a TOML file.
+
+    Args:
+        path: The file. Its key `model` says which kind of study it holds.
+
+    Returns:
+        An instance of that model's study class, for `solve_study`.
+
+    Raises:
+        InputError: If the file cannot be read, or a key is unknown, missing or out of range. The
+            message gives the line.
+
+    Examples:
+        >>> study = load_study("models/sequential.toml")
+        >>> study.model, study.methods
+        ('sequential', ('gradient', 'direct'))
+    """
     return read_study(path)[0]
 
 
 def read_study(path: PathLike) -> tuple[Study[StudyResult], Source]:
+    """As `load_study`, with the file's path and checksum for reports."""
     text, source = read_text(path)
     location, lines = Location(source.path), _Lines(text, source.path)
     values = _top_level(_parse(text, source.path), lines)

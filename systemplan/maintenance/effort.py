@@ -11,21 +11,24 @@ from numpy.typing import ArrayLike
 from systemplan.common import Floats
 from systemplan.maintenance.life import Life
 
-# Fine near 0, where powers of age bend most, and never coarse further on.
+# Shares of the risk time: close together near 0, where powers of age bend most, and then even.
 _KNOTS = np.concatenate([[0.0], np.geomspace(1e-9, 0.05, 500), np.linspace(0.05, 1, 600)[1:]])
 _GAUSS_NODES = 0.5 + 0.5 * np.sqrt(0.6) * np.array([-1.0, 0.0, 1.0])
 _GAUSS_WEIGHTS = np.array([5.0, 8.0, 5.0]) / 18
 
 
 @np.errstate(over="ignore")
-def age_knots(risk_time: float, stretch: float = 1.0) -> Floats:
-    """Ages to tabulate, up to `stretch` times the risk time."""
-    beyond = np.geomspace(1, stretch, 1 + math.ceil(200 * math.log(stretch)))
+def age_knots(risk_time: float, age_ratio: float = 1.0) -> Floats:
+    """Ages to tabulate, up to `age_ratio` times the risk time."""
+    beyond = np.geomspace(1, age_ratio, 1 + math.ceil(200 * math.log(age_ratio)))
     return risk_time * np.append(_KNOTS, beyond[1:])
 
 
 class Integral:
-    """The integral from 0 of `rate`, as a cubic spline. It stays level beyond the last knot."""
+    """The integral from 0 of `rate`, as a cubic Hermite spline, constant beyond the last knot.
+
+    Importing scipy's `CubicHermiteSpline` takes 0.4 s of CPU, as long as a whole `validate`.
+    """
 
     @np.errstate(over="ignore", invalid="ignore")
     def __init__(self, rate: Callable[[Floats], Floats], knots: Floats) -> None:
@@ -40,9 +43,9 @@ class Integral:
         self._cubics = np.array([below, left, 3 * rise - 2 * left - right, left + right - 2 * rise])
 
     def __call__(self, age: ArrayLike) -> Floats:
-        cell = np.searchsorted(self.knots[1:-1], age)
-        share = np.minimum(np.subtract(age, self.knots[cell]) / self._width[cell], 1.0)
-        a, b, c, d = self._cubics[:, cell]
+        segment = np.searchsorted(self.knots[1:-1], age)
+        share = np.minimum(np.subtract(age, self.knots[segment]) / self._width[segment], 1.0)
+        a, b, c, d = self._cubics[:, segment]
         return np.asarray(a + share * (b + share * (c + share * d)))
 
 
@@ -67,14 +70,14 @@ class ServicedLife(Life):
         return self._life.hazard(age) - self._relief(age)
 
     def age_at(self, cumulative_hazard: ArrayLike) -> Floats:
-        """Newton's method within the table's cell; a simulation calls this for every failure."""
+        """Newton's method within the table's segment; a simulation calls this for every failure."""
         target = np.asarray(cumulative_hazard, dtype=float)
         knots = self._spent.knots
-        cell = np.searchsorted(self._at_knots[1:-1], target)
+        segment = np.searchsorted(self._at_knots[1:-1], target)
         age = np.interp(target, self._at_knots, knots)
         for _ in range(3):
             step = (target - self.cumulative_hazard(age)) / np.maximum(self.hazard(age), 1e-200)
-            age = np.clip(age + step, knots[cell], knots[cell + 1])
+            age = np.clip(age + step, knots[segment], knots[segment + 1])
         beyond = self._life.age_at(target + self._relieved(self._span))
         return np.where(target > self._at_knots[-1], beyond, age)
 

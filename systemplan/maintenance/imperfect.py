@@ -34,17 +34,17 @@ class Imperfect(Behaviour):
     def evaluate(
         self, modes: Sequence[Mode], horizon: Horizon, programmes: Sequence[Programme]
     ) -> Figures:
-        runs = Runs.of(programmes, horizon)
-        length = runs.length.copy()
+        stretches = Runs.of(programmes, horizon)
+        length = stretches.length.copy()
         if horizon.as_published:
             # The paper's sums stop at the last PM.
-            length[runs.tail[runs.pm_count > 0]] = 0.0
-        age = (1 - self.improvement) * runs.start
+            length[stretches.tail[stretches.pm_count > 0]] = 0.0
+        age = (1 - self.improvement) * stretches.start
         # An overflowing hazard gives NaN, which marks the programme as outside the model.
         with np.errstate(invalid="ignore"):
             failures = np.column_stack(
                 [
-                    runs.total(
+                    stretches.total(
                         m.life.cumulative_hazard(age + length) - m.life.cumulative_hazard(age)
                     )
                     for m in modes
@@ -53,8 +53,8 @@ class Imperfect(Behaviour):
             repairs = (failures * repair_costs(modes, self.repair_cost)).sum(axis=1)
             downtime = failures * repair_times(modes, self.repair_time)
         return Figures(
-            self.pm_cost * runs.pm_count + repairs,
-            downtime_share(self.pm_time * runs.pm_count, downtime, runs.total(length)),
+            self.pm_cost * stretches.pm_count + repairs,
+            downtime_share(self.pm_time * stretches.pm_count, downtime, stretches.total(length)),
         )
 
     def course(self, modes: Sequence[Mode], horizon: Horizon, programme: Programme) -> Course:

@@ -14,7 +14,7 @@ import numpy as np
 
 from systemplan.common import Floats
 from systemplan.errors import InputError
-from systemplan.maintenance.ageing import Ageing, each_run, previous
+from systemplan.maintenance.ageing import Ageing, each_stretch, previous
 from systemplan.maintenance.behaviour import (
     Behaviour,
     Course,
@@ -34,7 +34,7 @@ from systemplan.maintenance.parameters import (
     whole_number,
 )
 from systemplan.maintenance.programme import NO_PM, Horizon, Programme, Runs
-from systemplan.maintenance.stops import Stops
+from systemplan.maintenance.stops import PartTiming
 
 _TYPES = {"i": "I", "1": "I", "1.0": "I", "ii": "II", "2": "II", "2.0": "II"}
 _DEPTH_STEPS = 5
@@ -98,7 +98,7 @@ class Kijima(KijimaTerms, Behaviour):
             raise InputError("depth_steps is given, but depth is one number", fix=fix)
 
     def programmes(self, modes: Sequence[Mode], horizon: Horizon) -> Sequence[Programme]:
-        most_comi = Stops(horizon, self.mean_life(modes, horizon)).most_comi
+        most_comi = PartTiming(horizon, self.mean_life(modes, horizon)).most_comi
         depths = np.linspace(*self.depth_range, self.depth_steps or _DEPTH_STEPS).tolist()
         distinct = dict.fromkeys(float(f"{depth:.12g}") for depth in depths)
         comis = range(1, most_comi + 1)
@@ -108,13 +108,13 @@ class Kijima(KijimaTerms, Behaviour):
         self, modes: Sequence[Mode], horizon: Horizon, programmes: Sequence[Programme]
     ) -> Figures:
         ageing = self._ageing(horizon, programmes)
-        runs, failures = ageing.runs, ageing.failures([mode.life for mode in modes])
+        stretches, failures = ageing.stretches, ageing.failures([mode.life for mode in modes])
         with np.errstate(invalid="ignore", over="ignore"):
             repairs = failures @ np.array(self._repair_costs(modes))
             downtime = failures * repair_times(modes, self.repair_time)
         return Figures(
-            runs.total(self._pm_costs(ageing)) + repairs,
-            downtime_share(self.pm_time * runs.pm_count, downtime, horizon.risk_time),
+            stretches.total(self._pm_costs(ageing)) + repairs,
+            downtime_share(self.pm_time * stretches.pm_count, downtime, horizon.risk_time),
         )
 
     def course(self, modes: Sequence[Mode], horizon: Horizon, programme: Programme) -> Course:
@@ -143,17 +143,19 @@ class Kijima(KijimaTerms, Behaviour):
         return low
 
     def _ageing(self, horizon: Horizon, programmes: Sequence[Programme]) -> Ageing:
-        runs = Runs.of(programmes, horizon)
-        keeps_new = 1 - each_run(runs, np.array([self._depth_of(p) for p in programmes]))
+        stretches = Runs.of(programmes, horizon)
+        keeps_new = 1 - each_stretch(stretches, np.array([self._depth_of(p) for p in programmes]))
         keeps_old = keeps_new if self.kijima_type == "II" else np.ones(len(keeps_new))
-        keeps_new[runs.first] = keeps_old[runs.first] = 0.0
-        return Ageing(runs, keeps_old, keeps_new)
+        keeps_new[stretches.first] = keeps_old[stretches.first] = 0.0
+        return Ageing(stretches, keeps_old, keeps_new)
 
     def _pm_costs(self, ageing: Ageing) -> Floats:
-        """The cost of the PM that opens each run."""
+        """The cost of the PM that opens each stretch."""
         from_old = (1 - ageing.keeps_old) * previous(ageing.start_age)
-        cost = self.cost_of_pm(from_old + (1 - ageing.keeps_new) * previous(ageing.runs.length))
-        cost[ageing.runs.first] = 0.0
+        cost = self.cost_of_pm(
+            from_old + (1 - ageing.keeps_new) * previous(ageing.stretches.length)
+        )
+        cost[ageing.stretches.first] = 0.0
         return cost
 
 

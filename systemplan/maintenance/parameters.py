@@ -36,7 +36,15 @@ _Kept = TypeVar("_Kept")
 class Converted(Generic[_Given, _Kept]):
     """Tells a type checker that a field is given as one type, and read back as another.
 
-    In a subclass mypy reads such a field as the type given, so the base offers it as a property.
+    It is only ever an annotation. In a subclass mypy reads such a field as the type given, so the
+    base offers it as a property.
+
+    Examples:
+        >>> @dataclass(frozen=True)
+        ... class Shifts(Parameters):
+        ...     hours: Converted[str, tuple[float, ...]] = parameter(parse=numbers)
+        >>> Shifts("8 6").hours
+        (8.0, 6.0)
     """
 
     if TYPE_CHECKING:
@@ -50,6 +58,21 @@ Numbers: TypeAlias = Converted[float | Iterable[float], tuple[float, ...]]
 
 
 def number(value: object) -> float:
+    """Parse a finite number.
+
+    Args:
+        value: A number, or text with a decimal point and no thousands separator.
+
+    Returns:
+        The number as a float.
+
+    Raises:
+        ValueError: For anything else, including True, False, NaN and infinity.
+
+    Examples:
+        >>> number("1e-4")
+        0.0001
+    """
     if isinstance(value, str):
         if not _NUMBER.fullmatch(value.strip()):
             raise ValueError("a number such as 25000, 0.7 or 1e-4")
@@ -65,6 +88,21 @@ def number(value: object) -> float:
 
 
 def whole_number(value: object) -> int:
+    """Parse a whole number.
+
+    Args:
+        value: Anything that `number` takes.
+
+    Returns:
+        The number as an int.
+
+    Raises:
+        ValueError: If it is no number, or has a fraction.
+
+    Examples:
+        >>> whole_number("12.0")
+        12
+    """
     if type(value) is int and abs(value) < 2**64:
         return value  # a float would lose the last digits of a long seed
     result = number(value)
@@ -74,7 +112,21 @@ def whole_number(value: object) -> int:
 
 
 def numbers(value: object) -> tuple[float, ...]:
-    """One number, a list, or numbers separated by spaces."""
+    """Parse a list of finite numbers.
+
+    Args:
+        value: One number, a list, or text with numbers separated by spaces.
+
+    Returns:
+        The numbers in the order given.
+
+    Raises:
+        ValueError: If any item is not a finite number.
+
+    Examples:
+        >>> numbers("160 80.5")
+        (160.0, 80.5)
+    """
     if isinstance(value, str):
         value = value.split()
     try:
@@ -84,6 +136,21 @@ def numbers(value: object) -> tuple[float, ...]:
 
 
 def flag(value: object) -> bool:
+    """Parse a yes or a no.
+
+    Args:
+        value: True, yes or 1; or false, no or 0. Case does not matter.
+
+    Returns:
+        True or False.
+
+    Raises:
+        ValueError: For anything else.
+
+    Examples:
+        >>> flag("Yes")
+        True
+    """
     text = str(value).strip().casefold()
     if text not in _FLAGS:
         raise ValueError("true or false")
@@ -91,6 +158,19 @@ def flag(value: object) -> bool:
 
 
 def one_of(*choices: str) -> Parser:
+    """Make a parser for a choice among words, which it compares as `field_name` does.
+
+    Args:
+        *choices: The words allowed.
+
+    Returns:
+        A parser that gives the word as `choices` spells it.
+
+    Examples:
+        >>> one_of("on-site", "workshop")("On site")
+        'on-site'
+    """
+
     def parse(value: object) -> str:
         for choice in choices:
             if field_name(str(value)) == field_name(choice):
@@ -108,7 +188,23 @@ def within(
     below: float | None = None,
     at_most: float | None = None,
 ) -> Parser:
-    """`parse`, with limits on the number it gives, or on each number of a list."""
+    """Add limits to a parser. They apply to the number it gives, or to each number of a list.
+
+    Args:
+        parse: The parser to limit.
+        above: A lower limit that is not itself allowed.
+        at_least: The lowest value allowed.
+        below: An upper limit that is not itself allowed.
+        at_most: The highest value allowed.
+
+    Returns:
+        A parser that also raises `ValueError` for a number outside the limits.
+
+    Examples:
+        >>> within(whole_number, at_least=1)("0")
+        Traceback (most recent call last):
+        ValueError: at least 1
+    """
     given = zip(_LIMITS, (above, at_least, below, at_most), strict=True)
     limits = {word: limit for word, limit in given if limit is not None}
 
@@ -125,16 +221,48 @@ def within(
 
 
 positive = within(above=0)
+"""The parser of a number above 0."""
 not_negative = within(at_least=0)
+"""The parser of a number that is 0 or more."""
 fraction = within(at_least=0, at_most=1)
+"""The parser of a number from 0 to 1."""
 
 
 def optional(parse: Parser) -> Parser:
+    """Let a parser pass None through.
+
+    Args:
+        parse: The parser for every other value.
+
+    Returns:
+        The wider parser.
+
+    Examples:
+        >>> [optional(positive)(value) for value in (None, "2")]
+        [None, 2.0]
+    """
     return lambda value: None if value is None else parse(value)
 
 
 def parameter(default: Any = MISSING, *, parse: Parser = number, **limits: float) -> Any:
-    """Declare a field of a `Parameters` dataclass, with the `limits` that `within` takes."""
+    """Declare a field of a `Parameters` dataclass that files may give.
+
+    Args:
+        default: The value if none is given. Without one the field is required; with None it may
+            be left empty.
+        parse: Turns the value given into the field's value.
+        **limits: Any of `above`, `at_least`, `below` and `at_most`, as for `within`.
+
+    Returns:
+        A dataclass field.
+
+    Examples:
+        >>> @dataclass(frozen=True)
+        ... class Crew(Parameters):
+        ...     size: int = parameter(2, parse=whole_number, at_least=1)
+        >>> Crew().size, Crew("3").size
+        (2, 3)
+    """
     return dataclasses.field(default=default, metadata={"check": within(parse, **limits)})
 
 
@@ -143,6 +271,17 @@ class Parameters:
     """Base of dataclasses whose `parameter` fields are converted and range-checked when built.
 
     A subclass checks fields against each other in its own `__post_init__`, after calling this one.
+
+    Raises:
+        InputError: If a field's value is refused by its parser or its limits.
+
+    Examples:
+        >>> @dataclass(frozen=True)
+        ... class Service(Parameters):
+        ...     cost: float = parameter(at_least=0)
+        >>> Service(cost=-5)
+        Traceback (most recent call last):
+        systemplan.errors.InputError: cost is '-5'. It must be at least 0.
     """
 
     def __post_init__(self) -> None:
@@ -155,25 +294,73 @@ class Parameters:
 
 @dataclass(frozen=True, slots=True)
 class Given:
-    """A value as a file gave it: text from XML or CSV, or a native value from TOML or a sheet."""
+    """A value as a file gave it, before it is parsed.
+
+    Attributes:
+        value: Text from XML or CSV, or a native value from TOML or a spreadsheet.
+        location: Where it stands, for error messages.
+
+    Examples:
+        >>> str(Given("250", Location("pumps.csv", line=3)).location)
+        'pumps.csv, line 3'
+    """
 
     value: object
     location: Location | None = None
 
 
 def field_name(name: str) -> str:
-    """``PM Cost``, ``pm-cost`` and ``pm_cost`` all name the field ``pm_cost``."""
+    """Give the field that a heading, attribute or key names.
+
+    Args:
+        name: The name as a file spells it.
+
+    Returns:
+        The name in lower case, with an underscore for any spaces, hyphens and underscores.
+
+    Examples:
+        >>> field_name("PM Cost"), field_name("pm-cost")
+        ('pm_cost', 'pm_cost')
+    """
     return re.sub(r"[\s_-]+", "_", name.strip()).casefold()
 
 
 @functools.cache
 def declared(cls: Any) -> Mapping[str, dataclasses.Field[Any]]:
-    """The fields of `cls` that were declared with `parameter`."""
+    """Find the fields that were declared with `parameter`.
+
+    Args:
+        cls: A dataclass.
+
+    Returns:
+        Those fields by name, in the order of declaration.
+
+    Examples:
+        >>> list(declared(systemplan.Weibull))
+        ['scale', 'shape', 'location', 'constant_rate']
+    """
     return {f.name: f for f in dataclasses.fields(cls) if "check" in f.metadata}
 
 
 def convert(name: str, value: object, parse: Parser, location: Location | None = None) -> Any:
-    """Parse one named value, or raise an `InputError` saying what it must be."""
+    """Parse one named value.
+
+    Args:
+        name: What the message calls the value.
+        value: The value as given.
+        parse: The parser to apply.
+        location: Where the value stands, if it came from a file.
+
+    Returns:
+        What the parser gives.
+
+    Raises:
+        InputError: If the parser refuses the value. The message says what it must be.
+
+    Examples:
+        >>> convert("depth", "0.8", fraction)
+        0.8
+    """
     try:
         return parse(value)
     except ValueError as wanted:
@@ -193,10 +380,26 @@ def fill(
     also_valid: Sequence[str] = (),
     **built: object,
 ) -> _T:
-    """Build `cls` from a file's values, reporting every unknown, missing or bad one.
+    """Build a dataclass from a file's values.
 
-    `subject` names the thing in messages. `also_valid` are names that the caller has taken for
-    itself, offered as spellings. `built` are passed to `cls` as they are.
+    Args:
+        cls: A dataclass with `parameter` fields.
+        values: The file's values, under any spelling that `field_name` accepts.
+        subject: What messages call the thing, such as "'Pump'".
+        location: Where the thing stands, for faults that have no place of their own.
+        also_valid: Names that the caller has taken for itself, suggested for a misspelt one.
+        **built: Further arguments, passed to `cls` as they are.
+
+    Returns:
+        The new instance.
+
+    Raises:
+        InputError: Listing every value that is unknown, repeated, missing or bad.
+
+    Examples:
+        >>> values = {"Scale": Given("1000"), "shape": Given(2)}
+        >>> fill(systemplan.Weibull, values, "'Pump'", None).scale
+        1000.0
     """
     fields = declared(cls)  # type: ignore[arg-type]
     problems = Problems()

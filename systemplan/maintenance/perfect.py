@@ -30,9 +30,11 @@ class Perfect(Behaviour):
     def evaluate(
         self, modes: Sequence[Mode], horizon: Horizon, programmes: Sequence[Programme]
     ) -> Figures:
-        runs = Runs.of(programmes, horizon)
-        hazard = np.column_stack([runs.total(m.life.cumulative_hazard(runs.length)) for m in modes])
-        return Figures(self.pm_cost * runs.pm_count.astype(float), -np.expm1(-hazard))
+        stretches = Runs.of(programmes, horizon)
+        hazard = np.column_stack(
+            [stretches.total(m.life.cumulative_hazard(stretches.length)) for m in modes]
+        )
+        return Figures(self.pm_cost * stretches.pm_count.astype(float), -np.expm1(-hazard))
 
     def course(self, modes: Sequence[Mode], horizon: Horizon, programme: Programme) -> Course:
         action = Action(cost=self.pm_cost, duration=self.pm_time)

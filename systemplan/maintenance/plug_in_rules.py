@@ -193,15 +193,15 @@ def checked_failures(values: object, times: Floats, mode_count: int) -> Floats:
 
 
 def require_same_cost(course: Course, evaluated: float, risk_time: float) -> None:
-    """Otherwise the planner would buy one thing, and the simulation would price another."""
+    """The planner takes its cost from `evaluate` and the simulation from the course."""
     costs = [course.fixed_cost, *(stage.action.cost for stage in course.stages if stage.action)]
     if course.on_failure != "stays failed":
         failures = _failures_by_stage(course, risk_time)
         if failures is None:
             return
         downtime_cost = np.array([stage.downtime_cost for stage in course.stages])
-        price = course.repair_cost + np.outer(downtime_cost, course.repair_time)
-        costs.append(float((failures * price).sum()))
+        failure_cost = course.repair_cost + np.outer(downtime_cost, course.repair_time)
+        costs.append(float((failures * failure_cost).sum()))
     total = sum(costs)
     if abs(total - evaluated) > _COST_TOLERANCE * sum(map(abs, costs)) + ROUNDING:
         raise BrokenRule(

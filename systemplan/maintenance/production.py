@@ -1,6 +1,7 @@
 """PM planned against a production schedule (Sridhar).
 
-The machine ages with its load. A PM or a failure renews it, and downtime costs more in some
+The machine ages with the hours that it runs (the parameter `load`).
+A PM or a failure renews it, and downtime costs more in some
 periods than in others.
 """
 
@@ -16,7 +17,7 @@ import numpy as np
 
 from systemplan.common import Floats, Ints
 from systemplan.errors import InputError
-from systemplan.maintenance.ageing import each_run, pm_numbers, runs_of
+from systemplan.maintenance.ageing import each_stretch, pm_numbers, stretches_of
 from systemplan.maintenance.behaviour import (
     Action,
     Behaviour,
@@ -42,7 +43,7 @@ from systemplan.maintenance.renewal import RenewalFunction
 from systemplan.maintenance.spacing import ladder
 
 _MOST_CANDIDATES = 160
-"""Beyond this many periods, uneven programmes choose among every second start, or third..."""
+"""The most period starts that the search weighs; with more, it takes every second, or third."""
 _MOST_EVEN_STEPS = 64
 """A PM every so many periods is offered too, for a planner who allows only listed intervals."""
 
@@ -61,9 +62,10 @@ class _Periods:
 
     edges: Floats
     usage: Floats
+    """Machine hours in a unit of calendar time, as in `Stage.usage`."""
     downtime_cost: Floats
-    load_done: Floats
-    """At each edge."""
+    machine_hours: Floats
+    """The machine hours run from time 0 to each edge."""
     renewals: tuple[RenewalFunction, ...]
 
     def index(self, time: Floats) -> Ints:
@@ -71,19 +73,19 @@ class _Periods:
 
     def failures(self, renewed: Floats, time: Floats) -> Floats:
         """Expected failures between a PM and a later time; the last axis is the mode."""
-        before, after = (np.interp(t, self.edges, self.load_done) for t in (renewed, time))
+        before, after = (np.interp(t, self.edges, self.machine_hours) for t in (renewed, time))
         age = np.maximum(after - before, 0.0)
         return np.stack([renewal(age) for renewal in self.renewals], axis=-1)
 
-    def priced_failures(self, runs: Runs) -> Floats:
-        """Each run's failures, each weighted by the downtime cost of the period it falls in."""
-        end = runs.start + runs.length
-        first = self.index(runs.start)
+    def cost_weighted_failures(self, stretches: Runs) -> Floats:
+        """Each stretch's failures, each weighted by the downtime cost of the period it falls in."""
+        end = stretches.start + stretches.length
+        first = self.index(stretches.start)
         counts = self.index(end) - first + 1
-        pieces = runs_of(np.ones(counts.sum()), counts)
+        pieces = stretches_of(np.ones(counts.sum()), counts)
         period = np.repeat(first, counts) + pm_numbers(pieces)
-        piece_end = np.minimum(self.edges[period + 1], each_run(pieces, end))
-        so_far = self.failures(each_run(pieces, runs.start), piece_end)
+        piece_end = np.minimum(self.edges[period + 1], each_stretch(pieces, end))
+        so_far = self.failures(each_stretch(pieces, stretches.start), piece_end)
         gained = np.diff(so_far, axis=0, prepend=0.0)
         gained[pieces.first] = so_far[pieces.first]
         return pieces.total(gained * self.downtime_cost[period, None])
@@ -92,8 +94,8 @@ class _Periods:
         """Expected failures from the start up to each time."""
         renewed = np.append(0.0, pm_times)
         earlier = np.cumsum(self.failures(np.append(0.0, renewed[:-1]), renewed), axis=0)
-        run = np.searchsorted(pm_times, time, side="right")
-        return np.asarray(earlier[run] + self.failures(renewed[run], time))
+        stretch = np.searchsorted(pm_times, time, side="right")
+        return np.asarray(earlier[stretch] + self.failures(renewed[stretch], time))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,13 +137,18 @@ class Production(Behaviour):
     def evaluate(
         self, modes: Sequence[Mode], horizon: Horizon, programmes: Sequence[Programme]
     ) -> Figures:
-        periods, runs = self._periods(modes, horizon), Runs.of(programmes, horizon)
-        failures = runs.total(periods.failures(runs.start, runs.start + runs.length))
+        periods, stretches = self._periods(modes, horizon), Runs.of(programmes, horizon)
+        failures = stretches.total(
+            periods.failures(stretches.start, stretches.start + stretches.length)
+        )
         times = np.array(repair_times(modes, self.repair_time))
-        cost = self.pm_cost * runs.pm_count + runs.total(periods.priced_failures(runs)) @ times
+        cost = (
+            self.pm_cost * stretches.pm_count
+            + stretches.total(periods.cost_weighted_failures(stretches)) @ times
+        )
         return Figures(
             cost + failures @ np.array(repair_costs(modes, self.repair_cost)),
-            downtime_share(self.pm_time * runs.pm_count, failures * times, horizon.risk_time),
+            downtime_share(self.pm_time * stretches.pm_count, failures * times, horizon.risk_time),
         )
 
     def course(self, modes: Sequence[Mode], horizon: Horizon, programme: Programme) -> Course:
@@ -167,26 +174,26 @@ class Production(Behaviour):
 
     def _pattern(self) -> tuple[Floats, Floats]:
         count = len(self.load) if len(self.load) > 1 else max(1, len(self.downtime_cost))
-        load = per_period("load", self.load, count)
-        return load, per_period("downtime_cost", self.downtime_cost, count)
+        hours = per_period("load", self.load, count)
+        return hours, per_period("downtime_cost", self.downtime_cost, count)
 
     def _calendar(self, horizon: Horizon) -> tuple[Floats, Floats, Floats]:
         """The periods' edges, and the usage and the downtime cost in each."""
-        load, downtime_cost = self._pattern()
-        shared_out = horizon.risk_time / len(load) if len(load) > 1 else horizon.base_interval
+        hours, downtime_cost = self._pattern()
+        shared_out = horizon.risk_time / len(hours) if len(hours) > 1 else horizon.base_interval
         length = self.period or shared_out
         if horizon.risk_time / length > MAX_STOPS:
             message = f"the risk time holds more than {MAX_STOPS:,} periods of {length:g}"
             raise InputError(message, fix="Use a longer period.")
         count = math.ceil(horizon.risk_time / length * (1 - ROUNDING))
         edges = np.append(length * np.arange(count), horizon.risk_time)
-        return edges, np.resize(load, count) / length, np.resize(downtime_cost, count)
+        return edges, np.resize(hours, count) / length, np.resize(downtime_cost, count)
 
     def _periods(self, modes: Sequence[Mode], horizon: Horizon) -> _Periods:
         edges, usage, downtime_cost = self._calendar(horizon)
-        load_done = np.append(0.0, np.cumsum(usage * np.diff(edges)))
-        renewals = tuple(RenewalFunction(mode.life, load_done[-1] or 1.0) for mode in modes)
-        return _Periods(edges, usage, downtime_cost, load_done, renewals)
+        machine_hours = np.append(0.0, np.cumsum(usage * np.diff(edges)))
+        renewals = tuple(RenewalFunction(mode.life, machine_hours[-1] or 1.0) for mode in modes)
+        return _Periods(edges, usage, downtime_cost, machine_hours, renewals)
 
     def _choices(
         self, modes: Sequence[Mode], periods: _Periods, longest: float

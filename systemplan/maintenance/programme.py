@@ -30,12 +30,38 @@ ROUNDING = 1e-9
 
 
 def whole_periods(length: float, period: float) -> int:
+    """Count the whole periods in a length of time, allowing for rounding error.
+
+    Args:
+        length: The time to divide.
+        period: The length of one period, in the same unit.
+
+    Returns:
+        The number that fit.
+
+    Examples:
+        >>> whole_periods(0.3, 0.1)
+        3
+    """
     return math.floor(length / period * (1 + ROUNDING))
 
 
 @dataclass(frozen=True)
 class Horizon(Parameters):
-    """The time over which a system is planned, and the spacing of its stops."""
+    """The time over which a system is planned, and the spacing of its stops.
+
+    Attributes:
+        risk_time: The length of the plan, in the model's time unit.
+        base_interval: The time between the system's stops, at which PMs can be done.
+        as_published: Whether to follow the paper's formulas to the letter (`--as-published`).
+
+    Raises:
+        InputError: Unless the base interval fits in the risk time from 1 to `MAX_STOPS` times.
+
+    Examples:
+        >>> Horizon(risk_time=1000, base_interval=300).stops
+        3
+    """
 
     risk_time: float = parameter(above=0)
     base_interval: float = parameter(above=0)
@@ -53,15 +79,38 @@ class Horizon(Parameters):
 
     @property
     def stops(self) -> int:
+        """The number of stops after time 0, up to and including the risk time."""
         return whole_periods(self.risk_time, self.base_interval)
 
 
 @dataclass(frozen=True)
 class Programme(Parameters):
-    """One component's PMs: every `comi` base intervals, every `interval`, at `times`, or never.
+    """When one component has its PMs: at a fixed interval, at listed times, or never.
 
-    `replacements` are those PM times at which the part is replaced instead, and `settings` are
-    further choices such as ``(("depth", 0.8),)``; only some behaviours have either.
+    Give at most one of `comi`, `interval` and `times`; with none there is no PM. Times are in the
+    model's time unit.
+
+    Attributes:
+        comi: A PM every so many base intervals (the coefficient of maintenance interval).
+        interval: A PM every so long, whether or not that falls on the system's stops.
+        times: The PM times, in rising order.
+        replacements: Those PM times at which the part is replaced instead, if its policy allows.
+        settings: Pairs of a name and a number for the further choices that its policy has, such
+            as ``(("depth", 0.8),)``.
+
+    Raises:
+        InputError: If a value is out of range, the times do not rise, or the timing is given twice.
+
+    Examples:
+        >>> horizon = Horizon(risk_time=1000, base_interval=100)
+        >>> Programme(comi=4).pm_times(horizon).tolist()
+        [400.0, 800.0]
+        >>> Programme(comi=4).period(horizon)
+        400.0
+        >>> Programme(times=[250, 600], replacements=[600]).replacements
+        (600.0,)
+        >>> Programme().is_none
+        True
     """
 
     comi: int | None = parameter(None, parse=whole_number, at_least=1)
@@ -95,13 +144,33 @@ class Programme(Parameters):
 
     @property
     def is_none(self) -> bool:
+        """Whether the programme has no PM at all."""
         return self.comi is None and self.interval is None and not self.times
 
     def period(self, horizon: Horizon) -> float | None:
+        """Give the fixed time between PMs.
+
+        Args:
+            horizon: The risk time and the base interval.
+
+        Returns:
+            The time, or None if the PMs are listed or there are none.
+        """
         return self.interval if self.comi is None else self.comi * horizon.base_interval
 
     def pm_times(self, horizon: Horizon) -> Floats:
-        """The PM times up to and including the risk time. Do not write to the array."""
+        """Give the PM times up to and including the risk time.
+
+        Args:
+            horizon: The risk time and the base interval.
+
+        Returns:
+            The times in rising order. The array may be shared, so do not write to it.
+
+        Raises:
+            InputError: If a listed time is after the risk time, or the interval makes more than
+                `MAX_STOPS` PMs.
+        """
         period = self.period(horizon)
         if period is not None:
             return _periodic_times(period, horizon.risk_time)
@@ -114,6 +183,7 @@ class Programme(Parameters):
 
 
 NO_PM = Programme()
+"""The programme without any PM."""
 
 
 @functools.lru_cache(maxsize=4096)
@@ -129,25 +199,63 @@ def _periodic_times(period: float, risk_time: float) -> Floats:
 
 @functools.lru_cache(maxsize=8)
 def every_comi(horizon: Horizon) -> tuple[Programme, ...]:
-    """CoMI 1, 2, ... up to the risk time."""
+    """List the programmes with a PM every 1, 2, ... base intervals.
+
+    Args:
+        horizon: The risk time and the base interval.
+
+    Returns:
+        One for each interval up to the risk time, the shortest first.
+
+    Examples:
+        >>> [programme.comi for programme in every_comi(Horizon(350, 100))]
+        [1, 2, 3]
+    """
     return tuple(Programme(comi=comi) for comi in range(1, horizon.stops + 1))
 
 
 @dataclass(frozen=True)
 class Runs:
-    """The stretches between PMs of many programmes, laid end to end for vectorised sums.
+    """The stretches between the PMs of many programmes, laid end to end for sums over arrays.
 
-    A programme with n PMs has n + 1 runs. The last is its tail, which may be empty.
+    A programme with n PMs has n + 1 stretches. The last, its tail, ends at the risk time and may
+    have no length.
+
+    Attributes:
+        start: When each stretch begins, in the model's time unit.
+        length: How long each lasts.
+        first: For each programme, the index of its first stretch.
+        pm_count: For each programme, its number of PMs.
+
+    Examples:
+        >>> stretches = Runs.of([Programme(comi=4), NO_PM], Horizon(1000, 100))
+        >>> stretches.length.tolist()
+        [400.0, 400.0, 200.0, 1000.0]
+        >>> stretches.tail.tolist()
+        [2, 3]
+        >>> stretches.total(stretches.length**2).tolist()
+        [360000.0, 1000000.0]
     """
 
     start: Floats
     length: Floats
     first: Ints
-    """For each programme, the index of its first run."""
     pm_count: Ints
 
     @staticmethod
     def of(programmes: Sequence[Programme], horizon: Horizon) -> Runs:
+        """Cut the risk time at each programme's PMs.
+
+        Args:
+            programmes: One programme or more.
+            horizon: The risk time and the base interval.
+
+        Returns:
+            The stretches of the first programme, then those of the second, and so on.
+
+        Raises:
+            InputError: As `Programme.pm_times` does.
+        """
         times = [programme.pm_times(horizon) for programme in programmes]
         pm_count = np.fromiter(map(len, times), dtype=np.int64, count=len(times))
         flat, ends = np.concatenate(times), np.cumsum(pm_count)
@@ -157,8 +265,16 @@ class Runs:
 
     @property
     def tail(self) -> Ints:
+        """For each programme, the index of its last stretch."""
         return self.first + self.pm_count
 
     def total(self, per_run: Floats) -> Floats:
-        """Sum a value over each programme's runs."""
+        """Sum a value over each programme's stretches.
+
+        Args:
+            per_run: A value, or a row of values, for each stretch.
+
+        Returns:
+            A sum, or a row of sums, for each programme.
+        """
         return np.add.reduceat(per_run, self.first)

@@ -8,16 +8,17 @@ from systemplan.common import Floats
 from systemplan.errors import InputError
 from systemplan.maintenance.life import Life
 
-_CELLS = 4096
+_SEGMENTS = 4096
 _ZOOM = 8
 _MOST_GRIDS = 14
 _MOST_LIVES = 1e9
 
 
 class RenewalFunction:
-    """M = F + F * M on ages up to `span`, to about six digits.
+    """The expected failures M by each age up to `span`, to about six digits.
 
-    Each grid covers an eighth of the last, so that ages far below `span` are as accurate.
+    It solves M = F + F * M, where F is the life's distribution and * is convolution. Each grid
+    covers the first eighth of the one before, so that ages far below `span` are as accurate.
     """
 
     def __init__(self, life: Life, span: float) -> None:
@@ -40,11 +41,13 @@ class RenewalFunction:
 
 
 def _later_failures(life: Life, span: float, quantiles: Floats) -> tuple[Floats, Floats]:
-    """Ages, and M - F there: smoother than M, and it keeps the digits of a tiny F intact.
+    """Ages, and the expected failures after the first (M - F) by each.
 
-    Taking M as linear in each cell, and F by its exact average, keeps the mean life exact.
+    This is smoother than M, and adding the exact F later keeps the digits of a rare failure.
+
+    Taking M as linear in each segment, and F by its exact average, keeps the mean life exact.
     """
-    edges = np.linspace(0.0, span * (1 + 1 / _CELLS), _CELLS + 2)
+    edges = np.linspace(0.0, span * (1 + 1 / _SEGMENTS), _SEGMENTS + 2)
     knots = np.union1d(edges, quantiles[quantiles < span])
     at_knots, at_middles = life.probability(knots), life.probability((knots[1:] + knots[:-1]) / 2)
     simpson = np.diff(knots) * (at_knots[:-1] + 4 * at_middles + at_knots[1:]) / 6
@@ -61,7 +64,8 @@ def hourly_renewals(life: Life, hours: int) -> Floats:
 
 def _repeated(first: Floats, weights: Floats) -> Floats:
     """The sum of `first` convolved with `weights` once, twice and so on."""
-    # Damping stops the transform's wrap-around, at the price of three digits of sixteen.
+    # The FFT convolves in a circle. Damping the series keeps late terms from wrapping round on to
+    # early ones, and loses three of the sixteen digits.
     size = 1 << (4 * (len(first) - 1)).bit_length()
     damping = 1e-13 ** (np.arange(len(first)) / size)
     step = np.fft.rfft(weights * damping, size)

@@ -15,7 +15,7 @@ import numpy as np
 
 from systemplan.common import Bools, Floats, Ints
 from systemplan.errors import InputError
-from systemplan.maintenance.ageing import Ageing, pm_numbers, runs_of
+from systemplan.maintenance.ageing import Ageing, pm_numbers, stretches_of
 from systemplan.maintenance.behaviour import (
     Behaviour,
     Course,
@@ -30,7 +30,7 @@ from systemplan.maintenance.formula import Factors, SeriesField, series
 from systemplan.maintenance.parameters import Parameters, parameter
 from systemplan.maintenance.programme import NO_PM, Horizon, Programme, Runs
 from systemplan.maintenance.spacing import best_lengths, ladder
-from systemplan.maintenance.stops import Stops, efficient_programmes, joined
+from systemplan.maintenance.stops import PartTiming, efficient_programmes, joined
 
 _COUNT_RATIO = 1.15
 
@@ -67,9 +67,9 @@ class SequentialTerms(Parameters):
         with np.errstate(over="ignore"):
             return np.append(0.0, age)[pm_number], np.cumprod(np.append(1.0, hazard))[pm_number]
 
-    def ageing(self, runs: Runs, replaced: Bools | None = None) -> Ageing:
-        kept, hazard_factor = self.effects(pm_numbers(runs, replaced))
-        return Ageing(runs, kept, kept, hazard_factor)
+    def ageing(self, stretches: Runs, replaced: Bools | None = None) -> Ageing:
+        kept, hazard_factor = self.effects(pm_numbers(stretches, replaced))
+        return Ageing(stretches, kept, kept, hazard_factor)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,12 +90,12 @@ class Sequential(SequentialTerms, Behaviour):
             raise InputError("replacement_time is given without replacement_cost", fix="Add it.")
 
     def programmes(self, modes: Sequence[Mode], horizon: Horizon) -> Sequence[Programme]:
-        stops = Stops(horizon, self.mean_life(modes, horizon), self.min_interval)
-        periodic = stops.periodic(self.most_pms(horizon.stops))
-        listed = self._listed(modes, stops)
-        if not listed and periodic == [NO_PM] and stops.need_pm(modes):
+        timing = PartTiming(horizon, self.mean_life(modes, horizon), self.min_interval)
+        periodic = timing.periodic(self.most_pms(horizon.stops))
+        listed = self._listed(modes, timing)
+        if not listed and periodic == [NO_PM] and timing.need_pm(modes):
             raise InputError(
-                f"no programme has a PM within each mean life of {stops.mean_life:.6g}",
+                f"no programme has a PM within each mean life of {timing.mean_life:.6g}",
                 fix="Lower min_interval, give factors for more PMs, or add replacement_cost.",
             )
         if not listed:
@@ -107,26 +107,28 @@ class Sequential(SequentialTerms, Behaviour):
     def evaluate(
         self, modes: Sequence[Mode], horizon: Horizon, programmes: Sequence[Programme]
     ) -> Figures:
-        runs = Runs.of(programmes, horizon)
-        return self._figures(modes, horizon, runs, self._replaced(runs, programmes))
+        stretches = Runs.of(programmes, horizon)
+        return self._figures(modes, horizon, stretches, self._replaced(stretches, programmes))
 
     def course(self, modes: Sequence[Mode], horizon: Horizon, programme: Programme) -> Course:
-        runs = Runs.of([programme], horizon)
-        replaced = self._replaced(runs, [programme])
+        stretches = Runs.of([programme], horizon)
+        replaced = self._replaced(stretches, [programme])
         return Course(
             tuple(mode.life for mode in modes),
-            self.ageing(runs, replaced).stages(*self._actions(runs, replaced), replaced),
+            self.ageing(stretches, replaced).stages(*self._actions(stretches, replaced), replaced),
             "minimal repair",
             repair_costs(modes, self.repair_cost),
             repair_times(modes, self.repair_time),
         )
 
-    def _replaced(self, runs: Runs, programmes: Sequence[Programme]) -> Bools:
-        """Which runs open with a replacement."""
-        replaced = np.zeros(len(runs.length), dtype=bool)
-        for programme, first, count in zip(programmes, runs.first, runs.pm_count, strict=True):
+    def _replaced(self, stretches: Runs, programmes: Sequence[Programme]) -> Bools:
+        """Which stretches open with a replacement."""
+        replaced = np.zeros(len(stretches.length), dtype=bool)
+        for programme, first, count in zip(
+            programmes, stretches.first, stretches.pm_count, strict=True
+        ):
             if programme.replacements:
-                times = runs.start[first : first + count + 1]
+                times = stretches.start[first : first + count + 1]
                 nearest = np.searchsorted((times[:-1] + times[1:]) / 2, programme.replacements)
                 replaced[first + nearest] = True
         if replaced.any() and self.replacement_cost is None:
@@ -134,68 +136,68 @@ class Sequential(SequentialTerms, Behaviour):
             raise InputError("it is replaced, but has no replacement_cost", fix=fix)
         return replaced
 
-    def _actions(self, runs: Runs, replaced: Bools) -> tuple[Floats, Floats]:
-        """The cost and the duration of the action that opens each run."""
+    def _actions(self, stretches: Runs, replaced: Bools) -> tuple[Floats, Floats]:
+        """The cost and the duration of the action that opens each stretch."""
         time = self.pm_time if self.replacement_time is None else self.replacement_time
         cost = np.where(replaced, self.replacement_cost or 0.0, self.pm_cost)
         duration = np.where(replaced, time, self.pm_time)
-        cost[runs.first] = duration[runs.first] = 0.0
+        cost[stretches.first] = duration[stretches.first] = 0.0
         return cost, duration
 
     def _figures(
-        self, modes: Sequence[Mode], horizon: Horizon, runs: Runs, replaced: Bools
+        self, modes: Sequence[Mode], horizon: Horizon, stretches: Runs, replaced: Bools
     ) -> Figures:
-        cost, duration = map(runs.total, self._actions(runs, replaced))
+        cost, duration = map(stretches.total, self._actions(stretches, replaced))
         with np.errstate(invalid="ignore", over="ignore"):
-            failures = self.ageing(runs, replaced).failures([mode.life for mode in modes])
+            failures = self.ageing(stretches, replaced).failures([mode.life for mode in modes])
             downtime = failures * repair_times(modes, self.repair_time)
             return Figures(
                 cost + failures @ np.array(repair_costs(modes, self.repair_cost)),
                 downtime_share(duration, downtime, horizon.risk_time),
             )
 
-    def _listed(self, modes: Sequence[Mode], stops: Stops) -> list[Programme]:
-        """The best times for each number of cycles and of runs in a cycle."""
-        shapes = self._shapes(stops)
+    def _listed(self, modes: Sequence[Mode], timing: PartTiming) -> list[Programme]:
+        """The best times for each number of cycles and of stretches in a cycle."""
+        shapes = self._shapes(timing)
         if not shapes:
             return []
         cycles, counts = np.array(shapes).T
-        lengths = self._cycle_lengths(modes, stops, cycles, counts)
+        lengths = self._cycle_lengths(modes, timing, cycles, counts)
         pieces = np.split(lengths, np.cumsum(counts)[:-1])
         tiled = np.concatenate([np.tile(p, n) for p, n in zip(pieces, cycles, strict=True)])
-        batches = stops.snap(tiled, cycles * counts)
+        batches = timing.snap(tiled, cycles * counts)
         opens_cycle = pm_numbers(batches[0]) % np.repeat(counts, cycles * counts) == 0
-        runs, replaced = joined(batches), np.tile(opens_cycle, len(batches))
-        figures = self._figures(modes, stops.horizon, runs, replaced)
-        return efficient_programmes(runs, figures, stops.meet_c2(runs), replaced)
+        stretches, replaced = joined(batches), np.tile(opens_cycle, len(batches))
+        figures = self._figures(modes, timing.horizon, stretches, replaced)
+        return efficient_programmes(stretches, figures, timing.meet_c2(stretches), replaced)
 
-    def _shapes(self, stops: Stops) -> list[tuple[int, int]]:
-        most_cycles = 1 if self.replacement_cost is None else stops.run_counts()[1]
-        most_runs = self.most_pms(stops.horizon.stops) + 1
+    def _shapes(self, timing: PartTiming) -> list[tuple[int, int]]:
+        most_cycles = 1 if self.replacement_cost is None else timing.stretch_counts()[1]
+        most_stretches = self.most_pms(timing.horizon.stops) + 1
         shapes: list[tuple[int, int]] = []
         for cycles in ladder(1, most_cycles, _COUNT_RATIO).tolist():
-            fewest, most = stops.run_counts(cycles)
-            counts = ladder(fewest, min(most, most_runs), _COUNT_RATIO)
+            fewest, most = timing.stretch_counts(cycles)
+            counts = ladder(fewest, min(most, most_stretches), _COUNT_RATIO)
             shapes.extend((cycles, count) for count in counts.tolist())
         return shapes
 
     def _cycle_lengths(
-        self, modes: Sequence[Mode], stops: Stops, cycles: Ints, counts: Ints
+        self, modes: Sequence[Mode], timing: PartTiming, cycles: Ints, counts: Ints
     ) -> Floats:
-        """The runs of one cycle that cost least in repairs, or give fewest if they are free."""
+        """One cycle's stretches with the least repair cost, or fewest failures if that is 0."""
         costs = repair_costs(modes, self.repair_cost)
         weights = costs if any(costs) else (1.0,) * len(modes)
         weighted = list(zip(weights, (mode.life for mode in modes), strict=True))
-        layout = runs_of(np.ones(counts.sum()), counts)
+        layout = stretches_of(np.ones(counts.sum()), counts)
         kept, hazard_factor = self.effects(pm_numbers(layout))
 
         def cost_rate(age: Floats) -> Floats:
             return np.asarray(sum(weight * life.hazard(age) for weight, life in weighted))
 
         def objective(lengths: Floats) -> tuple[Floats, Floats]:
-            ageing = Ageing(runs_of(lengths, counts), kept, kept, hazard_factor)
+            ageing = Ageing(stretches_of(lengths, counts), kept, kept, hazard_factor)
             cost = ageing.failures([mode.life for mode in modes]) @ np.array(weights)
             return cost, ageing.slopes(*ageing.rates(cost_rate))[0]
 
-        totals = stops.horizon.risk_time / cycles
-        return best_lengths(objective, counts, totals, stops.shortest, stops.longest)
+        totals = timing.horizon.risk_time / cycles
+        return best_lengths(objective, counts, totals, timing.shortest, timing.longest)

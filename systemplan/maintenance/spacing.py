@@ -8,15 +8,16 @@ from typing import TypeAlias
 import numpy as np
 
 from systemplan.common import Floats, Ints
-from systemplan.maintenance.ageing import each_run, runs_of
+from systemplan.maintenance.ageing import each_stretch, stretches_of
 from systemplan.maintenance.programme import Runs
 
-Objective: TypeAlias = Callable[[Floats], tuple[Floats, Floats]]
-"""From run lengths to each programme's cost, and its derivative by each length."""
+CostAndSlope: TypeAlias = Callable[[Floats], tuple[Floats, Floats]]
+"""From stretch lengths to each programme's cost, and its derivative by each length."""
 
 _SETTLED = 1e-4
-"""A relative gain that no longer counts: rounding to stops, or SLSQP, comes next."""
+"""A relative gain too small to pursue, since the result is then rounded to stops or refined."""
 _PATIENCE = 3
+"""The search ends after this many steps in a row with no larger gain."""
 _MOST_STEPS = 30
 
 
@@ -30,32 +31,34 @@ def ladder(low: int, high: int, ratio: float = 1.06) -> Ints:
 
 
 def best_lengths(
-    objective: Objective,
+    objective: CostAndSlope,
     counts: Ints,
     totals: Floats,
     shortest: float,
     longest: float,
 ) -> Floats:
-    """Split each of `totals` into `counts` runs at least cost, starting from equal runs.
+    """Split each of `totals` into `counts` stretches at least cost, starting from equal stretches.
 
     A projected gradient descent with a Barzilai-Borwein step for each programme. One call of
     scipy for each would be too slow: a part has hundreds, and a table may hold hundreds of parts.
     """
     lengths: Floats = np.repeat(totals / counts, counts)
-    runs = runs_of(lengths, counts)
+    stretches = stretches_of(lengths, counts)
     with np.errstate(all="ignore"):
         cost, slope = objective(lengths)
         step = np.full(len(counts), np.inf)
         idle = 0
         for _ in range(_MOST_STEPS):
-            descent = np.nan_to_num(slope - each_run(runs, runs.total(slope) / counts))
-            steepest = np.maximum.reduceat(np.abs(descent), runs.first)
+            descent = np.nan_to_num(
+                slope - each_stretch(stretches, stretches.total(slope) / counts)
+            )
+            steepest = np.maximum.reduceat(np.abs(descent), stretches.first)
             step = np.minimum(step, totals / counts / np.maximum(steepest, 1e-200))
-            trial: Floats = lengths - each_run(runs, step) * descent
-            trial = _project(trial, runs, totals, shortest, longest)
+            trial: Floats = lengths - each_stretch(stretches, step) * descent
+            trial = _project(trial, stretches, totals, shortest, longest)
             trial_cost, trial_slope = objective(trial)
             move = trial - lengths
-            secant = runs.total(move**2) / runs.total(move * (trial_slope - slope))
+            secant = stretches.total(move**2) / stretches.total(move * (trial_slope - slope))
             better = trial_cost < cost
             step = np.where(better, np.where(secant > 0, secant, 2 * step), step / 4)
             idle = 0 if (cost - trial_cost > _SETTLED * cost).any() else idle + 1
@@ -67,17 +70,20 @@ def best_lengths(
     return lengths
 
 
-def _project(lengths: Floats, runs: Runs, totals: Floats, low: float, high: float) -> Floats:
+def _project(lengths: Floats, stretches: Runs, totals: Floats, low: float, high: float) -> Floats:
     """The nearest lengths within the limits that sum to `totals`.
 
-    Shift all alike, pin those beyond the limit that is overshot more, and repeat for the rest.
+    Shift all lengths equally to reach the total. Of the two limits, take the one that is passed
+    by more in all, fix the lengths beyond it at that limit, and repeat with the others.
     """
     free = np.ones(len(lengths))
     while True:
-        shift = (totals - runs.total(lengths)) / np.maximum(runs.total(free), 1)
-        lengths = lengths + free * each_run(runs, shift)
+        shift = (totals - stretches.total(lengths)) / np.maximum(stretches.total(free), 1)
+        lengths = lengths + free * each_stretch(stretches, shift)
         excess = lengths - lengths.clip(low, high)
-        pin = (np.abs(excess) > 0) & (excess * each_run(runs, runs.total(excess)) >= 0)
+        pin = (np.abs(excess) > 0) & (
+            excess * each_stretch(stretches, stretches.total(excess)) >= 0
+        )
         if not pin.any():
             return lengths
         lengths = np.where(pin, lengths.clip(low, high), lengths)

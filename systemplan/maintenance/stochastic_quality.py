@@ -15,12 +15,12 @@ from systemplan.common import Bools, Floats, Ints
 from systemplan.errors import InputError
 from systemplan.maintenance.ageing import (
     Ageing,
-    each_run,
+    each_stretch,
     following,
     pm_numbers,
     previous,
     recurrence,
-    runs_of,
+    stretches_of,
 )
 from systemplan.maintenance.behaviour import (
     Behaviour,
@@ -37,10 +37,10 @@ from systemplan.maintenance.life import Life
 from systemplan.maintenance.parameters import Numbers, Parameters, numbers, parameter
 from systemplan.maintenance.programme import NO_PM, ROUNDING, Horizon, Programme, Runs
 from systemplan.maintenance.spacing import best_lengths, ladder
-from systemplan.maintenance.stops import Stops, efficient_programmes, joined
+from systemplan.maintenance.stops import PartTiming, efficient_programmes, joined
 
 _ENVIRONMENT_SAMPLE = 2000
-_MOST_STRETCH = 1000
+_MOST_AGE_RATIO = 1000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,8 +81,8 @@ class QualityTerms(Parameters):
 class QualityModel:
     """The ages, failures and costs of one part over a risk time.
 
-    A PM that opens a run began `pause` before it. The cost is what the profit lacks of that of a
-    part which never stops or fails.
+    `pause` is the length of a PM, during which the part does not age. The cost is the profit
+    lost, compared with a part that never stops or fails.
     """
 
     def __init__(
@@ -97,9 +97,9 @@ class QualityModel:
         self._failure_costs = np.array(failure_costs)
         terms.quality.checked("quality", np.linspace(0, risk_time, 1001)[1:], at_most=1)
         # A harsh environment ages the part faster than the calendar does.
-        stretch = terms.environments.up_to(_ENVIRONMENT_SAMPLE).max().clip(1, _MOST_STRETCH)
+        age_ratio = terms.environments.up_to(_ENVIRONMENT_SAMPLE).max().clip(1, _MOST_AGE_RATIO)
         self.spent = Integral(
-            partial(terms.effort.checked, "effort"), age_knots(risk_time, stretch)
+            partial(terms.effort.checked, "effort"), age_knots(risk_time, age_ratio)
         )
         self.lives = tuple(
             ServicedLife(life, self.spent, terms.effort_effect)
@@ -114,51 +114,53 @@ class QualityModel:
         inside = np.fmax(np.fmin(time, self.risk_time), ROUNDING * self.risk_time)
         return self.terms.quality.checked("quality", inside, at_most=1)
 
-    def environment(self, runs: Runs) -> Floats:
-        """The factor on the age gained in the run before each."""
-        number = pm_numbers(runs)
+    def environment(self, stretches: Runs) -> Floats:
+        """For each stretch, the factor by which the environment aged the part in the one before."""
+        number = pm_numbers(stretches)
         return np.append(0.0, self.terms.environments.first(int(number.max())))[number]
 
-    def ageing(self, runs: Runs, quality: Floats | None = None) -> Ageing:
-        """With the expected `quality` of the PM that opens each run, unless it is given."""
-        kept = 1 - (self.quality(runs.start - self.pause) if quality is None else quality)
-        kept[runs.first] = 0.0
-        return Ageing(runs, kept, kept * self.environment(runs))
+    def ageing(self, stretches: Runs, quality: Floats | None = None) -> Ageing:
+        """`quality` is that of the PM that opens each stretch; by default, its expected value."""
+        kept = 1 - (self.quality(stretches.start - self.pause) if quality is None else quality)
+        kept[stretches.first] = 0.0
+        return Ageing(stretches, kept, kept * self.environment(stretches))
 
     def hazards(self, ageing: Ageing) -> Floats:
-        """The cumulative hazard in each run."""
+        """The cumulative hazard in each stretch."""
         return np.asarray(sum(ageing.gained(life.cumulative_hazard) for life in self.lives))
 
     def effort_cost(self, ageing: Ageing) -> Floats:
-        return self.terms.effort_cost * ageing.runs.total(ageing.gained(self.spent))
+        return self.terms.effort_cost * ageing.stretches.total(ageing.gained(self.spent))
 
     def resale(self, failures: Floats) -> Floats:
-        """From `Ageing.failures`."""
+        """The resale value under each programme, given its `Ageing.failures`."""
         decay = np.exp(-self.terms.resale_failure_decay * failures.sum(axis=1))
         return np.asarray(self.best_resale * decay)
 
     def cost(self, ageing: Ageing, failures: Floats) -> Floats:
         with np.errstate(invalid="ignore", over="ignore"):
-            events = self.cost_of_pm * ageing.runs.pm_count + failures @ self._failure_costs
+            events = self.cost_of_pm * ageing.stretches.pm_count + failures @ self._failure_costs
             resale_loss = self.best_resale - self.resale(failures)
             return np.asarray(events + self.effort_cost(ageing) + resale_loss)
 
     def age_by_time(self, ageing: Ageing) -> Floats:
-        """The derivative of each run's start age by the time of the PM that opens it."""
-        runs, step = ageing.runs, 1e-6 * self.risk_time
+        """The derivative of each stretch's start age by the time of the PM that opens it."""
+        stretches, step = ageing.stretches, 1e-6 * self.risk_time
         earlier, later = (
-            (runs.start - self.pause + s).clip(0, self.risk_time) for s in (-step, step)
+            (stretches.start - self.pause + s).clip(0, self.risk_time) for s in (-step, step)
         )
         decay = (self.quality(earlier) - self.quality(later)) / np.maximum(later - earlier, step)
-        decay[runs.first] = 0.0
-        age = previous(ageing.start_age) + self.environment(runs) * previous(runs.length)
+        decay[stretches.first] = 0.0
+        age = previous(ageing.start_age) + self.environment(stretches) * previous(stretches.length)
         return np.asarray(decay * age)
 
     def cost_and_slope(self, counts: Ints, lengths: Floats) -> tuple[Floats, Floats]:
-        """Each programme's cost, and its derivative by each run's length."""
-        ageing = self.ageing(runs_of(lengths, counts, self.pause))
-        runs, failures = ageing.runs, ageing.failures(self.lives)
-        resale_loss = each_run(runs, self.terms.resale_failure_decay * self.resale(failures))
+        """Each programme's cost, and its derivative by each stretch's length."""
+        ageing = self.ageing(stretches_of(lengths, counts, self.pause))
+        stretches, failures = ageing.stretches, ageing.failures(self.lives)
+        resale_loss = each_stretch(
+            stretches, self.terms.resale_failure_decay * self.resale(failures)
+        )
 
         def cost_rate(age: Floats) -> Floats:
             pairs = zip(self._failure_costs, self.lives, strict=True)
@@ -166,14 +168,14 @@ class QualityModel:
             return np.asarray(failing + self.terms.effort_cost * self.terms.effort(age))
 
         by_length, by_age = ageing.slopes(*ageing.rates(cost_rate))
-        # A longer run also delays every later PM of its programme.
-        continues = following(np.minimum(pm_numbers(runs), 1.0))
+        # A longer stretch also delays every later PM of its programme.
+        continues = following(np.minimum(pm_numbers(stretches), 1.0))
         by_delay = following(by_age * self.age_by_time(ageing))
         delays = recurrence(continues[::-1], by_delay[::-1])[::-1]
         return self.cost(ageing, failures), by_length + delays
 
     def age_after(self, pm_number: int, time: float, start_age: float, length: float) -> float:
-        """The age left by one PM, which ends a run."""
+        """The age left by one PM, which ends a stretch."""
         environment = self.terms.environments.first(pm_number)[-1]
         return float((1 - self.quality(np.array([time]))[0]) * (start_age + environment * length))
 
@@ -185,16 +187,23 @@ class StochasticQuality(QualityTerms, Behaviour):
     repair_time: float = parameter(at_least=0)
 
     def programmes(self, modes: Sequence[Mode], horizon: Horizon) -> Sequence[Programme]:
-        model, stops = self._model(modes, horizon), Stops(horizon, self.mean_life(modes, horizon))
+        model, timing = (
+            self._model(modes, horizon),
+            PartTiming(horizon, self.mean_life(modes, horizon)),
+        )
         if self.equal_hazard:
-            timed = [_at_hazard(model, stops, level) for level in self.levels]
+            timed = [_at_hazard(model, timing, level) for level in self.levels]
             return list(dict.fromkeys(Programme(times=tuple(r.start[1:].tolist())) for r in timed))
         most_pms = len(self.environments.up_to(horizon.stops))
-        periodic = stops.periodic(most_pms)
-        if periodic == [NO_PM] and most_pms + 1 < stops.run_counts()[0] and stops.need_pm(modes):
+        periodic = timing.periodic(most_pms)
+        if (
+            periodic == [NO_PM]
+            and most_pms + 1 < timing.stretch_counts()[0]
+            and timing.need_pm(modes)
+        ):
             raise InputError(self.environments.end(most_pms), fix=self.environments.fix)
         within_limit = self._meet_limit(model, model.ageing(Runs.of(periodic, horizon)))
-        offered = [*compress(periodic, within_limit), *self._listed(modes, model, stops, most_pms)]
+        offered = [*compress(periodic, within_limit), *self._listed(modes, model, timing, most_pms)]
         if not offered:
             fix = "Raise it, or shorten the base interval."
             raise InputError(f"no programme meets max_hazard {self.max_hazard:g}", fix=fix)
@@ -236,43 +245,43 @@ class StochasticQuality(QualityTerms, Behaviour):
         failures = ageing.failures(model.lives)
         with np.errstate(invalid="ignore", over="ignore"):
             downtime = failures * repair_times(modes, self.repair_time)
-        shares = downtime_share(self.pm_time * ageing.runs.pm_count, downtime, model.risk_time)
+        shares = downtime_share(self.pm_time * ageing.stretches.pm_count, downtime, model.risk_time)
         return Figures(model.cost(ageing, failures), shares)
 
     def _meet_limit(self, model: QualityModel, ageing: Ageing) -> Bools:
-        highest = np.maximum.reduceat(model.hazards(ageing), ageing.runs.first)
+        highest = np.maximum.reduceat(model.hazards(ageing), ageing.stretches.first)
         return np.asarray(~(highest > (self.max_hazard or math.inf) * (1 + ROUNDING)))
 
     def _listed(
-        self, modes: Sequence[Mode], model: QualityModel, stops: Stops, most_pms: int
+        self, modes: Sequence[Mode], model: QualityModel, timing: PartTiming, most_pms: int
     ) -> list[Programme]:
         """The best times for each number of PMs, and the latest times that meet `max_hazard`."""
-        fewest, most = stops.run_counts()
+        fewest, most = timing.stretch_counts()
         counts = ladder(fewest, min(most, most_pms + 1))
-        batches = [] if self.max_hazard is None else [_at_hazard(model, stops, self.max_hazard)]
+        batches = [] if self.max_hazard is None else [_at_hazard(model, timing, self.max_hazard)]
         if len(counts):
             objective = partial(model.cost_and_slope, counts)
             totals = np.full(len(counts), model.risk_time)
-            lengths = best_lengths(objective, counts, totals, stops.shortest, stops.longest)
-            batches.extend(stops.snap(lengths, counts))
+            lengths = best_lengths(objective, counts, totals, timing.shortest, timing.longest)
+            batches.extend(timing.snap(lengths, counts))
         if not batches:
             return []
         ageing = model.ageing(joined(batches))
-        allowed = stops.meet_c2(ageing.runs) & self._meet_limit(model, ageing)
-        return efficient_programmes(ageing.runs, self._figures(modes, model, ageing), allowed)
+        allowed = timing.meet_c2(ageing.stretches) & self._meet_limit(model, ageing)
+        return efficient_programmes(ageing.stretches, self._figures(modes, model, ageing), allowed)
 
 
-def _at_hazard(model: QualityModel, stops: Stops, level: float) -> Runs:
-    """Each PM at the last stop before the run's hazard passes `level`, or C2 is breached."""
-    step, chosen, age = stops.horizon.base_interval, [0], 0.0
-    reach = step * np.arange(max(1, stops.most_comi) + 2)
+def _at_hazard(model: QualityModel, timing: PartTiming, level: float) -> Runs:
+    """Put each PM as late as it can be, with the hazard since the last within `level` and C2."""
+    step, chosen, age = timing.horizon.base_interval, [0], 0.0
+    reach = step * np.arange(max(1, timing.most_comi) + 2)
     while True:
         left = model.risk_time - chosen[-1] * step
         lengths = np.minimum(reach, left)
         hazard = np.sum([life.cumulative_hazard(age + lengths) for life in model.lives], axis=0)
-        fits = (hazard - hazard[0] <= level) & (lengths <= stops.mean_life)
+        fits = (hazard - hazard[0] <= level) & (lengths <= timing.mean_life)
         gap = max(1, int(fits.sum()) - 1)
         if gap * step >= left - ROUNDING * model.risk_time:
-            return stops.runs_from(np.array(chosen, dtype=float), np.array([len(chosen)]))
+            return timing.stretches_from(np.array(chosen, dtype=float), np.array([len(chosen)]))
         chosen.append(chosen[-1] + gap)
         age = model.age_after(len(chosen) - 1, chosen[-1] * step, age, gap * step)

@@ -1,4 +1,4 @@
-"""Turning well-spaced PMs into programmes whose times are the system's stops."""
+"""Moving the PM times that a search has found on to the system's stops."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from systemplan.common import Bools, Floats, Ints
-from systemplan.maintenance.ageing import each_run, following, pm_numbers, runs_of
+from systemplan.maintenance.ageing import each_stretch, following, pm_numbers, stretches_of
 from systemplan.maintenance.behaviour import Figures, Mode
 from systemplan.maintenance.dominance import inside_model, undominated
 from systemplan.maintenance.programme import (
@@ -23,14 +23,14 @@ from systemplan.maintenance.programme import (
 )
 
 _MOST_LISTED = 400
-"""Programmes with more runs than this are left to the CoMIs, unless C2 needs that many."""
+"""The most PMs in a programme of listed times, unless the mean life calls for more."""
 _SLACK = 1e-6
 """A share of a base interval that covers the rounding error in a long sum of lengths."""
 
 
 @dataclass(frozen=True)
-class Stops:
-    """The stops at which one part may be maintained."""
+class PartTiming:
+    """How close together and how far apart one part's PMs may be, in whole base intervals."""
 
     horizon: Horizon
     mean_life: float
@@ -42,7 +42,7 @@ class Stops:
 
     @property
     def most_comi(self) -> int:
-        """The most that C2 allows."""
+        """The largest CoMI within the mean life and the risk time (constraint C2)."""
         limit = min(self.mean_life, self.horizon.risk_time)
         return whole_periods(limit, self.horizon.base_interval)
 
@@ -54,8 +54,8 @@ class Stops:
     def longest(self) -> float:
         return max(1, self.most_comi) * self.horizon.base_interval
 
-    def run_counts(self, cycles: int = 1) -> tuple[int, int]:
-        """The fewest and the most runs in each of `cycles` equal parts of the risk time."""
+    def stretch_counts(self, cycles: int = 1) -> tuple[int, int]:
+        """The fewest and the most stretches in each of `cycles` equal parts of the risk time."""
         length = self.horizon.risk_time / cycles
         fewest = math.ceil(length / self.longest * (1 - ROUNDING))
         listed = max(_MOST_LISTED, 2 * math.ceil(self.horizon.risk_time / self.longest))
@@ -75,55 +75,60 @@ class Stops:
         """The same programmes with their PMs moved to stops, in each of three ways.
 
         Rounding each time to the nearest stop moves it least. Rounding up never lengthens the
-        tail. Rounding the lengths keeps the long runs together, which counts when runs are short.
+        time after the last PM. Rounding the lengths keeps their order of size, which matters
+        when each is only a few base intervals.
         """
-        runs = runs_of(lengths / self.horizon.base_interval, counts)
+        stretches = stretches_of(lengths / self.horizon.base_interval, counts)
         starts = (
-            np.floor(runs.start + 0.5 + _SLACK),
-            np.ceil(runs.start - _SLACK),
-            runs_of(self._whole_lengths(runs), counts).start,
+            np.floor(stretches.start + 0.5 + _SLACK),
+            np.ceil(stretches.start - _SLACK),
+            stretches_of(self._whole_lengths(stretches), counts).start,
         )
-        return [self.runs_from(start, counts) for start in starts]
+        return [self.stretches_from(start, counts) for start in starts]
 
-    def runs_from(self, stops: Floats, counts: Ints) -> Runs:
-        """Runs that start at the numbered stops."""
+    def stretches_from(self, stops: Floats, counts: Ints) -> Runs:
+        """Stretches that start at the numbered stops."""
         start = np.minimum(stops * self.horizon.base_interval, self.horizon.risk_time)
         end, first = following(start), np.cumsum(counts) - counts
         end[first + counts - 1] = self.horizon.risk_time
         return Runs(start, end - start, first, counts - 1)
 
-    def _whole_lengths(self, runs: Runs) -> Floats:
-        """Round down, and hand the spare stops to the largest remainders."""
-        lengths = runs.length.copy()
-        lengths[runs.tail] -= runs.total(lengths) - self.horizon.stops
+    def _whole_lengths(self, stretches: Runs) -> Floats:
+        """Round lengths down, then add 1 to those that lost most, until the total is restored."""
+        lengths = stretches.length.copy()
+        lengths[stretches.tail] -= stretches.total(lengths) - self.horizon.stops
         whole: Floats = np.floor(lengths + _SLACK)
-        order = np.lexsort((whole - lengths, each_run(runs, runs.first.astype(float))))
-        whole[order] += pm_numbers(runs) < each_run(runs, self.horizon.stops - runs.total(whole))
+        order = np.lexsort(
+            (whole - lengths, each_stretch(stretches, stretches.first.astype(float)))
+        )
+        whole[order] += pm_numbers(stretches) < each_stretch(
+            stretches, self.horizon.stops - stretches.total(whole)
+        )
         return whole
 
-    def meet_c2(self, runs: Runs) -> Bools:
-        longest = np.maximum.reduceat(runs.length, runs.first)
+    def meet_c2(self, stretches: Runs) -> Bools:
+        longest = np.maximum.reduceat(stretches.length, stretches.first)
         return np.asarray(longest <= self.mean_life * (1 + ROUNDING))
 
 
 def joined(batches: Sequence[Runs]) -> Runs:
-    counts = np.concatenate([runs.pm_count for runs in batches]) + 1
-    start = np.concatenate([runs.start for runs in batches])
-    length = np.concatenate([runs.length for runs in batches])
+    counts = np.concatenate([stretches.pm_count for stretches in batches]) + 1
+    start = np.concatenate([stretches.start for stretches in batches])
+    length = np.concatenate([stretches.length for stretches in batches])
     return Runs(start, length, np.cumsum(counts) - counts, counts - 1)
 
 
 def efficient_programmes(
-    runs: Runs, figures: Figures, allowed: Bools, replaced: Bools | None = None
+    stretches: Runs, figures: Figures, allowed: Bools, replaced: Bools | None = None
 ) -> list[Programme]:
-    """The allowed programmes that no other matches in cost and in every mode, cheapest first."""
+    """The allowed programmes that no other beats in cost and in every mode, cheapest first."""
     rows = np.flatnonzero(
-        allowed & inside_model(figures.cost, figures.unavailability) & (runs.pm_count > 0)
+        allowed & inside_model(figures.cost, figures.unavailability) & (stretches.pm_count > 0)
     )
     programmes = []
     for row in rows[undominated(figures.cost[rows], figures.unavailability[rows])]:
-        pms = slice(runs.first[row] + 1, runs.first[row] + 1 + runs.pm_count[row])
-        times = runs.start[pms]
+        pms = slice(stretches.first[row] + 1, stretches.first[row] + 1 + stretches.pm_count[row])
+        times = stretches.start[pms]
         replacements = () if replaced is None else tuple(times[replaced[pms]].tolist())
         programmes.append(Programme(times=tuple(times.tolist()), replacements=replacements))
     return programmes

@@ -16,7 +16,24 @@ from systemplan.maintenance.parameters import Parameters, parameter, whole_numbe
 
 @dataclass(frozen=True, kw_only=True)
 class PowerLaw(Parameters):
-    """Degradation S = rate t^exponent, against a threshold with a Weibull distribution."""
+    """A life for `KijimaStudy` that ends when steady degradation crosses a random threshold.
+
+    Attributes:
+        degradation_rate: The degradation at age t is this times t^`degradation_exponent`.
+        degradation_exponent: From 0.1 to 10.
+        threshold_scale: The Weibull scale of the threshold, in the unit of degradation.
+        threshold_shape: Its Weibull shape.
+
+    Raises:
+        InputError: If a value is out of range.
+
+    Examples:
+        >>> wear = PowerLaw(
+        ...     degradation_rate=1, degradation_exponent=2, threshold_scale=100, threshold_shape=3
+        ... )
+        >>> wear.life().scale, wear.life().shape
+        (10.0, 6.0)
+    """
 
     degradation_rate: float = parameter(above=0)
     degradation_exponent: float = parameter(at_least=0.1, at_most=10)
@@ -28,6 +45,7 @@ class PowerLaw(Parameters):
         self.life()
 
     def life(self) -> Weibull:
+        """Give the distribution of the age at which the threshold is crossed without PM."""
         exponent = self.degradation_exponent
         with np.errstate(over="ignore"):
             scale = np.power(self.threshold_scale / self.degradation_rate, 1 / exponent)
@@ -36,17 +54,32 @@ class PowerLaw(Parameters):
 
 @dataclass(frozen=True, kw_only=True)
 class CompoundPoisson(Parameters):
-    """Shocks at a constant rate, each adding a gamma-distributed amount of degradation."""
+    """A life for `KijimaStudy` that ends when the damage from random shocks crosses a threshold.
+
+    Attributes:
+        shock_rate: Shocks per unit time.
+        shock_mean: The mean damage of one shock, which has a gamma distribution.
+        shock_sd: Its standard deviation; by default the mean, which makes it exponential.
+        threshold: The damage at which the unit fails.
+        threshold_scale: Or the scale of a threshold with a Weibull distribution.
+        threshold_shape: The shape of that distribution.
+        runs: The lives simulated for each schedule tried.
+
+    Raises:
+        InputError: If a value is out of range, or the threshold is incomplete or given twice.
+
+    Examples:
+        >>> CompoundPoisson(shock_rate=0.5, shock_mean=2, threshold=18).typical_life
+        20.0
+    """
 
     shock_rate: float = parameter(above=0)
     shock_mean: float = parameter(above=0)
     shock_sd: float | None = parameter(None, at_least=0)
-    """Equal to the mean unless given, which makes the amounts exponential."""
     threshold: float | None = parameter(None, above=0)
     threshold_scale: float | None = parameter(None, above=0)
     threshold_shape: float | None = parameter(None, at_least=0.1, at_most=100)
     runs: int = parameter(2000, parse=whole_number, at_least=100, at_most=100_000)
-    """Simulated lives for each schedule tried."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -59,6 +92,7 @@ class CompoundPoisson(Parameters):
 
     @property
     def typical_life(self) -> float:
+        """Roughly the life without PM, which sets the range of PM ages to search."""
         level = self.threshold or self.threshold_scale or math.nan
         return (level / self.shock_mean + 1) / self.shock_rate
 
@@ -71,15 +105,15 @@ class CompoundPoisson(Parameters):
         return np.asarray(self.threshold_scale * hazard ** (1 / self.threshold_shape))
 
     def damage(self, length: Floats, rng: Generator) -> tuple[Ints, Floats]:
-        """The number of shocks in runs of `length`, and their sum."""
+        """The number of shocks in stretches of `length`, and their sum."""
         shocks = rng.poisson(np.minimum(self.shock_rate * length, 1e15))
         shape = self._gamma_shape
         return shocks, rng.standard_gamma(shocks * shape) * (self.shock_mean / shape)
 
     def crossing(self, shocks: Ints, share: Floats, rng: Generator) -> Floats:
-        """How far through a run its `shocks` first exceed `share` of their sum.
+        """How far through a stretch its `shocks` first exceed `share` of their sum.
 
-        The sum is split by halves, so a run of a million shocks takes twenty draws.
+        The sum is split by halves, so a million shocks take twenty draws.
         """
         low, high = np.zeros_like(shocks), shocks
         at_low, at_high = np.zeros(len(shocks)), np.ones(len(shocks))

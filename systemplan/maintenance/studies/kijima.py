@@ -12,7 +12,7 @@ from numpy.random import Generator
 
 from systemplan.common import Floats
 from systemplan.errors import InputError, Problem
-from systemplan.maintenance.ageing import Ageing, runs_of
+from systemplan.maintenance.ageing import Ageing, stretches_of
 from systemplan.maintenance.kijima import KijimaTerms, OptionalRange, search_range
 from systemplan.maintenance.life import Life
 from systemplan.maintenance.parameters import number, one_of, parameter
@@ -21,11 +21,11 @@ from systemplan.maintenance.studies.kijima_distribution import (
     COARSE,
     FINE,
     PhiDistribution,
-    Plans,
+    PmSchemes,
     Resolution,
 )
 from systemplan.maintenance.studies.kijima_search import (
-    Box,
+    Region,
     Surface,
     bayes_search,
     scan_and_refine,
@@ -43,10 +43,16 @@ _PMS_DRAWN = 12
 
 @dataclass(frozen=True)
 class Stabilised:
-    """The steady state of type II, with failures repaired minimally."""
+    """The steady state of type II, with failures repaired minimally.
+
+    Attributes:
+        failure_rate: The failures expected in one interval, over its length.
+        hazard_after_pm: The hazard rate just after a PM.
+        hazard_before_pm: The hazard rate just before one.
+        cost_rate: The cost of PMs and failures per unit time.
+    """
 
     failure_rate: float
-    """The hazard of one interval over its length."""
     hazard_after_pm: float
     hazard_before_pm: float
     cost_rate: float
@@ -54,19 +60,28 @@ class Stabilised:
 
 @dataclass(frozen=True, kw_only=True)
 class KijimaResult(StudyResult):
+    """The best depth and timing of PM.
+
+    Attributes:
+        depth: The share of the age, or of the degradation, that each PM removes.
+        pm_age: The age at the first PM.
+        interval: The time between later PMs.
+        cost_of_pm: The cost of one PM; None where it depends on the shocks.
+        stabilised: The steady state, where there is one.
+        without_pm: The objective of a unit that is left alone.
+        objective_ci: A 95% confidence interval, where the objective is simulated.
+        search_estimate: The noisy estimate that the method "bayes" chose by. As the highest of
+            several, it is biased upwards.
+    """
+
     depth: float
     pm_age: float
     interval: float
-    """Between PMs, after the first at `pm_age`."""
     cost_of_pm: float | None = None
-    """None where it depends on the shocks."""
     stabilised: Stabilised | None = None
     without_pm: float | None = None
-    """The objective of a unit that is left alone."""
     objective_ci: tuple[float, float] | None = None
-    """A 95% interval, where the objective is simulated."""
     search_estimate: float | None = None
-    """The Monte Carlo estimate that the Bayes search chose by, which luck inflates."""
 
 
 def _quantile(value: object) -> float | str:
@@ -81,6 +96,37 @@ def _quantile(value: object) -> float | str:
 
 @dataclass(frozen=True, kw_only=True)
 class KijimaStudy(KijimaTerms, Study[KijimaResult]):
+    """How often and how deeply to maintain a unit, for the most time per unit cost.
+
+    The objective is the time to the first failure over all that has been spent by then. The
+    methods are "exact" ("simulation" for shocks) and "bayes". Times are in the unit of the life.
+
+    Attributes:
+        life: A life distribution, or a model of degradation.
+        replacement_cost: The cost of the failure.
+        pm_cost: The fixed part of a PM's cost.
+        depth_cost: A PM also costs this times (the age or degradation removed)^`depth_exponent`.
+        depth_exponent: See `depth_cost`.
+        depth: The share that a PM removes, from 0 to 1: one number, or a range to search.
+        pm_age: The age at the first PM: one number, or a range. By default nearly the whole life.
+        kijima_type: "II" if `depth` is a share of the whole age; "I" if of the age gained since
+            the last PM.
+        quantile: What to maximise of the objective's distribution: "mean", "median", or the
+            quantile at a level between 0 and 1.
+
+    Raises:
+        InputError: If a value is out of range, or two values conflict.
+
+    Examples:
+        >>> study = KijimaStudy(
+        ...     life=systemplan.Weibull(1000, 3), depth=0.5, pm_age=400,
+        ...     replacement_cost=500, pm_cost=10, depth_cost=0.1,
+        ... )
+        >>> result = systemplan.solve_study(study)
+        >>> result.interval, result.cost_of_pm
+        (200.0, 30.0)
+    """
+
     model: ClassVar[str] = "kijima"
 
     life: Life | PowerLaw | CompoundPoisson
@@ -130,7 +176,7 @@ class KijimaStudy(KijimaTerms, Study[KijimaResult]):
             return np.asarray(samples.mean(axis=-1))
         return np.asarray(np.quantile(samples, self._level, axis=-1))
 
-    def _plans(self, depth: Floats, pm_age: Floats) -> Plans:
+    def _schemes(self, depth: Floats, pm_age: Floats) -> PmSchemes:
         depth, pm_age = depth.reshape(-1, 1), pm_age.reshape(-1, 1)
         kept, removed = 1 - depth, depth * pm_age
         if isinstance(self.life, PowerLaw):
@@ -138,30 +184,30 @@ class KijimaStudy(KijimaTerms, Study[KijimaResult]):
             kept, removed = kept ** (1 / power), depth * self.life.degradation_rate * pm_age**power
         left, cost = kept * pm_age, self.cost_of_pm(removed)
         if self.kijima_type == "I":
-            return Plans(pm_age, pm_age, left, left, cost)
-        return Plans(pm_age, pm_age - left, left, np.zeros_like(left), cost)
+            return PmSchemes(pm_age, pm_age, left, left, cost)
+        return PmSchemes(pm_age, pm_age - left, left, np.zeros_like(left), cost)
 
     def _exact(self, life: Life, resolution: Resolution, depth: Floats, pm_age: Floats) -> Floats:
-        phi = PhiDistribution(life, self.replacement_cost, self._plans(depth, pm_age), resolution)
+        phi = PhiDistribution(life, self.replacement_cost, self._schemes(depth, pm_age), resolution)
         values = phi.mean() if self._level is None else phi.quantile(self._level)
         return values.reshape(depth.shape)
 
     def _sampled(self, life: Life, rng: Generator, depth: Floats, pm_age: Floats) -> Floats:
-        phi = PhiDistribution(life, self.replacement_cost, self._plans(depth, pm_age), COARSE)
+        phi = PhiDistribution(life, self.replacement_cost, self._schemes(depth, pm_age), COARSE)
         return self._statistic(phi.sample(_BAYES_RUNS, rng)).reshape(depth.shape)
 
     def _solve_exactly(self, life: Life, method: str, seed: int) -> KijimaResult:
         ages = life.age_at([1e-6, 0.5, 10.0]).tolist()
-        box = Box.of(self.depth_range, self.pm_age or (min(ages[0], ages[1] / 10), ages[2]))
+        region = Region.of(self.depth_range, self.pm_age or (min(ages[0], ages[1] / 10), ages[2]))
         rough, exact = partial(self._exact, life, COARSE), partial(self._exact, life, FINE)
         estimate = None
         if method == "bayes":
             rng = np.random.default_rng(seed)
-            depth, pm_age, estimate = bayes_search(partial(self._sampled, life, rng), box, rng)
+            depth, pm_age, estimate = bayes_search(partial(self._sampled, life, rng), region, rng)
         else:
-            depth, pm_age = scan_and_refine(rough, exact, box)
+            depth, pm_age = scan_and_refine(rough, exact, region)
         point = np.array([depth]), np.array([pm_age])
-        plan = self._plans(*point)
+        scheme = self._schemes(*point)
         alone = life.mean if self._level is None else float(life.age_at(-math.log1p(-self._level)))
         return KijimaResult(
             model=self.model,
@@ -170,25 +216,25 @@ class KijimaStudy(KijimaTerms, Study[KijimaResult]):
             objective_name=self._objective_name,
             depth=depth,
             pm_age=pm_age,
-            interval=plan.interval.item(),
-            cost_of_pm=plan.pm_cost.item(),
-            stabilised=None if plan.age_creep.any() else self._stabilised(life, plan),
+            interval=scheme.interval.item(),
+            cost_of_pm=scheme.pm_cost.item(),
+            stabilised=None if scheme.age_creep.any() else self._stabilised(life, scheme),
             without_pm=alone / self.replacement_cost,
             search_estimate=estimate,
-            curves=(_age_curve(plan), *self._sections(rough, box, depth, pm_age, 400)),
-            warnings=_edge_warnings(box, depth, pm_age),
+            curves=(_age_curve(scheme), *self._sections(rough, region, depth, pm_age, 400)),
+            warnings=_edge_warnings(region, depth, pm_age),
         )
 
-    def _stabilised(self, life: Life, plan: Plans) -> Stabilised:
-        ages, interval = [plan.age_left.item(), plan.pm_age.item()], plan.interval.item()
+    def _stabilised(self, life: Life, scheme: PmSchemes) -> Stabilised:
+        ages, interval = [scheme.age_left.item(), scheme.pm_age.item()], scheme.interval.item()
         rate = np.diff(life.cumulative_hazard(ages)).item() / interval
         after, before = life.hazard(ages).tolist()
-        cost_rate = self.replacement_cost * rate + plan.pm_cost.item() / interval
+        cost_rate = self.replacement_cost * rate + scheme.pm_cost.item() / interval
         return Stabilised(rate, after, before, cost_rate)
 
     def _solve_shocks(self, shocks: CompoundPoisson, method: str, seed: int) -> KijimaResult:
         rng, typical = np.random.default_rng(seed), shocks.typical_life
-        box = Box.of(self.depth_range, self.pm_age or (typical / 100, 3 * typical))
+        region = Region.of(self.depth_range, self.pm_age or (typical / 100, 3 * typical))
 
         def simulate(depth: float, pm_age: float, runs: int = shocks.runs) -> Floats:
             costs = self.cost_of_pm, self.replacement_cost
@@ -197,10 +243,10 @@ class KijimaStudy(KijimaTerms, Study[KijimaResult]):
         surface = np.vectorize(lambda d, age: self._statistic(simulate(d, age)), otypes=[float])
         estimate = None
         if method == "bayes":
-            depth, pm_age, estimate = bayes_search(surface, box, rng)
+            depth, pm_age, estimate = bayes_search(surface, region, rng)
         else:
-            depth, pm_age = shrinking_grids(surface, box)
-        # Fresh lives, since the estimate that won the search was partly lucky.
+            depth, pm_age = shrinking_grids(surface, region)
+        # Simulate afresh: the highest of many noisy estimates is biased upwards.
         batches = np.array([simulate(depth, pm_age) for _ in range(_FINAL_BATCHES)])
         objective = float(self._statistic(batches.ravel()))
         error = _STUDENT_95 * float(self._statistic(batches).std(ddof=1)) / _FINAL_BATCHES**0.5
@@ -216,15 +262,15 @@ class KijimaStudy(KijimaTerms, Study[KijimaResult]):
             without_pm=float(self._statistic(alone)),
             objective_ci=(objective - error, objective + error),
             search_estimate=estimate,
-            curves=self._sections(surface, box, depth, pm_age, 11),
-            warnings=_edge_warnings(box, depth, pm_age),
+            curves=self._sections(surface, region, depth, pm_age, 11),
+            warnings=_edge_warnings(region, depth, pm_age),
         )
 
     def _sections(
-        self, surface: Surface, box: Box, depth: float, pm_age: float, points: int
+        self, surface: Surface, region: Region, depth: float, pm_age: float, points: int
     ) -> tuple[Curve, ...]:
-        """The objective along each side of the box that was searched, through the best point."""
-        depths, ages = box.point(*box.axes(points, points))
+        """The objective along each side of the region that was searched, through the best point."""
+        depths, ages = region.point(*region.axes(points, points))
         sections = (("PM age", ages, (depth, ages)), ("depth", depths, (depths, pm_age)))
         return tuple(
             Curve.of(
@@ -239,17 +285,20 @@ class KijimaStudy(KijimaTerms, Study[KijimaResult]):
         )
 
 
-def _age_curve(plan: Plans) -> Curve:
-    lengths = np.append(plan.pm_age, np.full(_PMS_DRAWN, plan.interval.item()))
-    kept = np.append(0.0, np.full(_PMS_DRAWN, (plan.age_left / plan.pm_age).item()))
-    keeps_old = np.sign(kept) if plan.age_creep.any() else kept
-    ageing = Ageing(runs_of(lengths, np.array([len(lengths)])), keeps_old, kept)
+def _age_curve(scheme: PmSchemes) -> Curve:
+    lengths = np.append(scheme.pm_age, np.full(_PMS_DRAWN, scheme.interval.item()))
+    kept = np.append(0.0, np.full(_PMS_DRAWN, (scheme.age_left / scheme.pm_age).item()))
+    keeps_old = np.sign(kept) if scheme.age_creep.any() else kept
+    ageing = Ageing(stretches_of(lengths, np.array([len(lengths)])), keeps_old, kept)
     return Curve.of("Effective age", "time", "virtual age", *ageing.sawtooth())
 
 
-def _edge_warnings(box: Box, depth: float, pm_age: float) -> tuple[Problem, ...]:
+def _edge_warnings(region: Region, depth: float, pm_age: float) -> tuple[Problem, ...]:
     warnings = []
-    for name, value, (low, high) in (("depth", depth, box.depth), ("pm_age", pm_age, box.pm_age)):
+    for name, value, (low, high) in (
+        ("depth", depth, region.depth),
+        ("pm_age", pm_age, region.pm_age),
+    ):
         if low < high and any(math.isclose(value, end, rel_tol=1e-5) for end in (low, high)):
             message = f"the best {name}, {value:.6g}, is at the edge of the search range"
             renews = name == "depth" and value == 1

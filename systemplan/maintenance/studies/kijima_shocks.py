@@ -15,13 +15,13 @@ _SIMULATED_PMS = 120
 
 
 class _Failures(NamedTuple):
-    """The units that failed in one run."""
+    """The units that failed in one stretch between PMs."""
 
     start: Floats
     length: Floats
     shocks: Ints
     share: Floats
-    """How much of the run's degradation it took to reach the threshold."""
+    """How much of the stretch's degradation it took to reach the threshold."""
     cost: Floats
 
 

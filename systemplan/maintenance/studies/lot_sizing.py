@@ -22,20 +22,46 @@ from systemplan.maintenance.studies.study import Curve, Study, StudyResult, floa
 
 @dataclass(frozen=True, kw_only=True)
 class LotSizingResult(StudyResult):
+    """The cheapest production plan.
+
+    Attributes:
+        periods: The periods, counted from 1, in which a lot is made.
+        lots: The units in each lot.
+        cost_by_setups: Pairs of a number of set-ups and the least total cost with that many.
+    """
+
     periods: tuple[int, ...]
-    """The periods, counted from 1, in which a lot is made."""
     lots: tuple[float, ...]
     cost_by_setups: tuple[tuple[int, float], ...]
 
 
 @dataclass(frozen=True, kw_only=True)
 class LotSizingStudy(Study[LotSizingResult]):
+    """In which periods to make a lot, for the least cost of set-ups and stock.
+
+    The methods are "dynamic-programme" and "steppingstone".
+
+    Attributes:
+        demand: The units needed in each of at most 1,500 periods.
+        setup_cost: The cost of making a lot: one value, or one for each period.
+        holding_cost: The cost of a unit left at the end of a period; given likewise.
+        initial_stock: The units in stock at the start.
+
+    Raises:
+        InputError: If a value is negative, or the lists differ in length.
+
+    Examples:
+        >>> study = LotSizingStudy(demand=[10, 10, 100], setup_cost=50, holding_cost=1)
+        >>> result = systemplan.solve_study(study)
+        >>> result.periods, result.lots, result.objective
+        ((1, 3), (20.0, 100.0), 110.0)
+    """
+
     model: ClassVar[str] = "lot-sizing"
 
     demand: Numbers = parameter(parse=numbers, at_least=0)
     setup_cost: Numbers = parameter(parse=numbers, at_least=0)
     holding_cost: Numbers = parameter(parse=numbers, at_least=0)
-    """Of a unit left at the end of a period."""
     initial_stock: float = parameter(0.0, at_least=0)
 
     def __post_init__(self) -> None:

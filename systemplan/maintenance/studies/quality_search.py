@@ -10,7 +10,7 @@ import numpy as np
 
 from systemplan.common import Floats, Ints
 from systemplan.errors import InputError, Problem
-from systemplan.maintenance.ageing import Ageing, runs_of
+from systemplan.maintenance.ageing import Ageing, stretches_of
 from systemplan.maintenance.programme import ROUNDING
 from systemplan.maintenance.spacing import best_lengths, ladder
 from systemplan.maintenance.stochastic_quality import QualityModel
@@ -41,7 +41,9 @@ class IntervalSearch:
             self.most, self.limit = math.ceil(model.risk_time / model.pause * (1 - ROUNDING)), None
 
     def ageing(self, lengths: Floats) -> Ageing:
-        return self._model.ageing(runs_of(lengths, np.array([len(lengths)]), self._model.pause))
+        return self._model.ageing(
+            stretches_of(lengths, np.array([len(lengths)]), self._model.pause)
+        )
 
     def _costed(self, lengths: Floats) -> Intervals:
         ageing = self.ageing(lengths)
@@ -182,14 +184,15 @@ class IntervalSearch:
         genes = min(self.most, math.ceil(model.risk_time / (shortest + model.pause)))
 
         def evaluate(strings: Floats, out: dict[str, Any], *_: Any, **__: Any) -> None:
-            ageing = model.ageing(runs_of(*self._decode(strings), model.pause))
+            ageing = model.ageing(stretches_of(*self._decode(strings), model.pause))
             cost = model.cost(ageing, ageing.failures(model.lives))
             excess = np.maximum(model.hazards(ageing) / (limit or math.inf) - 1, 0.0)
-            out["F"], out["G"] = np.nan_to_num([cost, ageing.runs.total(excess)], nan=np.inf)
+            out["F"], out["G"] = np.nan_to_num([cost, ageing.stretches.total(excess)], nan=np.inf)
 
         encoding = Encoding(n_var=genes, n_obj=1, n_ieq_constr=1, xl=shortest, xu=longest)
         encoding._evaluate = evaluate
-        # Strings drawn from the whole range would all decode to much the same few intervals.
+        # Give each first string its own longest interval. Drawn from the whole range, all would
+        # fill the risk time with much the same small number of intervals.
         ceilings = np.geomspace(2 * shortest, longest, _POPULATION)[:, None]
         first = np.random.default_rng(seed).uniform(shortest, ceilings, (_POPULATION, genes))
         algorithm = GA(pop_size=_POPULATION, sampling=first, eliminate_duplicates=False)

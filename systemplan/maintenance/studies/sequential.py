@@ -9,10 +9,8 @@ from typing import ClassVar
 import numpy as np
 
 from systemplan.errors import InputError, Problem
-from systemplan.maintenance.life import Life
 from systemplan.maintenance.parameters import parameter, whole_number
-from systemplan.maintenance.sequential import SequentialTerms
-from systemplan.maintenance.studies.sequential_search import CycleSearch
+from systemplan.maintenance.studies.sequential_search import CycleSearch, CycleTerms
 from systemplan.maintenance.studies.study import Curve, Study, StudyResult, floats
 
 _MOST_INTERVALS = 500
@@ -21,30 +19,64 @@ _OBJECTIVE = "mean cost per unit time"
 
 @dataclass(frozen=True, kw_only=True)
 class SequentialResult(StudyResult):
-    """`n` intervals: a PM ends each but the last, which a replacement ends."""
+    """The best cycle: `n` intervals, each ended by a PM but the last, which a replacement ends.
+
+    Attributes:
+        n: The number of intervals.
+        intervals: Their lengths; empty if the unit is best never replaced.
+        pm_times: The time of each PM, from the start of the cycle.
+        replacement_time: The length of the cycle; infinite if the unit is best never replaced.
+        expected_failures: The failures expected in one cycle.
+        cost_by_n: Pairs of a number of intervals that was tried and its least mean cost.
+        unpolished_objective: What the method "direct" reached before a gradient search refined it.
+    """
 
     n: int
     intervals: tuple[float, ...] = ()
-    """Empty if the unit is best never replaced."""
     pm_times: tuple[float, ...] = ()
     replacement_time: float = math.inf
     expected_failures: float | None = None
     cost_by_n: tuple[tuple[int, float], ...] = ()
-    """The least mean cost for each number of intervals that was tried."""
     unpolished_objective: float | None = None
-    """What DIRECT reached before the gradient method took over."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class SequentialStudy(SequentialTerms, Study[SequentialResult]):
+class SequentialStudy(CycleTerms, Study[SequentialResult]):
+    """How many PMs to do between replacements, and when, for the least cost per unit time.
+
+    Each PM lowers the age but steepens the hazard rate, and failures get minimal repair. The
+    methods are "gradient" and "direct". All times are in the unit of the life.
+
+    Attributes:
+        life: The life distribution of a new unit.
+        pm_cost: The cost of one PM.
+        repair_cost: The cost of one repair.
+        replacement_cost: The cost of one replacement.
+        age_factor: What PM k multiplies the age by, from 0 to 1: a number, a list or a formula
+            in k.
+        hazard_factor: What PM k multiplies the hazard rate by, at least 1; given likewise.
+        min_interval: The shortest interval allowed.
+        min_interval_fraction: Or the shortest as a share of the first interval.
+        intervals: Fixes the number of intervals in a cycle, which is one more than its PMs.
+        max_intervals: Or the most to try; 500 by default.
+
+    Raises:
+        InputError: If a value is out of range, or two values conflict.
+
+    Examples:
+        With no PM, the best cycle is 1000 times the root of 100 / 400:
+
+        >>> study = SequentialStudy(
+        ...     life=systemplan.Weibull(1000, 2), age_factor=0.5, intervals=1,
+        ...     pm_cost=10, repair_cost=400, replacement_cost=100,
+        ... )
+        >>> round(systemplan.solve_study(study).replacement_time)
+        500
+    """
+
     model: ClassVar[str] = "sequential"
 
-    life: Life
-    replacement_cost: float = parameter(above=0)
-    min_interval_fraction: float = parameter(0.0, at_least=0, at_most=1)
-    """No interval is shorter than this share of the first."""
     intervals: int | None = parameter(None, parse=whole_number, at_least=1, at_most=2000)
-    """Fixes n."""
     max_intervals: int | None = parameter(None, parse=whole_number, at_least=1, at_most=2000)
 
     def __post_init__(self) -> None:
@@ -80,7 +112,7 @@ class SequentialStudy(SequentialTerms, Study[SequentialResult]):
             objective_name=_OBJECTIVE,
             n=n,
             intervals=floats(lengths),
-            pm_times=floats(ageing.runs.start[1:]),
+            pm_times=floats(ageing.stretches.start[1:]),
             replacement_time=float(lengths.sum()),
             expected_failures=float(ageing.failures([self.life])[0, 0]),
             cost_by_n=cost_by_n,

@@ -9,7 +9,7 @@ import numpy as np
 
 from systemplan.common import Floats
 from systemplan.errors import InputError, Problem
-from systemplan.maintenance.ageing import runs_of
+from systemplan.maintenance.ageing import stretches_of
 from systemplan.maintenance.effort import ServicedLife
 from systemplan.maintenance.kijima import OptionalRange, search_range
 from systemplan.maintenance.life import Life
@@ -27,38 +27,98 @@ _QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 
 @dataclass(frozen=True)
 class ProfitDistribution:
-    """How the expected profit varies with the qualities that the PMs turn out to have."""
+    """How the expected profit varies with the qualities that the PMs turn out to have.
+
+    Attributes:
+        mean: The mean profit.
+        standard_deviation: Its standard deviation.
+        quantiles: Pairs of a level and the profit at it.
+        runs: The number of simulated lives.
+    """
 
     mean: float
     standard_deviation: float
     quantiles: tuple[tuple[float, float], ...]
-    """Pairs of a level and the profit at it."""
     runs: int
 
 
 @dataclass(frozen=True, kw_only=True)
 class StochasticQualityResult(StudyResult):
-    """`n` intervals with a PM between each and the next."""
+    """The most profitable intervals, with a PM between each and the next.
+
+    Attributes:
+        n: The number of intervals.
+        intervals: Their lengths, without the time in PM.
+        pm_times: When each PM starts.
+        risk_time: When the unit is sold.
+        hazards: The failures expected in each interval.
+        expected_failures: Their sum.
+        resale: The unit's value at the risk time.
+        effort_cost: The total cost of routine care.
+        equal_hazard: The best of the levels given, if any were.
+        profit_by_n: Pairs of a number of intervals that was tried and its best profit.
+        profit_distribution: Present if the study gives `quality_spread`.
+    """
 
     n: int
     intervals: tuple[float, ...]
     pm_times: tuple[float, ...]
-    """When each PM starts."""
     risk_time: float
     hazards: tuple[float, ...]
-    """The cumulative hazard in each interval."""
     expected_failures: float
     resale: float
     effort_cost: float
     equal_hazard: float | None = None
-    """The best of the levels given."""
     profit_by_n: tuple[tuple[int, float], ...] = ()
-    """For each number of intervals, or each level of hazard, that was tried."""
     profit_distribution: ProfitDistribution | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class StochasticQualityStudy(QualityTerms, Study[StochasticQualityResult]):
+    """Which PM intervals give most profit over a finite life, as the quality of PM decays.
+
+    Failures get minimal repair. The methods are "slsqp" and "ga". Times are in the unit of the
+    life.
+
+    Attributes:
+        life: The life distribution of a new unit.
+        risk_time: When the unit is sold.
+        quality: The share of the age that a PM at time t is expected to remove, from 0 to 1: a
+            number or a formula in t.
+        pm_cost: The cost of one PM.
+        pm_time: The length of one PM, during which the unit neither earns nor ages.
+        repair_cost: The cost of one repair.
+        unit_cost: The purchase price.
+        revenue_rate: The revenue per unit of running time.
+        resale_price: The resale value before any loss from age and failures.
+        resale_age_decay: That value is multiplied by exp(-this * `risk_time`).
+        resale_failure_decay: It is also multiplied by exp(-this * the failures expected).
+        environment: Multiplies the age gained in interval k: a number, a list or a formula in k.
+        effort: The rate of routine care at the effective age t: a number or a formula in t.
+        effort_effect: How much a unit of effort spent lowers the hazard rate.
+        effort_cost: The cost of a unit of effort spent.
+        max_hazard: The most failures to be expected in any one interval.
+        equal_hazard: Or the failures expected in every interval: one level, or several to try.
+        max_intervals: The most intervals to try.
+        quality_spread: The standard deviation of the quality before it is cut to `quality_range`.
+            If given, the distribution of profit is simulated too.
+        quality_range: The lowest and the highest quality; by default 0 and 1.
+
+    Raises:
+        InputError: If a value is out of range, or two values conflict.
+
+    Examples:
+        With perfect PMs, n intervals cost 100 (n - 1) + 10,000 / n, which is least at 10:
+
+        >>> study = StochasticQualityStudy(
+        ...     life=systemplan.Weibull(100, 2), risk_time=1000, quality=1, max_intervals=20,
+        ...     pm_cost=100, repair_cost=100, revenue_rate=5,
+        ... )
+        >>> result = systemplan.solve_study(study)
+        >>> result.n, round(result.objective)
+        (10, 3100)
+    """
+
     model: ClassVar[str] = "stochastic-quality"
 
     life: Life
@@ -66,7 +126,6 @@ class StochasticQualityStudy(QualityTerms, Study[StochasticQualityResult]):
     unit_cost: float = parameter(0.0, at_least=0)
     max_intervals: int = parameter(_MOST_INTERVALS, parse=whole_number, at_least=1, at_most=2000)
     quality_spread: float | None = parameter(None, at_least=0, at_most=1)
-    """The standard deviation of the quality before it is cut to `quality_range`."""
     quality_range: OptionalRange = parameter(None, parse=search_range, at_least=0, at_most=1)
 
     def __post_init__(self) -> None:
@@ -116,7 +175,7 @@ class StochasticQualityStudy(QualityTerms, Study[StochasticQualityResult]):
             objective_name=_OBJECTIVE,
             n=len(lengths),
             intervals=floats(lengths),
-            pm_times=floats(ageing.runs.start[1:] - self.pm_time),
+            pm_times=floats(ageing.stretches.start[1:] - self.pm_time),
             risk_time=self.risk_time,
             hazards=floats(model.hazards(ageing)),
             expected_failures=failures.item(),
@@ -143,10 +202,10 @@ class StochasticQualityStudy(QualityTerms, Study[StochasticQualityResult]):
                 fix="Widen the range.",
             )
         costs, batch = [], _RUNS // 10
-        runs = runs_of(np.tile(lengths, batch), np.full(batch, count), self.pm_time)
+        stretches = stretches_of(np.tile(lengths, batch), np.full(batch, count), self.pm_time)
         for _ in range(10):
             drawn = truncated_normal(expected, spread, low, high, batch, rng)
-            ageing = model.ageing(runs, np.pad(drawn, ((0, 0), (1, 0))).ravel())
+            ageing = model.ageing(stretches, np.pad(drawn, ((0, 0), (1, 0))).ravel())
             costs.append(model.cost(ageing, ageing.failures(model.lives)))
         return np.concatenate(costs)
 

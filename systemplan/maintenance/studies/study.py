@@ -16,12 +16,34 @@ from systemplan.maintenance.parameters import Parameters, convert, whole_number,
 
 
 class NoScheduleError(SystemPlanError):
-    """No schedule was found that keeps within a study's limit."""
+    """No schedule was found that keeps within a study's limit, such as `max_hazard`.
+
+    The message says what to relax. `systemplan unit` exits with status 1 in this case.
+
+    Examples:
+        >>> study = systemplan.StochasticQualityStudy(
+        ...     life=systemplan.Weibull(100, 2), risk_time=1000, quality=1,
+        ...     pm_cost=1, repair_cost=1, max_hazard=0.01, max_intervals=2,
+        ... )
+        >>> try:
+        ...     solve_study(study)
+        ... except NoScheduleError:
+        ...     print("two intervals are too few")
+        two intervals are too few
+    """
 
 
 @dataclass(frozen=True)
 class Curve:
-    """A line to plot."""
+    """A line to plot.
+
+    Attributes:
+        title: What the line shows.
+        x_label: The name of the horizontal axis.
+        y_label: The name of the vertical axis.
+        x: The points' horizontal values.
+        y: Their vertical values.
+    """
 
     title: str
     x_label: str
@@ -39,7 +61,22 @@ class Curve:
 
 @dataclass(frozen=True, kw_only=True)
 class StudyResult:
-    """Each model's result adds the schedule in its own terms."""
+    """What `solve_study` found. Each model's result adds the schedule in its own terms.
+
+    Attributes:
+        model: The study's model, such as "sequential".
+        method: The search that was used.
+        objective: The best value found, in the study's units of cost and time.
+        objective_name: What that value is, such as "total cost" or "expected profit".
+        curves: Lines to plot, such as the effective age against time.
+        warnings: Doubts about the result, such as an optimum at the edge of the search range.
+
+    Examples:
+        >>> study = systemplan.LotSizingStudy(demand=[10, 10], setup_cost=50, holding_cost=1)
+        >>> result = solve_study(study)
+        >>> result.objective_name, result.objective
+        ('total cost', 60.0)
+    """
 
     model: str
     method: str
@@ -57,24 +94,44 @@ class Study(Parameters, ABC, Generic[_Result]):
     """One unit and its costs. `solve_study` finds its best schedule."""
 
     model: ClassVar[str]
+    """The name that a study file gives as its `model`."""
 
     @property
     @abstractmethod
     def methods(self) -> tuple[str, ...]:
-        """The default comes first."""
+        """The searches that `solve_study` can use for this study, the default first."""
 
     @abstractmethod
     def _solve(self, method: str, seed: int) -> _Result: ...
 
 
 def solve_study(study: Study[_Result], method: str | None = None, *, seed: int = 0) -> _Result:
-    """The best schedule for `study`. `seed` matters only where random numbers are drawn."""
+    """Find the best PM schedule for a single unit.
+
+    Args:
+        study: From `load_study`, or an instance of a study class.
+        method: One of `study.methods`. By default the first; the last is the paper's own.
+        seed: Sets the random numbers, where the method or the study draws any.
+
+    Returns:
+        That model's kind of `StudyResult`.
+
+    Raises:
+        InputError: If the study has no such method, or its figures are too large to compute.
+        NoScheduleError: If no schedule is found within the study's limit.
+        TooLargeError: If the steppingstone search passes its budget.
+
+    Examples:
+        >>> study = systemplan.LotSizingStudy(demand=[10, 10], setup_cost=50, holding_cost=1)
+        >>> solve_study(study, "steppingstone").lots
+        (20.0,)
+    """
     chosen = study.methods[0] if method is None else method.strip().casefold()
     if chosen not in study.methods:
         message = f"this {study.model} study has no method '{method}'"
         raise InputError(message, fix=suggest(chosen, study.methods))
     seed = convert("seed", seed, within(whole_number, at_least=0))
-    # Searches pass through schedules whose hazard overflows; those simply lose.
+    # A search may try schedules whose hazard overflows. Their cost is infinite, so none is chosen.
     with np.errstate(all="ignore"):
         result = study._solve(chosen, seed)
     if not np.isfinite(result.objective):

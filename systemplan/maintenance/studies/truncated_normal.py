@@ -11,12 +11,17 @@ from systemplan.common import Floats
 def truncated_normal(
     means: Floats, spread: float, low: float, high: float, count: int, rng: Generator
 ) -> Floats:
-    """`count` rows with a column for each of `means`. `spread` is that of the normal uncut."""
+    """`count` rows with a column for each of `means`. `spread` is the deviation before the cut.
+
+    scipy's `truncnorm` cannot be given the mean after the cut. Solving for it there takes 4 ms a
+    step against 3 ms for all of this, and importing scipy.stats adds 0.3 s to a 0.9 s command.
+    """
     from scipy.special import log_ndtr, ndtri_exp
 
     if spread < 1e-9 or low == high:
         return np.tile(means, (count, 1))
-    # Work in spreads from the nearer limit, so that any far tail is the accurate, lower one.
+    # Measure in standard deviations, mirrored so that the nearer limit is the upper one: a far
+    # tail is then the lower tail, where the normal's logarithm keeps its digits.
     upper = means > (low + high) / 2
     width = (high - low) / spread
     gap = np.where(upper, high - means, means - low) / spread
@@ -24,7 +29,7 @@ def truncated_normal(
     def log_mass(top: Floats) -> Floats:
         return np.asarray(log_ndtr(top) + np.log(-np.expm1(log_ndtr(top - width) - log_ndtr(top))))
 
-    # Bisect on where the nearer limit stands in the standard normal.
+    # Bisect for `top`, the nearer limit on the standard normal's scale, that gives each mean.
     least, most = np.full(len(means), -1e3), gap + 1
     for _ in range(60):
         top = (least + most) / 2
