@@ -2,33 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from systemplan.errors import InputError, Location, Problem, Problems
 from systemplan.faulttree.graph import FaultTree
 from systemplan.faulttree.synthesis import fault_tree
-from systemplan.formats.component_table import apply_components
 from systemplan.formats.faulty_model import FaultyModelError
 from systemplan.formats.files import PathLike
 from systemplan.formats.loading import load
+from systemplan.formats.model_formats import read_model
 from systemplan.formats.schedule_table import load_schedule
+from systemplan.formats.xml_document import read_xml
 from systemplan.model.options import TEMPLATE_ADVICE, chosen_options, own_probabilities, parts_of
-from systemplan.model.schedule import Choice
+from systemplan.model.schedule import Choice, Schedule
 from systemplan.model.system import System
 
 
 @dataclass(frozen=True)
 class Validation:
+    """What `validate` found. Each problem has a ``message``, a ``location`` and a ``fix``.
+
+    Attributes:
+        errors: What must be corrected before the files can be used, by file and line.
+        warnings: What is allowed but may not be meant, in the same order.
+        system: The model with its table applied; None for a study, or if either has an error
+            that stops it loading.
+
+    Examples:
+        >>> found = systemplan.validate("models/awbs.xml")
+        >>> found.errors, found.system.name
+        ((), 'Aircraft wheel brake')
+    """
+
     errors: tuple[Problem, ...]
     warnings: tuple[Problem, ...]
     system: System | None
-    """None for a study, or if the model could not be read."""
 
     @property
     def valid(self) -> bool:
+        """Whether there are no errors. Warnings do not count."""
         return not self.errors
 
 
@@ -39,18 +53,38 @@ def validate(
     risk_time: float | None = None,
     base_interval: float | None = None,
 ) -> Validation:
-    """Check a model, and any components table and schedule. Problems are returned, not raised."""
+    """List every problem in a model and its tables, without solving the fault tree.
+
+    Problems in the files are returned, never raised. If the model has errors, the table is still
+    checked against the names that could be read.
+
+    Args:
+        *paths: The model: one file in our XML or HiP-HOPS, or one or more in Open-PSA.
+        components: A table of lives, costs and policies to lay over the model.
+        schedule: A schedule to check against the model's components and policies.
+        risk_time: The period to plan for, in the model's time unit, in place of the model's.
+        base_interval: The time between maintenance stops, in place of the model's.
+
+    Returns:
+        The errors and warnings, and the system if it could be loaded.
+
+    Examples:
+        >>> systemplan.validate("models/awbs.xml").valid
+        True
+        >>> print(systemplan.validate("models/awbs.xml", risk_time=-1).errors[0].fix)
+        It must be above 0.
+    """
     problems = Problems()
     system = choices = None
-    with suppress(InputError):  # raised where `problems` is full
+    with suppress(InputError):  # `problems` raises once it holds as many as are ever listed
         try:
             system = load(
                 *paths, components=components, risk_time=risk_time, base_interval=base_interval
             )
         except InputError as error:
             problems.errors += error.problems
-            if components is not None:
-                _check_table_of_faulty_model(error, components, problems)
+            if paths and components is not None:
+                _check_table_alone(paths, components, problems)
         with problems.collect():
             choices = None if schedule is None else load_schedule(schedule)
         if system is not None:
@@ -69,13 +103,20 @@ def validate_study(path: PathLike) -> Validation:
     return Validation((), (), None)
 
 
-def _check_table_of_faulty_model(error: InputError, table: PathLike, problems: Problems) -> None:
-    if isinstance(error, FaultyModelError):
-        with problems.collect():
-            problems.warnings += apply_components(error.outline, table).warnings
-    elif not any(p.location and Path(p.location.file) == Path(table) for p in error.problems):
-        fix = "Correct the errors, and run again."
-        problems.warn("the table may have faults of its own", Location(str(table)), fix)
+def _check_table_alone(paths: Sequence[PathLike], table: PathLike, problems: Problems) -> None:
+    """Check a components table against as much of a faulty model as can be read."""
+    from systemplan.formats.component_table import apply_components
+
+    try:
+        outline = read_model([read_xml(path) for path in paths])
+    except FaultyModelError as error:
+        outline = error.outline
+    except InputError:
+        message = "the table is not checked, as its model cannot be read"
+        problems.warn(message, Location(str(table)), "Correct the model, and run again.")
+        return
+    with problems.collect():
+        problems.warnings += apply_components(outline, table).warnings
 
 
 def _in_file_order(problems: list[Problem]) -> tuple[Problem, ...]:
@@ -130,7 +171,7 @@ def _check_maintenance(
     if choices is None and (system.risk_time is None or system.base_interval is None):
         message = "the policies are not checked against a risk time and a base interval"
         problems.warn(message, system.location, "Pass --risk-time and --base-interval.")
-        # Any horizon serves to find a component that no horizon could suit.
+        # Some faults, such as a policy with no life to act on, show under any horizon.
         parts_of(replace(system, risk_time=1.0, base_interval=1.0))
         return
     parts = parts_of(system)
@@ -139,4 +180,6 @@ def _check_maintenance(
             fix = "Planning needs a shorter base interval (constraint C1)."
             problems.warn(f"'{part.name}': {breach}", part.component.location, fix)
     if choices is not None:
+        choices = Schedule.of(choices).applied_to(system)
+        problems.warnings += choices.warnings
         chosen_options(parts, choices)

@@ -23,21 +23,40 @@ from systemplan.model.system import System
 
 MAX_LOOP_TERMS = 2_000_000
 """The most operands and operators that unrolling one feedback loop may write."""
-_SPARE_PRODUCTS = 300_000
-_FEW_WAYS_BACK = 2
-"""Up to this many, a loop is written out in copies, which read like the model's own logic."""
+_ELIMINATION_ALLOWANCE = 300_000
+"""The products that eliminating a loop may form, beyond those in proportion to its size."""
+_MAX_FED_BACK_TO_SWEEP = 2
+"""A loop that feeds back this few members is always swept: the result reads like the model."""
 
 
 def fault_tree(system: System) -> FaultTree:
-    """The fault tree of all the system's hazards, as a networkx graph.
+    """Build the fault tree of all the system's hazards.
 
-    Edges run from a gate to its inputs; `systemplan.faulttree.graph` lists the attributes.
-    A feedback loop is unrolled to its least fixed point: a failure must start somewhere, and
-    cannot be its own cause.
+    A feedback loop is unrolled so that a failure can travel all the way round it, but cannot be
+    its own cause (the least fixed point).
+
+    Args:
+        system: The model. It needs no failure data.
+
+    Returns:
+        A `networkx.DiGraph` without cycles, whose edges run from each gate to its inputs. A node's
+        ``kind`` is ``event``, ``and``, ``or``, ``not``, ``xor``, ``atleast`` (with ``k``), ``true``
+        or ``false``. It may have a ``label``; an event may have a ``component``; and a gate that
+        the model does not name is ``anonymous``. ``graph["hazards"]`` maps each hazard to its
+        node, and ``graph["warnings"]`` lists what was doubtful in the logic.
+
+    Raises:
+        InputError: Logic cites something undefined, or a loop runs through NOT or XOR.
+        TooLargeError: A loop would take more than `MAX_LOOP_TERMS` terms to unroll.
+
+    Examples:
+        >>> tree = systemplan.fault_tree(systemplan.load("models/plant.xml"))
+        >>> tree.nodes["NoReading"]["k"], list(tree.successors("NoReading"))
+        (2, ['ProbeA.drift', 'ProbeB.drift', 'ProbeC.drift'])
     """
     equations = trace(system)
     warnings = sourceless_deviations(system, equations) if system.ports else []
-    builder = _Builder(system, equations)
+    builder = _TreeBuilder(system, equations)
     for group, is_loop in _solving_order(equations):
         if not is_loop:
             builder.define(group[0])
@@ -67,7 +86,7 @@ def _solving_order(equations: dict[Unknown, Equation]) -> Iterator[tuple[list[Un
         yield [unknowns[i] for i in group], len(group) > 1 or needs.has_edge(group[0], group[0])
 
 
-class _Builder:
+class _TreeBuilder:
     """Adds nodes from the leaves up. None stands for a loop member that has no cause yet."""
 
     def __init__(self, system: System, equations: dict[Unknown, Equation]) -> None:
@@ -85,10 +104,15 @@ class _Builder:
         if equation.only_carries and len(equation.logic.terms) == 1:
             self._nodes[unknown] = self._build(equation.logic, name_of(unknown))
         else:
-            self._nodes[unknown] = self._named(name_of(unknown), equation.logic, equation.label)
+            self._nodes[unknown] = self._named_gate(
+                name_of(unknown), equation.logic, equation.label
+            )
 
     def unroll(self, loop: list[Unknown]) -> None:
-        """Find the members that are read before they are written, and then define all in turn."""
+        """Define the members of a feedback loop, by elimination or else by sweeps.
+
+        A member is *fed back* if it is cited by itself, or by one that comes before it in `loop`.
+        """
         self._has_loops = True
         position = {unknown: index for index, unknown in enumerate(loop)}
         fed_back: set[Unknown] = set()
@@ -100,10 +124,10 @@ class _Builder:
         size = sum(len(logic.terms) for logic in logics.values())
         terms = len(fed_back) * size
         solved = None
-        if len(fed_back) > _FEW_WAYS_BACK:
+        if len(fed_back) > _MAX_FED_BACK_TO_SWEEP:
             add_gate = partial(self._gate, stem=name_of(loop[0]), name=None)
-            # Where elimination explodes, it must give up before it costs much more than sweeps.
-            budget = min(4 * terms, _SPARE_PRODUCTS + 20 * size)
+            # Elimination can grow exponentially; it gives up at a few times the cost of sweeps.
+            budget = min(4 * terms, _ELIMINATION_ALLOWANCE + 20 * size)
             solved = eliminate(logics, self._leaf, add_gate, budget)
         if solved is not None:
             self._nodes.update(solved)
@@ -119,14 +143,14 @@ class _Builder:
         for unknown in loop:
             self.define(unknown)
 
-    def _sweep(self, loop: dict[Unknown, Logic], ways_back: int) -> None:
-        """Iterate from "nothing has failed".
+    def _sweep(self, loop: dict[Unknown, Logic], sweeps: int) -> None:
+        """Copy the loop's logic `sweeps` times, each copy citing the last, and the first FALSE.
 
-        Whichever events occur, each sweep either raises one of the members that are read before
-        they are written, or changes nothing. So one sweep for each of those suffices.
+        Whichever events occur, each sweep turns at least one fed-back member true, or changes
+        nothing. So one sweep for each fed-back member is enough.
         """
         self._nodes.update(dict.fromkeys(loop))
-        for _ in range(ways_back):
+        for _ in range(sweeps):
             for unknown, logic in loop.items():
                 self._nodes[unknown] = self._build(logic, name_of(unknown))
 
@@ -135,7 +159,7 @@ class _Builder:
         for name, hazard in self._system.hazards.items():
             is_own_gate = hazard.logic == Logic.of(GateRef(name))
             node = self._nodes[GateRef(name)] if is_own_gate else None
-            tops[name] = node or self._named(name, hazard.logic, hazard.label)
+            tops[name] = node or self._named_gate(name, hazard.logic, hazard.label)
         graph = self._graph
         graph.graph["hazards"] = tops
         if self._has_loops:
@@ -143,14 +167,14 @@ class _Builder:
             graph.remove_nodes_from([node for node in graph if node not in used])
         return graph
 
-    def _named(self, name: str, logic: Logic, label: str) -> str:
+    def _named_gate(self, name: str, logic: Logic, label: str) -> str:
         """A node called `name` for `logic`; a single operand gets a gate of one input."""
         last = logic.terms[-1]
         if not isinstance(last, Operator):
             last = Operator("or", 1)
             logic = Logic((*logic.terms, last))
         taken = name in self._graph or name in self._system.events
-        node = self._fresh(name) if taken else name
+        node = self._unused_name(name) if taken else name
         if self._build(logic, name, node) is None:
             self._graph.add_node(node, kind="false")
         if label:
@@ -211,12 +235,12 @@ class _Builder:
         return list(distinct)
 
     def _add(self, kind: str, inputs: list[str], stem: str, name: str | None = None) -> str:
-        node = name or self._fresh(stem)
+        node = name or self._unused_name(stem)
         self._graph.add_node(node, kind=kind, **({} if name else {"anonymous": True}))
         self._graph.add_edges_from((node, child) for child in inputs)
         return node
 
-    def _fresh(self, stem: str) -> str:
+    def _unused_name(self, stem: str) -> str:
         while True:
             self._copies[stem] = self._copies.get(stem, 0) + 1
             name = f"{stem}#{self._copies[stem]}"

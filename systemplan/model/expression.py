@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -21,9 +22,10 @@ from systemplan.maintenance.life import (
 )
 from systemplan.maintenance.parameters import convert, fraction
 from systemplan.model.expression_functions import FUNCTIONS, Value, periodic_test_edges
+from systemplan.model.time_mean import whole_crossings
 
 MAX_TERMS = 2_000
-"""Parameters that each use the one before twice would otherwise double an expression each time."""
+"""The longest expression. Parameters are written out in full, which can grow exponentially."""
 
 _T = TypeVar("_T")
 
@@ -42,6 +44,8 @@ _TIME = Call(MISSION_TIME_NAME, 0)
 
 @dataclass(frozen=True, slots=True)
 class Expression:
+    """A value over time. `terms` holds its numbers and calls in postfix order."""
+
     terms: tuple[float | Call, ...]
 
     @property
@@ -62,33 +66,39 @@ class Expression:
         return stack[0]
 
     def probability(self, time: ArrayLike) -> Floats:
+        """The chance of being failed at each time. Raises `InputError` if it is outside 0 to 1."""
         times = np.asarray(time, dtype=float)
-        result: Floats = self.fold(
-            np.asarray, lambda name, values: times if name == _TIME.name else _compute(name, values)
-        )
-        result = np.broadcast_to(result, times.shape)
+        result = self.value(times)
         outside = ~((result >= 0) & (result <= 1))
         if outside.any():
             message = f"the expression gives {result[outside][0]:g} at time {times[outside][0]:g}"
             raise InputError(message, fix="A probability must be between 0 and 1.")
         return result.copy()
 
+    def value(self, times: Floats) -> Floats:
+        """The value at each time, whether or not it is a probability."""
+        result: Floats = self.fold(
+            np.asarray, lambda name, values: times if name == _TIME.name else _compute(name, values)
+        )
+        return np.broadcast_to(result, times.shape)
+
     def jumps(self, until: float) -> Floats:
-        """The times up to `until` at which a periodic test starts or ends."""
+        """The times up to `until` at which a test starts or ends, or a rounded value steps."""
         found: list[Floats] = [np.empty(0)]
-        for index, term in enumerate(self.terms):
-            if isinstance(term, Call) and term.name == "periodic-test":
-                *leading, time = self.terms[index - term.arity : index]
-                numbers = [value for value in leading if not isinstance(value, Call)]
-                if time == _TIME and numbers == leading:
-                    found.append(periodic_test_edges(numbers, until))
-        return np.concatenate(found)
+
+        def visit(name: str, arguments: list[Expression]) -> Expression:
+            found.extend(_jumps_of_call(name, arguments, until))
+            return _call(name, arguments)
+
+        self.fold(constant, visit)
+        return np.unique(np.concatenate(found))
 
 
 MISSION_TIME = Expression((_TIME,))
 
 
 def constant(value: float) -> Expression:
+    """The expression that is `value` at all times."""
     return Expression((float(value),))
 
 
@@ -109,7 +119,40 @@ def apply(name: str, arguments: Sequence[Expression]) -> Expression:
     if sum(len(argument.terms) for argument in arguments) >= MAX_TERMS:
         message = f"an expression of the mission time is over the limit of {MAX_TERMS:,} terms"
         raise InputError(message, fix="Simplify it.")
+    return _call(name, arguments)
+
+
+def _call(name: str, arguments: Sequence[Expression]) -> Expression:
     return Expression((*(t for each in arguments for t in each.terms), Call(name, len(arguments))))
+
+
+def _jumps_of_call(name: str, arguments: Sequence[Expression], until: float) -> list[Floats]:
+    if name == "periodic-test":
+        return _test_edges(arguments, until)
+    if name == "mod":
+        value, base = arguments
+        return [whole_crossings(lambda at: value.value(at) / np.trunc(base.value(at)), until)]
+    if name in ("floor", "ceil"):
+        with suppress(InputError):  # too many steps to list are close enough to a smooth curve
+            return [whole_crossings(arguments[0].value, until)]
+    return []
+
+
+def _test_edges(arguments: Sequence[Expression], until: float) -> list[Floats]:
+    """When the tests of a periodic test start and end, even if its arguments vary with time."""
+    *leading, time = arguments
+    numbers = [each.constant for each in leading if each.constant is not None]
+    if time == MISSION_TIME and len(numbers) == len(leading):
+        return [periodic_test_edges(numbers, until)]
+    named = dict(zip(FUNCTIONS["periodic-test"].signatures[len(arguments)], arguments, strict=True))
+    first, period = named["time of the first test"], named["time between tests"]
+
+    def tests_passed(delay: Expression, at: Floats) -> Floats:
+        since_first = time.value(at) - first.value(at) - delay.value(at)
+        return np.maximum(since_first / period.value(at), -0.5)
+
+    delays = {constant(0), named.get("test duration", constant(0))}
+    return [whole_crossings(partial(tests_passed, delay), until) for delay in delays]
 
 
 def _compute(name: str, values: Sequence[Value]) -> Value:
@@ -119,7 +162,7 @@ def _compute(name: str, values: Sequence[Value]) -> Value:
 
 
 def as_failure(expression: Expression, subject: str) -> FailureModel:
-    """The plainest equal failure model: a life, where it is one, can be maintained."""
+    """The simplest failure model equal to `expression`, so that PM can act on a life."""
     if expression.constant is not None:
         value = convert(f"the probability of {subject}", expression.constant, fraction)
         return FixedProbability(value)

@@ -15,25 +15,53 @@ from systemplan.model.logic import DeviationRef, GateRef, Logic
 
 @dataclass(frozen=True)
 class BasicEvent:
-    """A failure mode. One inside an architecture is named ``Component.mode``."""
+    """One way of failing: a leaf of the fault tree.
+
+    Attributes:
+        name: Its full name, such as ``Pump.seized`` for a failure mode of the component ``Pump``.
+        failure: Its chance of being failed over time without maintenance; None if it has no data.
+        repair_cost: The cost of one repair of this mode; None takes the figure of the policy.
+        repair_time: The length of that repair in the system's time unit; None takes the policy's.
+        label: A description for reports; may be empty.
+        location: Where a file defines it, or None.
+
+    Examples:
+        >>> system = systemplan.load("models/awbs.xml")
+        >>> event = system.events[system.components["GreenPump"].events[0]]
+        >>> float(event.failure.probability(0))
+        0.0
+    """
 
     name: str
     failure: FailureModel | None = None
     repair_cost: float | None = None
     repair_time: float | None = None
-    """With `repair_cost`, overrides the figure of the component's behaviour for this mode."""
     label: str = ""
     location: Location | None = None
 
 
 @dataclass(frozen=True)
 class Component:
-    """A part with one schedule, which serves all its basic events. A nested one is ``A.B``."""
+    """A piece of equipment with one PM schedule, which serves all of its basic events.
+
+    Attributes:
+        name: Its full name; ``Skid.Pump`` is ``Pump`` inside ``Skid``.
+        events: The names of its basic events, as keys of `System.events`.
+        behaviour: Its maintenance policy with the costs and times. With None it is in no schedule.
+        unit_cost: Its price, counted once in the cost of every schedule.
+        max_unavailability: A limit on its own unavailability, from 0 to 1, or None.
+        label: A description for reports; may be empty.
+        location: Where a file defines it, or None.
+
+    Examples:
+        >>> system = systemplan.load("models/awbs.xml")
+        >>> system.components["GreenPump"].unit_cost
+        5200.0
+    """
 
     name: str
     events: tuple[str, ...] = ()
     behaviour: Behaviour | None = None
-    """None where no maintenance data was given; such a component is in no schedule."""
     unit_cost: float = 0.0
     max_unavailability: float | None = None
     label: str = ""
@@ -42,8 +70,22 @@ class Component:
 
 @dataclass(frozen=True)
 class Port:
+    """A point at which deviations enter or leave a component.
+
+    Attributes:
+        name: Its full name, such as ``Pump.flow``. Where an input and an output share a name, the
+            input is ``Pump.flow (in)``.
+        component: The full name of its component.
+        direction: ``"input"`` or ``"output"``.
+        location: Where a file defines it, or None.
+
+    Examples:
+        >>> system = systemplan.load("models/awbs.xml")
+        >>> system.ports["WBS.braking"].direction
+        'output'
+    """
+
     name: str
-    """In full: ``PumpA.flow``."""
     component: str
     direction: Literal["input", "output"]
     location: Location | None = None
@@ -56,7 +98,20 @@ def input_side(port: str) -> str:
 
 @dataclass(frozen=True)
 class Deviation:
-    """A component's own causes for one class of deviation at one of its ports."""
+    """A component's own causes of one class of deviation at one of its ports.
+
+    Attributes:
+        deviation_class: What goes wrong there, such as ``Omission``.
+        port: The full name of the port.
+        logic: The causes: basic events, gates and deviations at other ports.
+        label: A description for reports; may be empty.
+        location: Where a file defines it, or None.
+
+    Examples:
+        >>> system = systemplan.load("models/awbs.xml")
+        >>> [d.deviation_class for d in system.deviations if d.port == "WBS.braking"]
+        ['Omission']
+    """
 
     deviation_class: str
     port: str
@@ -67,9 +122,20 @@ class Deviation:
 
 @dataclass(frozen=True)
 class Connection:
-    """Carries deviations to the port `destination`: every class, or only `deviation_class`.
+    """A link that carries deviations to a port.
 
     A port deviates if its own `Deviation` or any connection into it says so.
+
+    Attributes:
+        source: The port that it comes from, or logic over several ports.
+        destination: The full name of the port that it leads to.
+        deviation_class: The only class that it carries; None for every class.
+        location: Where a file defines it, or None.
+
+    Examples:
+        >>> system = systemplan.load("models/awbs.xml")
+        >>> system.ports[system.connections[0].destination].direction
+        'input'
     """
 
     source: Logic
@@ -80,6 +146,20 @@ class Connection:
 
 @dataclass(frozen=True)
 class Gate:
+    """A named piece of failure logic, which other logic may cite.
+
+    Attributes:
+        name: Its full name.
+        logic: When it is true.
+        label: A description for reports; may be empty.
+        location: Where a file defines it, or None.
+
+    Examples:
+        >>> gate = systemplan.load("models/plant.xml").gates["NoReading"]
+        >>> [event.name for event in gate.logic.operands()]
+        ['ProbeA.drift', 'ProbeB.drift', 'ProbeC.drift']
+    """
+
     name: str
     logic: Logic
     label: str = ""
@@ -88,7 +168,19 @@ class Gate:
 
 @dataclass(frozen=True)
 class Hazard:
-    """A top event."""
+    """A top event: a failure of the whole system, whose unavailability is worked out.
+
+    Attributes:
+        name: The name that ``top`` and ``--top`` take.
+        logic: When it occurs.
+        max_unavailability: The limit that `plan` and `check` hold it to, from 0 to 1, or None.
+        label: A description for reports; may be empty.
+        location: Where a file defines it, or None.
+
+    Examples:
+        >>> systemplan.load("models/awbs.xml").hazard().label
+        'No braking on demand'
+    """
 
     name: str
     logic: Logic
@@ -99,7 +191,15 @@ class Hazard:
 
 @dataclass(frozen=True)
 class CommonCauseGroup:
-    """A group already expanded: each member is a gate over the basic `events` that fail it."""
+    """Items that can fail together from one cause, already written out as gates and events.
+
+    Attributes:
+        name: The group's name.
+        members: For each item, the name of the gate that is true when it has failed.
+        events: The basic events under those gates, one for each set of members that fails
+            together. They cannot be maintained.
+        location: Where a file defines it, or None.
+    """
 
     name: str
     members: tuple[str, ...]
@@ -109,7 +209,16 @@ class CommonCauseGroup:
 
 @dataclass(frozen=True)
 class Source:
-    """A file that a result depends on."""
+    """A file that a result depends on.
+
+    Attributes:
+        path: The path as it was given.
+        sha256: The SHA-256 of its bytes, in hexadecimal.
+
+    Examples:
+        >>> systemplan.load("models/awbs.xml").sources[0].path
+        'models/awbs.xml'
+    """
 
     path: str
     sha256: str
@@ -117,7 +226,39 @@ class Source:
 
 @dataclass(frozen=True, repr=False)
 class System:
-    """Mappings are keyed by name, in the order of the file."""
+    """A model: what can fail, how failures lead to hazards, and how each component is maintained.
+
+    `load` makes one from files, and `dataclasses.replace` makes a changed copy. Mappings are keyed
+    by full name. Every time is in `time_unit`, and every rate is per that unit.
+
+    Attributes:
+        name: The model's name, or else its file's.
+        hazards: The top events.
+        events: The basic events, whether or not a component owns them.
+        components: The equipment, with or without a maintenance policy.
+        gates: The named pieces of logic.
+        ports: The components' inputs and outputs.
+        deviations: The components' own causes of deviations at their outputs.
+        connections: The links between ports.
+        common_cause_groups: The groups of items that can fail together.
+        risk_time: The length of the period that is analysed and planned for, or None.
+        default_risk_time: What the file's format assumes when `risk_time` is None: 8,760 h for
+            Open-PSA. `analyse` uses it; `plan`, `check` and `simulate` never do.
+        base_interval: The time between the system's maintenance stops, or None. Planned PM
+            intervals are whole multiples of it.
+        time_unit: The unit of time. It is only a label: nothing is converted.
+        pm_out_of_service: Whether PM is done while the system is not needed, and so causes no
+            outage.
+        max_order: The most events in a cut set that `analyse` keeps by default; None for all.
+        label: A description for reports; may be empty.
+        sources: The files that it was read from, the model's first.
+        warnings: What was doubtful in those files.
+
+    Examples:
+        >>> system = systemplan.load("models/awbs.xml")
+        >>> system.risk_time, system.base_interval, list(system.hazards)
+        (25000.0, 180.0, ['NoBraking'])
+    """
 
     name: str
     hazards: Mapping[str, Hazard]
@@ -130,13 +271,10 @@ class System:
     common_cause_groups: tuple[CommonCauseGroup, ...] = ()
     risk_time: float | None = None
     default_risk_time: float | None = None
-    """What the file's format assumes when none is given. It serves analysis, never planning."""
     base_interval: float | None = None
     time_unit: str = "h"
     pm_out_of_service: bool = False
-    """PM is done while the system is not needed, so it causes no outage."""
     max_order: int | None = None
-    """The largest cut sets that the file asks for."""
     label: str = ""
     sources: tuple[Source, ...] = ()
     warnings: tuple[Problem, ...] = ()
@@ -146,6 +284,7 @@ class System:
 
     @property
     def location(self) -> Location | None:
+        """The model's file, for messages; None for a system built in code."""
         return Location(self.sources[0].path) if self.sources else None
 
     @property
@@ -154,7 +293,21 @@ class System:
         return tuple(c for c in self.components.values() if c.behaviour is not None)
 
     def hazard(self, name: str | None = None) -> Hazard:
-        """The named hazard, or the only one."""
+        """Look up a hazard.
+
+        Args:
+            name: Its name; None for the model's only hazard.
+
+        Returns:
+            The hazard.
+
+        Raises:
+            InputError: There is no such hazard, or no name is given and the model has several.
+
+        Examples:
+            >>> systemplan.load("models/awbs.xml").hazard().name
+            'NoBraking'
+        """
         if name is None and len(self.hazards) == 1:
             return next(iter(self.hazards.values()))
         if name is None:
@@ -166,7 +319,22 @@ class System:
         return self.hazards[name]
 
     def with_top(self, *names: str | None) -> System:
-        """This system with each named gate or output deviation added to its hazards."""
+        """Make gates into hazards. Every function that takes ``top`` does this with it.
+
+        Args:
+            *names: Gates, or deviations at outputs such as ``Omission-Pump.flow``. None and the
+                names of hazards change nothing.
+
+        Returns:
+            A system with a hazard for each name after its own. The new ones have no limit.
+
+        Raises:
+            InputError: A name is not that of a hazard, a gate or an output's deviation.
+
+        Examples:
+            >>> list(systemplan.load("models/plant.xml").with_top("NoReading").hazards)
+            ['NoProduction', 'NoReading']
+        """
         wanted = [name for name in names if name is not None and name not in self.hazards]
         if not wanted:
             return self
@@ -177,14 +345,32 @@ class System:
         hazards = dict(self.hazards)
         for name in wanted:
             if name not in tops:
-                fix = suggest(name, [*self.hazards, *tops])
+                # A private or nested gate is easily named without its path.
+                in_full = [other for other in tops if other.endswith(f".{name}")]
+                fix = suggest(name, in_full or [*self.hazards, *tops])
                 raise InputError(f"the model has no hazard '{name}'", self.location, fix)
             logic, origin = tops[name]
             hazards[name] = Hazard(name, logic, None, origin.label, origin.location)
         return replace(self, hazards=hazards)
 
     def with_policy(self, policy: str) -> System:
-        """This system with every maintained component switched to `policy`."""
+        """Put every maintained component on one policy.
+
+        Args:
+            policy: The policy's name, such as ``"perfect"``. Each component keeps the figures that
+                its own policy shares with it. Components on ``none`` stay so.
+
+        Returns:
+            The changed copy.
+
+        Raises:
+            InputError: There is no such policy, or a component lacks a figure that it needs.
+
+        Examples:
+            >>> system = systemplan.load("models/awbs.xml").with_policy("perfect")
+            >>> system.components["GreenPump"].behaviour.policy
+            'perfect'
+        """
         problems = Problems()
         components, events = dict(self.components), dict(self.events)
         for name, component in self.components.items():

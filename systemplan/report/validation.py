@@ -11,6 +11,7 @@ from systemplan.report.terminal import counted, paragraph
 
 
 def validation_text(validation: Validation) -> str:
+    """The verdict and the model's size. The problems themselves are printed apart."""
     warnings = counted(len(validation.warnings), "warning")
     if not validation.valid:
         return f"Not valid: {counted(len(validation.errors), 'error')}, {warnings}."
@@ -26,6 +27,7 @@ def validation_text(validation: Validation) -> str:
 
 
 def validation_json(validation: Validation) -> dict[str, Any]:
+    """The document that `validate --json` prints."""
     return {
         "valid": validation.valid,
         "errors": list(map(_problem, validation.errors)),

@@ -48,6 +48,8 @@ class Level:
 
 @dataclass
 class Architecture:
+    """Everything that a model names, filled in by `read`."""
+
     problems: Problems
     risk_time: float | None
     components: dict[str, Component] = field(default_factory=dict)

@@ -43,6 +43,8 @@ _ANYWHERE = ("Name", "Description", "ID", "SID")
 
 @dataclass(frozen=True)
 class Node:
+    """An element with its document, so that a fault in it can be located."""
+
     element: Element
     document: XmlDocument
 

@@ -22,6 +22,7 @@ _UNSUPPORTED = ("Dormant", "Poisson", "Binomial", "Variable")
 
 
 def read_failure(event: Node) -> FailureModel | None:
+    """The failure model of a <BasicEvent>; None if it has no formula."""
     formula = event.one("UnavailabilityFormula/*")
     if formula is None:
         return None
@@ -52,7 +53,7 @@ def _rate(formula: Node, name: str) -> float:
 
 
 def warn_of_zero_rates(system: System) -> System:
-    """The editor writes a rate of 0 where none was entered, and a table may have replaced it."""
+    """Warn of rates of 0 that no table has replaced: the editor writes 0 where none was entered."""
     never = [event for event in system.events.values() if event.failure == ConstantRate(0)]
     if not never:
         return system

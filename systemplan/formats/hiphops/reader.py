@@ -24,6 +24,7 @@ _DEVIATIONS = f"{FAILURE_DATA}/OutputDeviations/OutputDeviation"
 
 
 def read_hiphops(document: XmlDocument) -> System:
+    """The model in a <Model> document. Raises `InputError` with all of its faults."""
     model, problems = Node(document.root, document), Problems()
     check_elements(model, problems)
     risk_time = max_order = None

@@ -33,7 +33,7 @@ def _beta(factors: Mapping[int, float], size: int) -> dict[int, float]:
     return {1: 1 - factors[size], size: factors[size]}
 
 
-def _greek_letters(factors: Mapping[int, float], size: int) -> dict[int, float]:
+def _multiple_greek_letter(factors: Mapping[int, float], size: int) -> dict[int, float]:
     shares, reached = {}, 1.0
     for level in range(1, max(factors) + 1):
         spreads = factors.get(level + 1, 0.0)
@@ -60,7 +60,7 @@ def _phi(factors: Mapping[int, float], size: int) -> dict[int, float]:
 # Each gives, by level, the share of a member's probability that one event of that level has.
 _MODELS: Mapping[str, Callable[[Mapping[int, float], int], dict[int, float]]] = {
     "beta-factor": _beta,
-    "MGL": _greek_letters,
+    "MGL": _multiple_greek_letter,
     "alpha-factor": _alpha,
     "phi-factor": _phi,
 }
