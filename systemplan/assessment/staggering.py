@@ -100,6 +100,7 @@ def _unblocked_starts(
     if not len(blocked):
         return times
     starts, avoided = times.copy(), _BlockedTimes(blocked, end)
+    searches = avoided.next_free_start, avoided.previous_free_start
     previous = free_from = 0.0
     for index, (time, duration) in enumerate(zip(times.tolist(), durations.tolist(), strict=True)):
         # A PM that was moved earlier may pull the later ones with it, to keep within the gap.
@@ -107,10 +108,7 @@ def _unblocked_starts(
         following = times[index + 1] if index + 1 < len(times) else end
         earliest = max(free_from, end - gap * (len(times) - index))
         latest = min(previous + gap, following - duration)
-        slots = (
-            avoided.next_free_start(wanted, duration),
-            avoided.previous_free_start(wanted, duration),
-        )
+        slots = (find(wanted, duration) for find in searches)
         previous = next((s for s in slots if earliest <= s <= latest and s > previous), wanted)
         starts[index], free_from = previous, previous + duration
     return starts
