@@ -29,5 +29,5 @@ schedule_file = together(
 def load_inputs(
     models: tuple[str, ...], schedule: str, point: int | None, **overrides: Any
 ) -> tuple[System, Schedule]:
-    """`overrides` are the flags that change the model as it loads."""
+    """The system and the schedule. `overrides` are the flags that change the model."""
     return load(*models, **overrides), load_schedule(schedule, point)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from systemplan.faulttree.graph import FaultTree
+from systemplan.formats.component_columns import CLEAR_HEADINGS
 from systemplan.formats.parameter_values import failure_values, parameter_values, value_text
 from systemplan.maintenance.life import Weibull
 from systemplan.model.system import BasicEvent, Component, System
@@ -30,6 +31,8 @@ _NOTES = "notes"
 
 @dataclass(frozen=True)
 class Template:
+    """A components table: its headings, and rows in which None is an empty cell."""
+
     header: tuple[str, ...]
     rows: tuple[tuple[str | float | None, ...], ...]
 
@@ -86,7 +89,7 @@ def _values(event: BasicEvent, component: Component) -> dict[str, object]:
         row["event"] = event.name.removeprefix(f"{component.name}.")
     # Any other failure model is only noted, so that a life can be typed in beside it.
     if isinstance(event.failure, Weibull):
-        row |= failure_values(event.failure)
+        row |= {CLEAR_HEADINGS.get(n, n): v for n, v in failure_values(event.failure).items()}
     if component.behaviour is not None:
         row |= {"policy": component.behaviour.policy, **parameter_values(component.behaviour)}
     own = {

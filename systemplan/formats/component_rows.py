@@ -1,20 +1,25 @@
-"""Matching the rows of a components table to the model's basic events."""
+"""Grouping the rows of a components table by the component that they describe."""
 
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from systemplan.errors import InputError, Location, Problems, suggest
+from systemplan.formats.component_columns import PER_MODE_COLUMNS
 from systemplan.formats.tables.table import Row
 from systemplan.maintenance.life import FAILURE_PARAMETERS
-from systemplan.maintenance.parameters import Given
+from systemplan.maintenance.parameters import Given, numbers
+from systemplan.maintenance.policies import behaviour_class
+from systemplan.model.names import NameIndex, appearance
 from systemplan.model.system import System
 
 
 @dataclass(frozen=True)
 class ComponentRow:
+    """A table's row, once its names are found in the model."""
+
     event: str | None
     """None in a row about the whole of a component that has several events, or none."""
     failure: Mapping[str, Given]
@@ -26,7 +31,8 @@ class ComponentRow:
 def rows_by_component(
     system: System, rows: Iterable[Row], problems: Problems
 ) -> dict[str, list[ComponentRow]]:
-    matcher = _Matcher(system)
+    """The rows of each component, in the table's order. Faulty ones go to `problems`."""
+    matcher = _RowMatcher(system)
     grouped: dict[str, list[ComponentRow]] = {}
     first_rows: dict[str, Location] = {}
     for row in rows:
@@ -56,32 +62,18 @@ def _no_event_for_life(system: System, component: str) -> InputError:
     return InputError(message, fix=fix)
 
 
-class _Names:
-    """Finds a name whatever kind of space it has, and however its accents are composed."""
-
-    def __init__(self, names: Iterable[str]) -> None:
-        self.exact = dict.fromkeys(names)
-        self._by_look = {_look(name): name for name in self.exact}
-
-    def find(self, name: str) -> str | None:
-        return name if name in self.exact else self._by_look.get(_look(name))
+def _loose_spelling(name: str) -> str:
+    """The same text for names that differ only in case or a closing full stop."""
+    return appearance(unicodedata.normalize("NFKC", name)).casefold().rstrip(".")
 
 
-def _look(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", name).split())
-
-
-def _gist(name: str) -> str:
-    return _look(unicodedata.normalize("NFKC", name)).casefold().rstrip(".")
-
-
-class _Matcher:
+class _RowMatcher:
     def __init__(self, system: System) -> None:
         members = (member for group in system.common_cause_groups for member in group.members)
         self._system = system
-        self._events = _Names([*system.events, *members])
-        self._components = _Names(system.components)
-        self._spellings = {_gist(name): name for name in system.components}
+        self._events = NameIndex([*system.events, *members])
+        self._components = NameIndex(system.components)
+        self._spellings = {_loose_spelling(name): name for name in system.components}
 
     def match(self, row: Row) -> tuple[str, str | None]:
         """The row's component, which may be new to the model, and its event."""
@@ -98,29 +90,65 @@ class _Matcher:
         if event := self._events.find(written):
             return event, event
         if known is None:
-            names = [*self._components.exact, *self._events.exact]
+            names = [*self._components.names, *self._events.names]
             message = f"the model has no component or basic event '{written}'"
             raise InputError(message, fix=suggest(written, names))
         return known, own_events[0] if len(own_events) == 1 else None
 
     def _new_name(self, written: str) -> str:
-        """A slip in a name would split one component in two, each with a cost and a schedule."""
+        """The name for a component that the table adds.
+
+        Near twins are refused: a slip would make two components, each with its own schedule.
+        """
         if event := self._events.find(written):
             return event
-        first = self._spellings.setdefault(_gist(written), written)
-        if _look(first) != _look(written):
+        first = self._spellings.setdefault(_loose_spelling(written), written)
+        if appearance(first) != appearance(written):
             fix = "Spell them alike for one component, or name them further apart for two."
             raise InputError(f"'{written}' is almost the component '{first}'", fix=fix)
         return first
 
     def _unknown_mode(self, row: Row, component: str | None) -> InputError:
         written, mode = row.text("component"), row.text("event")
-        events = self._events.exact
+        events = self._events.names
         if component is None and any(event.endswith(f".{mode}") for event in events):
-            fix = suggest(written, self._components.exact or events)
+            fix = suggest(written, self._components.names or events)
             return InputError(f"the model has no component '{written}'", fix=fix)
         own = self._system.components[component].events if component else ()
         modes = [event.removeprefix(f"{component}.") for event in own]
         location = row.values["event"].location
         fix = suggest(mode, events if "." in mode or not modes else modes)
         return InputError(f"the model has no basic event '{mode}' for '{written}'", location, fix)
+
+
+def agreed_values(name: str, rows: Sequence[ComponentRow]) -> dict[str, Given]:
+    """The component's own values, which its rows may repeat or leave blank."""
+    values: dict[str, Given] = {}
+    problems = Problems()
+    for row in rows:
+        for column, given in row.values.items():
+            if column in PER_MODE_COLUMNS and row.event is not None:
+                continue
+            first = values.setdefault(column, given)
+            agree = _same_policy if column == "policy" else same_value
+            if first is not given and not agree(first, given):
+                problems.error(
+                    f"'{name}' has {column} {given.value} here but {first.value} in an earlier row",
+                    given.location,
+                    "One schedule serves all its modes: make them agree, or leave one blank.",
+                )
+    problems.raise_errors()
+    return values
+
+
+def same_value(one: Given, other: Given) -> bool:
+    """Whether two cells agree: as numbers if both are numbers, or else as text."""
+    try:
+        return numbers(one.value) == numbers(other.value)
+    except ValueError:
+        return one.value == other.value
+
+
+def _same_policy(one: Given, other: Given) -> bool:
+    classes = {behaviour_class(str(given.value), given.location) for given in (one, other)}
+    return len(classes) == 1

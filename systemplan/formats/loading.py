@@ -19,10 +19,30 @@ def load(
     base_interval: float | None = None,
     policy: str | None = None,
 ) -> System:
-    """Read a model: our XML, HiP-HOPS, or one or more Open-PSA files.
+    """Read a model: systemplan's XML, HiP-HOPS, or one or more Open-PSA files.
 
-    `components` is a table of life, cost and policy. It, `risk_time` and `base_interval` override
-    what the model says. `policy` puts every maintained component on one policy.
+    The root element tells the format, not the file's name. Times are in the model's time unit,
+    which is hours unless it says otherwise.
+
+    Args:
+        *paths: The model's file. Only Open-PSA files may be several, and are read as one model.
+        components: A table (CSV, TSV, xlsx, ods or xls) of life, cost and policy for the basic
+            events. A filled cell overrides the model; an empty one keeps its value.
+        risk_time: The time in service to analyse or plan over, in place of the model's.
+        base_interval: The time between the stops at which PM can be done, in place of the model's.
+        policy: A policy, such as ``"perfect"``, to put every maintained component on.
+
+    Returns:
+        The system. Its `warnings` list what was read but looks doubtful.
+
+    Raises:
+        InputError: A file cannot be read or has faults, which its `problems` list with their
+            places; or a time is not positive, or the policy is unknown.
+
+    Examples:
+        >>> system = systemplan.load("models/awbs.xml", base_interval=60, policy="perfect")
+        >>> system.base_interval, {c.behaviour.policy for c in system.scheduled}
+        (60.0, {'perfect'})
     """
     if not paths:
         raise InputError("no model is given", fix="Name at least one file.")

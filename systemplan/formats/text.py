@@ -24,8 +24,11 @@ def read_text(path: PathLike) -> tuple[str, Source]:
     return decode(data, source), source
 
 
-def decode(data: bytes, source: Source) -> str:
-    """By byte-order mark, else as UTF-8, else as Windows-1252: detectors misread short files."""
+def decode(data: bytes, source: Source, *, keep_lone_returns: bool = False) -> str:
+    """By byte-order mark, else as UTF-8, else as Windows-1252: detectors misread short files.
+
+    Every line end becomes a line feed, unless `keep_lone_returns` spares carriage returns.
+    """
     marked = marked_encoding(data)
     for encoding in [marked] if marked else ["utf-8", "cp1252"]:
         try:
@@ -39,7 +42,8 @@ def decode(data: bytes, source: Source) -> str:
         if "\0" not in text:
             # DOS programs end a file with Ctrl-Z.
             text = text.lstrip("\ufeff").removesuffix("\x1a")
-            return text.replace("\r\n", "\n").replace("\r", "\n")
+            text = text.replace("\r\n", "\n")
+            return text if keep_lone_returns else text.replace("\r", "\n")
     message = "this is not text in UTF-8, UTF-16 or Windows-1252"
     raise InputError(message, Location(source.path), "Save it as UTF-8.")
 

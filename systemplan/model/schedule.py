@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 from systemplan.errors import InputError, Location, Problem, located
 from systemplan.maintenance.programme import NO_PM, Programme
+from systemplan.model.names import NameIndex
 from systemplan.model.schedule_basis import ScheduleBasis, carry_over
 from systemplan.model.system import Source, System
 
@@ -171,7 +173,21 @@ class Schedule(Mapping[str, Programme]):
         basis = ScheduleBasis.of(system, as_published)
         if basis == self.basis:
             return self
-        applied = copy(self)
-        applied._programmes, warnings = carry_over(self, self.basis, basis, self.location())
+        applied = self._spelt_as(basis.policies)
+        applied._programmes, warnings = carry_over(applied, applied.basis, basis, self.location())
         applied.basis, applied.warnings = basis, tuple(warnings)
         return applied
+
+    def _spelt_as(self, components: Iterable[str]) -> Schedule:
+        """A copy with the model's own spelling of names whose white space a table has changed."""
+        index = NameIndex(components)
+        names = {name: index.find(name) or name for name in self}
+        if len(set(names.values())) < len(names):
+            return copy(self)  # two rows for one component: the misspelt one is reported later
+        policies = {names.get(n, n): policy for n, policy in self.basis.policies.items()}
+        return Schedule(
+            {names[name]: programme for name, programme in self.items()},
+            locations={names.get(name, name): place for name, place in self._locations.items()},
+            source=self.source,
+            basis=replace(self.basis, policies=policies),
+        )

@@ -14,30 +14,34 @@ from systemplan.formats.csv_text import unguarded
 from systemplan.formats.tables.sheet import HEADER_WITHIN, Sheet, SheetRow, check_size
 
 _DELIMITERS = ",;\t|"
-_DECLARATION = re.compile(r'"?sep=([^"\n])"?[,;\t ]*\n', re.IGNORECASE)
-_SPACE_AFTER_QUOTE = re.compile(r'" +(?=[,;\t|]|$)', re.MULTILINE)
+_DECLARATION = re.compile(r'"?sep=([^"\r\n])"?[,;\t ]*[\r\n]', re.IGNORECASE)
+_LINE_END = re.compile(r"[\r\n]")
+# Spaces after a cell's closing quote, or after an empty cell's pair. Other pairs are text.
+_SPACE_AFTER_QUOTE = re.compile(r'((?<!")(?:"")*"|(?<![^,;\t|\r\n ])"") +(?![^,;\t|\r\n])')
 
 
 def read_delimited(text: str, path: str, known: Collection[str]) -> Sheet:
     """The rows from the header down; titles above it may be any text."""
-    check_size(text.count("\n") + max(map(text.count, _DELIMITERS)), path)
+    check_size(text.count("\n") + text.count("\r") + max(map(text.count, _DELIMITERS)), path)
     # A list of PM times can be longer than the module's default limit on a cell.
     csv.field_size_limit(max(csv.field_size_limit(), len(text)))
     declaration = _DECLARATION.match(text)
-    text = _SPACE_AFTER_QUOTE.sub('"', text[declaration.end() :] if declaration else text)
-    openings = (_opening(text, path, d) for d in (declaration[1] if declaration else _DELIMITERS))
-    opening = max(openings, key=lambda sheet: sheet.header(known)[0])
-    headings, index = opening.header(known)
-    header = opening.rows[index] if headings else SheetRow(1, (), 1)
+    text = _SPACE_AFTER_QUOTE.sub(r"\1", text[declaration.end() :] if declaration else text)
+    readings = (
+        _first_rows(text, path, d) for d in (declaration[1] if declaration else _DELIMITERS)
+    )
+    best = max(readings, key=lambda sheet: sheet.header(known)[0])
+    headings, index = best.header(known)
+    header = best.rows[index] if headings else SheetRow(1, (), 1)
     assert header.line is not None
-    *titles, table = text.split("\n", header.line - 1)
+    *titles, table = _LINE_END.split(text, header.line - 1) if header.line > 1 else [text]
     # Strict reading catches a quote left open, which would swallow the rows after it.
     above = (header.number - 1, len(titles) + bool(declaration))
-    rows = list(_rows(table, path, opening.delimiter, above, strict=True))
-    return Sheet(path, rows, delimiter=opening.delimiter)
+    rows = list(_rows(table, path, best.delimiter, above, strict=True))
+    return Sheet(path, rows, delimiter=best.delimiter)
 
 
-def _opening(text: str, path: str, delimiter: str) -> Sheet:
+def _first_rows(text: str, path: str, delimiter: str) -> Sheet:
     """The rows among which the header must be, read leniently."""
     rows: list[SheetRow] = []
     with suppress(InputError):
@@ -53,7 +57,7 @@ def _rows(
     line = lines_above + 1
     try:
         reader = csv.reader(
-            io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict
+            io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict
         )
         for number, cells in enumerate(reader, rows_above + 1):
             if any(cell.strip() for cell in cells):

@@ -11,12 +11,12 @@ from systemplan.errors import InputError
 
 _CURRENCY = re.compile(r"^([$€£¥₹])\s*|\s?([$€£¥₹])$")
 _PERCENT = re.compile(r"([\d.,]{1,30})\s?%")
-_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_THOUSAND_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _DECIMAL = re.compile(r"[+-]?\d*([.,])\d+(?:[eE][+-]?\d+)?")
 _GROUPED = re.compile(
     r"[+-]?[1-9]\d{0,2}([.,'\u2019\xa0\u202f\u2009])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?"
 )
-_PADDED_COMMA = re.compile(r"[+-]?(?:0|\d{4,}),\d\d0")
+_PADDED = re.compile(r"[+-]?(?:0|\d{4,})[.,]\d\d0")
 _SPACED_GROUPS = re.compile(r"[1-9]\d{0,2}(?: \d{3})+(?:[.,]\d+)?")
 _TWO_WHOLE_NUMBERS = re.compile(r"(\d{1,15}),([1-9]\d{0,14})")
 
@@ -26,44 +26,52 @@ class Numerals:
     """What one table's unambiguous numbers show about how to read the others."""
 
     decimal_marks: frozenset[str]
-    pads_decimals: bool
-    """It writes numbers like ``0,750``, so ``2,500`` may well be two and a half."""
+    padded_marks: frozenset[str]
+    """The marks in numbers like ``0,750``, beside which ``2,500`` may well be two and a half."""
     one_currency: bool
+    delimiter: str
 
     @staticmethod
     def of(cells: Iterable[str], delimiter: str) -> Numerals:
+        """From the text cells of a table's numeric columns. A workbook has no `delimiter`."""
         marks: set[str] = set()
         currencies: set[str] = set()
-        pads_decimals = False
+        padded_marks: set[str] = set()
         for cell in cells:
             currencies.update(map("".join, _CURRENCY.findall(cell)))
             for word in _CURRENCY.sub("", cell).removesuffix("%").split(" "):
-                if _EITHER.fullmatch(word):
+                if _THOUSAND_OR_DECIMAL.fullmatch(word):
                     continue
                 if match := _DECIMAL.fullmatch(word):
                     marks.add(match[1])
-                    pads_decimals |= bool(_PADDED_COMMA.fullmatch(word))
+                    if _PADDED.fullmatch(word):
+                        padded_marks.add(match[1])
                 elif (match := _GROUPED.fullmatch(word)) and match[2]:
                     marks.add(match[2])
         if not marks and delimiter == ",":
             marks.add(".")
-        return Numerals(frozenset(marks), pads_decimals, len(currencies) == 1)
+        return Numerals(frozenset(marks), frozenset(padded_marks), len(currencies) == 1, delimiter)
 
     def plain(self, cell: str, *, is_list: bool | None) -> str:
         """`cell` with its numbers in plain form. Any other text is left for its own parser.
 
-        `is_list` is None for a column that may hold either one number or several.
+        `is_list` is None for a column that may hold doubtful one number or several.
         """
         text = cell.replace("\u2212", "-")
         if self.one_currency:
-            text = _CURRENCY.sub("", text)
+            text, signs = _CURRENCY.subn("", text)
+            if signs and (doubtful := _THOUSAND_OR_DECIMAL.fullmatch(text)):
+                # Money has no three decimals. If this is the table's decimal mark, one is a slip.
+                if not self.decimal_marks or doubtful[1] in self.decimal_marks:
+                    raise _ambiguous(cell, _readings(text, doubtful[1]))
+                return text.replace(doubtful[1], "")
         if percent := _PERCENT.fullmatch(text):
             share = self._plain_word(percent[1])
             return str(Decimal(share) / 100) if re.fullmatch(r"\d*\.?\d+", share) else cell
         pair = _TWO_WHOLE_NUMBERS.fullmatch(text)
         if is_list and pair and int(pair[1]) < int(pair[2]):
             raise _ambiguous(cell, f"'{pair[1]} {pair[2]}' for two numbers, or {pair[1]}.{pair[2]}")
-        # No list has an item such as 000.
+        # "12 000" is one number even where a list may stand, since no list has an item "000".
         if _SPACED_GROUPS.fullmatch(text) and (is_list is False or " 0" in text):
             text = text.replace(" ", "\xa0")
         words = text.split(" ")
@@ -71,17 +79,36 @@ class Numerals:
             return " ".join(map(self._plain_word, words))
         return cell
 
+    def doubtful_cost(self, cell: str) -> str | None:
+        """Both readings of a cost such as ``1.200``, if `plain` may be wrong to take a decimal."""
+        doubtful = _THOUSAND_OR_DECIMAL.fullmatch(cell)
+        if not doubtful or doubtful[1] in self.padded_marks:
+            return None
+        # Programs, this one too, write 1.125 but never 1.200.
+        is_usual = doubtful[1] == "." and self.delimiter in (",", "\t") and not cell.endswith("0")
+        return None if is_usual and not self.one_currency else _readings(cell, doubtful[1])
+
     def _plain_word(self, word: str) -> str:
-        if either := _EITHER.fullmatch(word):
-            mark = either[1]
-            looks_grouped = mark == "," and word.endswith("0") and not self.pads_decimals
+        if doubtful := _THOUSAND_OR_DECIMAL.fullmatch(word):
+            mark = doubtful[1]
+            looks_grouped = mark == "," and word.endswith("0") and mark not in self.padded_marks
             if self.decimal_marks != {mark} or looks_grouped:
-                decimal = word.replace(mark, ".").rstrip("0").removesuffix(".")
-                padded = f"{decimal}0" if _EITHER.fullmatch(decimal) else decimal
-                raise _ambiguous(word, f"{word.replace(mark, '')} or {padded}")
+                raise _ambiguous(word, _readings(word, mark))
         elif grouped := _GROUPED.fullmatch(word):
             return word.replace(grouped[1], "").replace(",", ".")
         return word.replace(",", ".") if _DECIMAL.fullmatch(word) else word
+
+
+def has_currency(cell: str) -> bool:
+    """Whether the cell starts or ends with a currency sign."""
+    return bool(_CURRENCY.search(cell))
+
+
+def _readings(word: str, mark: str) -> str:
+    """`word` as a thousand and as a decimal, each spelt so that it is not ambiguous."""
+    decimal = word.replace(mark, ".").rstrip("0").removesuffix(".")
+    padded = f"{decimal}0" if _THOUSAND_OR_DECIMAL.fullmatch(decimal) else decimal
+    return f"{word.replace(mark, '')} or {padded}"
 
 
 def _ambiguous(text: str, readings: str) -> InputError:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TypeAlias
 
 from systemplan.errors import InputError, Location
 from systemplan.maintenance.parameters import field_name
@@ -11,6 +13,12 @@ from systemplan.maintenance.parameters import field_name
 MAX_CELLS = 5_000_000
 HEADER_WITHIN = 100
 """The header must be among this many rows with content."""
+
+ERROR_TEXT = re.compile(r"#(N/A|(DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC)!|NAME\?)|Err:\d{3}")
+"""How spreadsheets show an error value, and write it to CSV."""
+
+Position: TypeAlias = tuple[int, int]
+"""Row and column, from 0."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,16 +29,49 @@ class Unusable:
     fix: str
 
 
+UNCALCULATED = Unusable(
+    "a formula that has not been calculated",
+    "Open the file in a spreadsheet program, recalculate all and save it; or type the value.",
+)
+
+
+def error_value(text: str | None) -> Unusable:
+    """A cell that shows an error such as ``#N/A``."""
+    return Unusable(f"the error {text or 'value'}", "Correct the formula, or type the value.")
+
+
+@dataclass
+class SheetSurvey:
+    """What a first pass finds in one sheet of a workbook."""
+
+    unusable: dict[Position, Unusable] = field(default_factory=dict)
+    merged: list[tuple[Position, Position]] = field(default_factory=list)
+    """The first and last cell of each merged range that calamine does not report."""
+    height: int = 0
+    width: int = 0
+
+    def extend_to(self, height: int, width: int) -> None:
+        """Note that the sheet has content this far down and across."""
+        self.height, self.width = max(self.height, height), max(self.width, width)
+
+
 @dataclass(frozen=True, slots=True)
 class SheetRow:
+    """A row of cells as the file holds them."""
+
     number: int
     """As a spreadsheet shows it."""
     cells: Sequence[str | float | Unusable]
     line: int | None = None
+    """Where it starts in a text file."""
+    covered: Collection[int] = ()
+    """The columns that a filled cell to their left is merged across."""
 
 
 @dataclass(frozen=True)
 class Sheet:
+    """A worksheet, or the whole of a text file."""
+
     path: str
     rows: Sequence[SheetRow]
     """Only those with content."""
@@ -39,6 +80,7 @@ class Sheet:
     delimiter: str = ""
 
     def locate(self, row: SheetRow, column: int) -> Location:
+        """The place of a cell, whose `column` is counted from 0."""
         cell = f"{column_letters(column)}{row.number}"
         return Location(self.path, row.line, f"{self.name}!{cell}" if self.name else cell)
 
@@ -58,6 +100,7 @@ def column_name(heading: str, known: Collection[str]) -> str:
 
 
 def column_letters(index: int) -> str:
+    """A for 0, AA for 26."""
     letters = ""
     while index >= 0:
         letters = chr(ord("A") + index % 26) + letters
@@ -66,6 +109,7 @@ def column_letters(index: int) -> str:
 
 
 def check_size(cells: int, path: str) -> None:
+    """Refuse a file whose tables span this many cells, if that is too many."""
     if cells > MAX_CELLS:
         message = f"the table spans more than the limit of {MAX_CELLS:,} cells"
         raise InputError(message, Location(path), "Delete stray cells far from the data.")

@@ -3,16 +3,24 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
 from systemplan.errors import InputError, Location, Problems
 from systemplan.formats.csv_text import number_text
 from systemplan.formats.tables.delimited import read_delimited
-from systemplan.formats.tables.numerals import Numerals
-from systemplan.formats.tables.sheet import Sheet, SheetRow, Unusable, column_name
+from systemplan.formats.tables.numerals import Numerals, has_currency
+from systemplan.formats.tables.sheet import (
+    ERROR_TEXT,
+    Sheet,
+    SheetRow,
+    Unusable,
+    column_name,
+    error_value,
+)
 from systemplan.formats.text import decode
+from systemplan.maintenance.life import FAILURE_PARAMETERS
 from systemplan.maintenance.parameters import Given, field_name
 from systemplan.model.system import Source
 
@@ -21,6 +29,7 @@ NOTE_COLUMNS = ("label", "description", "note", "notes", "comment", "comments", 
 
 _NAME_COLUMNS = ("component", "event", "policy", "time_unit")
 _LIST_COLUMNS = ("times", "replacements")
+_MONEY_COLUMN = re.compile(r"cost|price")
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _SPLIT_NUMBER = re.compile(r"[1-9]\d{0,2},0\d\d(?:\.\d+)?")
 WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -28,16 +37,21 @@ WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 @dataclass(frozen=True)
 class Row:
+    """One row under the header, located at its component's cell."""
+
     location: Location
     values: Mapping[str, Given]
     """The cells that are not empty, as text, with numbers in plain form."""
 
     def text(self, column: str) -> str:
+        """The cell in `column`, or "" if it is empty."""
         return str(self.values[column].value) if column in self.values else ""
 
 
 @dataclass(frozen=True)
 class Table:
+    """The rows under a header, without the columns of notes."""
+
     columns: Mapping[str, Given]
     """Each column's name, and its heading as the file spells it."""
     rows: tuple[Row, ...]
@@ -55,7 +69,8 @@ def read_table(
 
         sheets = read_workbook(data, source.path)
     else:
-        sheets = [read_delimited(decode(data, source), source.path, known)]
+        text = decode(data, source, keep_lone_returns=True)  # one may be part of a quoted name
+        sheets = [read_delimited(text, source.path, known)]
     sheet = _choose_sheet(sheets, Location(source.path), kind, known)
     header, *body = sheet.rows[sheet.header(known)[1] :]
     names, columns = _columns(sheet, header, known)
@@ -65,11 +80,7 @@ def read_table(
     numeric = {i for i, name in names.items() if name not in (*_NAME_COLUMNS, *NOTE_COLUMNS)}
     written = (c for row in body for i, c in enumerate(row.cells) if i in numeric)
     numerals = Numerals.of({c for c in written if isinstance(c, str)}, sheet.delimiter)
-
-    def plain(cell: str, column: str) -> str:
-        return numerals.plain(cell, is_list=column in _LIST_COLUMNS if column in known else None)
-
-    rows = (_row(sheet, row, names, plain, problems) for row in body)
+    rows = (_row(sheet, row, names, known, numerals, problems) for row in body)
     return Table(columns, tuple(row for row in rows if row and row.values))
 
 
@@ -114,7 +125,8 @@ def _row(
     sheet: Sheet,
     row: SheetRow,
     names: Mapping[int, str],
-    plain: Callable[[str, str], str],
+    known: Collection[str],
+    numerals: Numerals,
     problems: Problems,
 ) -> Row | None:
     values: dict[str, Given] = {}
@@ -123,10 +135,15 @@ def _row(
         _refuse_split_numbers(sheet, row, names, problems)
     for index, cell in enumerate(row.cells):
         name = names.get(index)
-        if cell == "" or name in NOTE_COLUMNS:
+        if name in NOTE_COLUMNS or (cell == "" and not (name and index in row.covered)):
             continue
         location = sheet.locate(row, index)
-        if isinstance(cell, Unusable):
+        if isinstance(cell, str) and ERROR_TEXT.fullmatch(cell):
+            cell = error_value(cell)
+        if cell == "":
+            message = f"a cell is merged across the column '{name}', which counts as empty here"
+            problems.warn(message, location, "Unmerge it, and give each column its own value.")
+        elif isinstance(cell, Unusable):
             problems.error(f"the cell holds {cell.what}", location, cell.fix)
         elif name is None:
             fix = "Head its column 'notes' if it is a remark."
@@ -141,11 +158,24 @@ def _row(
             values[name] = Given(cell, location)
         else:
             with problems.collect(location):
-                values[name] = Given(plain(cell, name), location)
+                is_list = name in _LIST_COLUMNS if name in known else None
+                values[name] = Given(numerals.plain(cell, is_list=is_list), location)
+                _check_money(cell, name, numerals, location, problems)
     if len(problems.errors) > errors_before:
         return None
     named = values.get("component")
     return Row((named and named.location) or sheet.locate(row, 0), values)
+
+
+def _check_money(
+    cell: str, column: str, numerals: Numerals, location: Location, problems: Problems
+) -> None:
+    if column in FAILURE_PARAMETERS and has_currency(cell):
+        fix = "Remove the sign. If the column holds prices, head it 'notes'."
+        problems.error(f"'{cell}' is money, but {column} is failure data", location, fix)
+    elif _MONEY_COLUMN.search(column) and (readings := numerals.doubtful_cost(cell)):
+        message = f"the {column} '{cell}' is read as a decimal, though money seldom has three"
+        problems.warn(message, location, f"Write {readings}, whichever you mean.")
 
 
 def _refuse_split_numbers(

@@ -3,61 +3,90 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Iterator, Mapping, Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from systemplan.errors import InputError, Location
-from systemplan.formats.tables.sheet import Sheet, SheetRow, Unusable
-from systemplan.formats.tables.workbook_survey import Position, survey
+from systemplan.formats.tables.sheet import Position, Sheet, SheetRow, SheetSurvey, Unusable
+from systemplan.formats.tables.workbook_survey import survey
+
+_Grid = dict[int, list[str | float | Unusable]]
+"""The rows that have content, by index from 0."""
 
 
 def read_workbook(data: bytes, path: str) -> list[Sheet]:
     """The visible sheets."""
     try:
-        unusable = survey(data, path) if data.startswith(b"PK") else {}
+        surveys = survey(data, path)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = [
             sheet.name
             for sheet in book.sheets_metadata
             if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
         ]
-        grids = {name: _grid(book.get_sheet_by_name(name)) for name in names}
+        rows = {}
+        for name in names:
+            try:
+                found = surveys.get(name, SheetSurvey())
+                rows[name] = list(_rows(book.get_sheet_by_name(name), found))
+            except OverflowError:
+                message = f"the sheet '{name}' holds a number too large for its date or time format"
+                raise InputError(message, Location(path), "Format it as a number.") from None
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in calamine is not an `Exception`
         fix = "Open it in a spreadsheet program, and save it as xlsx, ods or CSV with no password."
         raise InputError(f"the spreadsheet cannot be read: {error}", Location(path), fix) from None
-    return [
-        Sheet(path, list(_rows(grid, unusable.get(name, {}))), name if len(grids) > 1 else "")
-        for name, grid in grids.items()
-    ]
+    return [Sheet(path, rows[name], name if len(names) > 1 else "") for name in names]
 
 
-def _grid(sheet: CalamineSheet) -> Sequence[Sequence[object]]:
-    """A cell merged down several rows speaks for each of them that has other content."""
-    grid = sheet.to_python(skip_empty_area=False)
-    has_content = [any(cell != "" for cell in row) for row in grid]
-    for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
-        for row in range(top + 1, min(bottom + 1, len(grid))):
-            if has_content[row] and column < len(grid[row]):
-                grid[row][column] = grid[top][column]
-    return grid
-
-
-def _rows(
-    grid: Sequence[Sequence[object]], unusable: Mapping[Position, Unusable]
-) -> Iterator[SheetRow]:
-    rows = {
-        index: list(map(_cell, row)) for index, row in enumerate(grid) if any(c != "" for c in row)
+def _rows(sheet: CalamineSheet, found: SheetSurvey) -> Iterator[SheetRow]:
+    grid = {
+        index: list(map(_cell, row))
+        for index, row in enumerate(sheet.to_python(skip_empty_area=False))
+        if any(cell != "" for cell in row)
     }
-    for (index, column), cell in unusable.items():
-        row = rows.setdefault(index, [])
-        row.extend([""] * (column + 1 - len(row)))
-        row[column] = cell
-    for index in sorted(rows):
-        if any(cell != "" for cell in rows[index]):
-            yield SheetRow(index + 1, rows[index])
+    for position, cell in found.unusable.items():
+        _put(grid, position, cell)
+    covered = _unmerge(grid, sheet.merged_cell_ranges or found.merged)
+    for index in sorted(grid):
+        if any(cell != "" for cell in grid[index]):
+            yield SheetRow(index + 1, grid[index], covered=covered.get(index, ()))
+
+
+def _put(grid: _Grid, position: Position, cell: str | float | Unusable) -> None:
+    index, column = position
+    row = grid.setdefault(index, [])
+    row.extend([""] * (column + 1 - len(row)))
+    row[column] = cell
+
+
+def _unmerge(grid: _Grid, merged: Sequence[tuple[Position, Position]]) -> dict[int, set[int]]:
+    """Repeat each merged cell in those of its rows that have other content.
+
+    Returns each row's `SheetRow.covered`.
+    """
+    indices, width = sorted(grid), max(map(len, grid.values()), default=0)
+    repeats = []
+    for (top, left), (bottom, right) in merged:
+        shown = grid[top][left] if left < len(grid.get(top, ())) else ""
+        columns = range(left, min(right + 1, width))
+        for index in indices[bisect_left(indices, top) : bisect_right(indices, bottom)]:
+            # The cells under a merged one may keep old values, which nobody can see.
+            for column in columns:
+                if (index, column) != (top, left):
+                    _put(grid, (index, column), "")
+            if shown != "":
+                repeats.append((index, columns, shown))
+    has_content = {index for index, row in grid.items() if any(cell != "" for cell in row)}
+    covered: dict[int, set[int]] = {}
+    for index, columns, shown in repeats:
+        if index in has_content:
+            _put(grid, (index, columns[0]), shown)
+            covered.setdefault(index, set()).update(columns[1:])
+    return covered
 
 
 def _cell(value: object) -> str | float | Unusable:

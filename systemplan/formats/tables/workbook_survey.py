@@ -1,8 +1,8 @@
-"""A first pass over a zipped workbook, for what calamine cannot be left to meet.
+"""A first pass over a workbook, for what calamine would get wrong.
 
-Calamine allocates a sheet's whole rectangle, so one far cell would exhaust memory. It also gives
-an error value, or a formula that was never calculated, as an empty cell, and to us an empty cell
-means "keep the model's value".
+Calamine allocates a sheet's whole rectangle, so one far cell would exhaust memory. It gives an
+error value, or a formula that was never calculated, as an empty cell, and to us an empty cell
+means "keep the model's value". And it does not report the merged cells of an ods file.
 """
 
 from __future__ import annotations
@@ -10,47 +10,51 @@ from __future__ import annotations
 import io
 import posixpath
 import re
-from typing import TypeAlias
+from itertools import product
 from zipfile import ZipFile
 
 from lxml import etree
 
 from systemplan.errors import InputError, Location
 from systemplan.formats.files import MAX_FILE_BYTES
-from systemplan.formats.tables.sheet import Unusable, check_size
+from systemplan.formats.tables.sheet import (
+    ERROR_TEXT,
+    MAX_CELLS,
+    UNCALCULATED,
+    Position,
+    SheetSurvey,
+    Unusable,
+    check_size,
+    error_value,
+)
 from systemplan.formats.xml_document import tag
 
-Position: TypeAlias = tuple[int, int]
-"""Row and column, from 0."""
-_Found: TypeAlias = dict[Position, Unusable]
-
 _REFERENCE = re.compile(r"([A-Za-z]+)(\d+)")
-_UNCALCULATED = Unusable(
-    "a formula that has not been calculated", "Open the file in a spreadsheet program and save it."
-)
+_ZERO = re.compile(r"0(\.0*)?")
 
 
-def survey(data: bytes, path: str) -> dict[str, _Found]:
-    """Each sheet's unusable cells. Refuses a workbook that is too large."""
+def survey(data: bytes, path: str) -> dict[str, SheetSurvey]:
+    """Each sheet's survey, by name. Refuses a workbook that is too large."""
+    if not data.startswith(b"PK"):
+        from systemplan.formats.tables.xls_survey import survey_xls
+
+        return survey_xls(data, path)
     with ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
             message = f"the spreadsheet unpacks to over {MAX_FILE_BYTES // 1_000_000} MB"
             raise InputError(message, Location(path), "Save the table in a file of its own.")
         members = archive.namelist()
         if "xl/workbook.xml" in members:
-            sheets = {
-                name: _xlsx_sheet(_part(archive, part)) for name, part in _xlsx_parts(archive)
-            }
+            sheets = _survey_xlsx(archive)
         elif "content.xml" in members:
-            tables = _part(archive, "content.xml").iterfind("{*}body/*/{*}table")
-            sheets = {_attributes(table).get("name", ""): _ods_sheet(table) for table in tables}
+            sheets = _survey_ods(archive, path)
         else:
             raise ValueError("it is neither xlsx nor ods")
-    check_size(sum(cells for cells, _ in sheets.values()), path)
-    return {name: found for name, (_, found) in sheets.items()}
+    check_size(sum(sheet.height * sheet.width for sheet in sheets.values()), path)
+    return sheets
 
 
-def _part(archive: ZipFile, name: str) -> etree._Element:
+def _parse_member(archive: ZipFile, name: str) -> etree._Element:
     parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True)
     return etree.fromstring(archive.read(name), parser)
 
@@ -59,21 +63,24 @@ def _attributes(element: etree._Element) -> dict[str, str]:
     return {name.rpartition("}")[2]: value for name, value in element.items()}
 
 
-def _error_value(text: str | None) -> Unusable:
-    return Unusable(f"the error {text or 'value'}", "Correct the formula, or type the value.")
-
-
-def _xlsx_parts(archive: ZipFile) -> list[tuple[str, str]]:
-    relations = _part(archive, "xl/_rels/workbook.xml.rels")
+def _survey_xlsx(archive: ZipFile) -> dict[str, SheetSurvey]:
+    book = _parse_member(archive, "xl/workbook.xml")
+    relations = _parse_member(archive, "xl/_rels/workbook.xml.rels")
     targets = {relation.get("Id"): relation.get("Target", "") for relation in relations}
-    sheets = map(_attributes, _part(archive, "xl/workbook.xml").iter("{*}sheet"))
-    return [(s["name"], posixpath.join("xl", targets[s["id"]]).lstrip("/")) for s in sheets]
+    # Libraries that cannot calculate set this flag, and store 0 or nothing for each formula.
+    awaits_calculation = any(
+        element.get("fullCalcOnLoad") in ("1", "true") for element in book.iter("{*}calcPr")
+    )
+    surveys = {}
+    for sheet in map(_attributes, book.iter("{*}sheet")):
+        member = posixpath.join("xl", targets[sheet["id"]]).lstrip("/")
+        surveys[sheet["name"]] = _xlsx_sheet(_parse_member(archive, member), awaits_calculation)
+    return surveys
 
 
-def _xlsx_sheet(sheet: etree._Element) -> tuple[int, _Found]:
-    """The cells that the sheet spans, and those that are unusable."""
-    found: _Found = {}
-    height = width = 0
+def _xlsx_sheet(sheet: etree._Element, awaits_calculation: bool) -> SheetSurvey:
+    survey = SheetSurvey()
+    uncalculated_arrays = []
     next_row = 0
     for row in sheet.iter("{*}row"):
         index = int(row.get("r", next_row + 1)) - 1
@@ -82,12 +89,34 @@ def _xlsx_sheet(sheet: etree._Element) -> tuple[int, _Found]:
             index, column = _position(cell.get("r")) or (index, column + 1)
             if len(cell) == 0:
                 continue
-            height, width = max(height, index + 1), max(width, column + 1)
+            survey.extend_to(index + 1, column + 1)
             if cell.get("t") == "e":
-                found[index, column] = _error_value(cell.findtext("{*}v"))
-            elif tag(cell[0]) == "f" and cell.get("t") != "str" and not cell.findtext("{*}v"):
-                found[index, column] = _UNCALCULATED
-    return height * width, found
+                survey.unusable[index, column] = error_value(cell.findtext("{*}v"))
+            elif tag(cell[0]) == "f" and _lacks_result(cell, awaits_calculation):
+                survey.unusable[index, column] = UNCALCULATED
+                last = _position(cell[0].get("ref", "").rpartition(":")[2])
+                if last and cell[0].get("t") == "array":
+                    uncalculated_arrays.append(((index, column), last))
+    # Only the first cell of an array formula holds the formula.
+    cells = 0
+    for (top, left), (bottom, right) in uncalculated_arrays:
+        rows = range(top, min(bottom + 1, survey.height))
+        columns = range(left, min(right + 1, survey.width))
+        if (cells := cells + len(rows) * len(columns)) > MAX_CELLS:
+            raise ValueError("its array formulas span too many cells")
+        survey.unusable.update(dict.fromkeys(product(rows, columns), UNCALCULATED))
+    return survey
+
+
+def _lacks_result(formula_cell: etree._Element, awaits_calculation: bool) -> bool:
+    stored = formula_cell.findtext("{*}v")
+    if stored:
+        is_number = formula_cell.get("t") != "s"  # else an index into the shared strings
+        return awaits_calculation and is_number and bool(_ZERO.fullmatch(stored))
+    if formula_cell.find("{*}is") is not None:
+        return False
+    gave_empty_text = formula_cell.get("t") == "str" and stored is not None
+    return awaits_calculation or not gave_empty_text
 
 
 def _position(reference: str | None) -> Position | None:
@@ -100,21 +129,48 @@ def _position(reference: str | None) -> Position | None:
     return int(match[2]) - 1, column - 1
 
 
-def _ods_sheet(table: etree._Element) -> tuple[int, _Found]:
-    found: _Found = {}
-    height = width = index = 0
+def _survey_ods(archive: ZipFile, path: str) -> dict[str, SheetSurvey]:
+    tables = _parse_member(archive, "content.xml").iterfind("{*}body/*/{*}table")
+    return {_attributes(table).get("name", ""): _ods_sheet(table, path) for table in tables}
+
+
+def _ods_sheet(table: etree._Element, path: str) -> SheetSurvey:
+    survey = SheetSurvey()
+    rows = range(0)
     for row in table.iter("{*}table-row"):
-        next_row = index + max(1, int(_attributes(row).get("number-rows-repeated", 1)))
-        column = 0
+        rows = range(rows.stop, rows.stop + _count(_attributes(row), "number-rows-repeated"))
+        columns = range(0)
         for cell in row:
             attributes = _attributes(cell)
-            next_column = column + max(1, int(attributes.get("number-columns-repeated", 1)))
+            repeats = _count(attributes, "number-columns-repeated")
+            columns = range(columns.stop, columns.stop + repeats)
+            down = _count(attributes, "number-rows-spanned") - 1
+            across = _count(attributes, "number-columns-spanned") - 1
             if len(cell) or any("value" in name or name == "formula" for name in attributes):
-                height, width = next_row, max(width, next_column)
-            if attributes.get("value-type") == "error":
-                found[index, column] = _error_value(cell.findtext("{*}p"))
-            elif "formula" in attributes and "value-type" not in attributes and len(cell) == 0:
-                found[index, column] = _UNCALCULATED
-            column = next_column
-        index = next_row
-    return height * width, found
+                survey.extend_to(rows.stop, columns.stop)
+                check_size(survey.height * survey.width, path)
+                if unusable := _ods_unusable(cell, attributes):
+                    survey.unusable.update(dict.fromkeys(product(rows, columns), unusable))
+                if down or across:
+                    corners = product(rows, columns)
+                    survey.merged += [((r, c), (r + down, c + across)) for r, c in corners]
+            elif down or across:
+                top, left = rows.start, columns.start
+                survey.merged.append(((top, left), (top + down, left + across)))
+    return survey
+
+
+def _count(attributes: dict[str, str], name: str) -> int:
+    return max(1, int(attributes.get(name, 1)))
+
+
+def _ods_unusable(cell: etree._Element, attributes: dict[str, str]) -> Unusable | None:
+    shown = cell.findtext("{*}p")
+    # There may be two value types, in different namespaces. Some programs mark no error at all,
+    # and store 0 behind the error's text.
+    is_marked = any(name.endswith("value-type") and kind == "error" for name, kind in cell.items())
+    if is_marked or ERROR_TEXT.fullmatch(shown or ""):
+        return error_value(shown)
+    has_result = len(cell) or any(name.endswith("value") for name in attributes)
+    gave_empty_text = attributes.get("value-type") == "string"
+    return UNCALCULATED if "formula" in attributes and not (has_result or gave_empty_text) else None
