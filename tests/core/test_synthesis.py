@@ -123,9 +123,9 @@ class RandomArchitecture:
 
 
 @pytest.mark.parametrize("seed", range(120))
-@pytest.mark.parametrize("few_ways_back", [0, 1000], ids=["eliminated", "swept"])
-def test_random_architectures_match_their_truth_tables(system, seed, few_ways_back, monkeypatch):
-    monkeypatch.setattr("systemplan.faulttree.synthesis._FEW_WAYS_BACK", few_ways_back)
+@pytest.mark.parametrize("max_to_sweep", [0, 1000], ids=["eliminated", "swept"])
+def test_random_architectures_match_their_truth_tables(system, seed, max_to_sweep, monkeypatch):
+    monkeypatch.setattr("systemplan.faulttree.synthesis._MAX_FED_BACK_TO_SWEEP", max_to_sweep)
     architecture = RandomArchitecture(seed)
     model = system(architecture.xml())
     graph = systemplan.fault_tree(model)
@@ -197,7 +197,7 @@ def test_a_two_way_ring_gives_a_tree_of_linear_size(system, logic, expected):
 
 
 def test_a_loop_too_dense_to_eliminate_is_swept_or_refused(system, monkeypatch):
-    monkeypatch.setattr("systemplan.faulttree.synthesis._SPARE_PRODUCTS", -(10**9))
+    monkeypatch.setattr("systemplan.faulttree.synthesis._ELIMINATION_ALLOWANCE", -(10**9))
     model = system(two_way_ring(8, "f OR O-left AND O-right"))
     assert cut_sets(model) == sets("C0.f", "C1.f C7.f")
     monkeypatch.setattr("systemplan.faulttree.synthesis.MAX_LOOP_TERMS", 100)
