@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from systemplan.commands import options
+from systemplan.commands.leftovers import report_name
 from systemplan.commands.output import LIMIT_NOT_MET, say, say_error, say_warnings
 from systemplan.errors import Location, located
 from systemplan.formats.files import write_files
@@ -49,9 +50,10 @@ def unit(study_file: str, method: str | None, seed: int, out: Path | None, as_js
     if out is not None:
         from systemplan.report.html.unit import unit_html
 
-        files = {"unit.json": unit_json(result), "report.html": unit_html(result, source, seed)}
+        report = report_name(out, "unit")
+        files = {"unit.json": unit_json(result), report: unit_html(result, source, seed)}
         write_files({out / name: text for name, text in files.items()}, [source])
     say_warnings(result.warnings)
     say(unit_json(result) if as_json else unit_text(result))
     if out is not None and not as_json:
-        say(f"\nWrote {out / 'unit.json'}\nWrote {out / 'report.html'}")
+        say(f"\nWrote {out / 'unit.json'}\nWrote {out / report}")

@@ -70,9 +70,18 @@ class KijimaTerms(Parameters):
 
     @property
     def depth_range(self) -> tuple[float, float]:
+        """The lowest and the highest `depth`; they are equal if it is one number."""
         return self.depth
 
     def cost_of_pm(self, removed: Floats) -> Floats:
+        """Give the cost of a PM.
+
+        Args:
+            removed: The age, or the degradation, that each PM removes.
+
+        Returns:
+            The cost of each.
+        """
         return self.pm_cost + self.depth_cost * removed**self.depth_exponent
 
 

@@ -103,7 +103,7 @@ def checked_figures(value: object, programmes: Sequence[Programme], mode_count: 
     layout = "a row for each programme and a column for each mode"
     down = _array("Figures.unavailability", figures.unavailability, (count, mode_count), layout)
     if (cost == -math.inf).any():
-        raise BrokenRule(f"Figures.cost is -inf for '{programmes[np.nanargmin(cost)]}'")
+        raise BrokenRule(f"Figures.cost is -inf for '{programmes[int(np.nanargmin(cost))]}'")
     impossible = down < -ROUNDING
     if (down > 1 + ROUNDING).any(axis=1).all():
         # No programme is left, so the user must hear why.
@@ -225,4 +225,4 @@ def _failures_by_stage(course: Course, risk_time: float) -> Floats | None:
     opening, closing = np.transpose(ages)
     factor = np.array([stage.hazard_factor for stage in course.stages])
     rises = [x.cumulative_hazard(closing) - x.cumulative_hazard(opening) for x in course.lives]
-    return factor[:, None] * np.reshape(rises, (len(rises), len(factor))).T
+    return np.asarray(factor[:, None] * np.reshape(rises, (len(rises), len(factor))).T)

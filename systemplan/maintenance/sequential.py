@@ -52,24 +52,48 @@ class SequentialTerms(Parameters):
 
     @property
     def factors(self) -> tuple[Factors, Factors]:
+        """The age factors and the hazard factors, each as a series over the PMs."""
         return (
             Factors("age_factor", self.age_factor, 0, 1),
             Factors("hazard_factor", self.hazard_factor, 1),
         )
 
     def most_pms(self, wanted: int) -> int:
-        """`wanted`, or fewer if the factors end sooner."""
+        """Count the PMs for which both factors are defined.
+
+        Args:
+            wanted: The most that are of interest.
+
+        Returns:
+            `wanted`, or fewer if the factors end sooner.
+        """
         return min(len(factors.up_to(wanted)) for factors in self.factors)
 
     def effects(self, pm_number: Ints) -> tuple[Floats, Floats]:
-        """After so many PMs: the last one's age factor, and the product of the hazard factors."""
+        """Give the effect of so many PMs since the last replacement.
+
+        Args:
+            pm_number: Numbers of PMs, from 0 up.
+
+        Returns:
+            For each, the last PM's age factor, and the product of the hazard factors so far.
+        """
         age, hazard = (factors.first(int(pm_number.max())) for factors in self.factors)
         with np.errstate(over="ignore"):
             return np.append(0.0, age)[pm_number], np.cumprod(np.append(1.0, hazard))[pm_number]
 
-    def ageing(self, stretches: Runs, replaced: Bools | None = None) -> Ageing:
-        kept, hazard_factor = self.effects(pm_numbers(stretches, replaced))
-        return Ageing(stretches, kept, kept, hazard_factor)
+    def ageing(self, runs: Runs, replaced: Bools | None = None) -> Ageing:
+        """Follow the effective age through some programmes.
+
+        Args:
+            runs: The stretches between their PMs.
+            replaced: Which stretches open with a replacement instead of a PM.
+
+        Returns:
+            The ages and the hazard factor in each stretch.
+        """
+        kept, hazard_factor = self.effects(pm_numbers(runs, replaced))
+        return Ageing(runs, kept, kept, hazard_factor)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -71,10 +71,12 @@ class QualityTerms(Parameters):
 
     @property
     def levels(self) -> tuple[float, ...]:
+        """The values of `equal_hazard`; empty if it is not given."""
         return self.equal_hazard
 
     @property
     def environments(self) -> Factors:
+        """`environment` as a series over the intervals."""
         return Factors("environment", self.environment, 0)
 
 

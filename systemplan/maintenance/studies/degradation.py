@@ -97,7 +97,15 @@ class CompoundPoisson(Parameters):
         return (level / self.shock_mean + 1) / self.shock_rate
 
     def thresholds(self, level: Floats, rng: Generator) -> Floats:
-        """Thresholds for units that are known to have survived to `level`."""
+        """Draw thresholds for units that are still working.
+
+        Args:
+            level: The damage that each unit is known to have survived.
+            rng: The source of random numbers.
+
+        Returns:
+            A threshold for each unit.
+        """
         if self.threshold_scale is None or self.threshold_shape is None:
             return np.full(len(level), self.threshold)
         passed = (level / self.threshold_scale) ** self.threshold_shape
@@ -105,15 +113,31 @@ class CompoundPoisson(Parameters):
         return np.asarray(self.threshold_scale * hazard ** (1 / self.threshold_shape))
 
     def damage(self, length: Floats, rng: Generator) -> tuple[Ints, Floats]:
-        """The number of shocks in stretches of `length`, and their sum."""
+        """Draw the shocks in stretches of time.
+
+        Args:
+            length: The length of each stretch.
+            rng: The source of random numbers.
+
+        Returns:
+            For each stretch, the number of shocks and their total damage.
+        """
         shocks = rng.poisson(np.minimum(self.shock_rate * length, 1e15))
         shape = self._gamma_shape
         return shocks, rng.standard_gamma(shocks * shape) * (self.shock_mean / shape)
 
     def crossing(self, shocks: Ints, share: Floats, rng: Generator) -> Floats:
-        """How far through a stretch its `shocks` first exceed `share` of their sum.
+        """Draw the moment in each stretch at which the threshold is crossed.
 
-        The sum is split by halves, so a million shocks take twenty draws.
+        The total damage is split by halves, so a million shocks take twenty draws.
+
+        Args:
+            shocks: The number of shocks in each stretch.
+            share: The share of their total damage that it takes to reach the threshold.
+            rng: The source of random numbers.
+
+        Returns:
+            How far through each stretch the unit fails, from 0 to 1.
         """
         low, high = np.zeros_like(shocks), shocks
         at_low, at_high = np.zeros(len(shocks)), np.ones(len(shocks))
