@@ -9,8 +9,15 @@ from typing import Any
 import click
 
 from systemplan.commands import options
-from systemplan.commands.leftovers import warn_of_leftovers
-from systemplan.commands.output import LIMIT_NOT_MET, emit, progress_bar, say, say_warnings
+from systemplan.commands.leftovers import report_name, warn_of_leftovers
+from systemplan.commands.output import (
+    BAD_INPUT,
+    LIMIT_NOT_MET,
+    emit,
+    progress_bar,
+    say,
+    say_warnings,
+)
 from systemplan.common import Progress
 from systemplan.errors import InputError, Problem
 from systemplan.formats.files import Content, refuse_overwriting, write_files
@@ -21,7 +28,7 @@ from systemplan.model.schedule import Schedule
 from systemplan.model.system import System
 from systemplan.planning import planner
 from systemplan.planning.results import Plan
-from systemplan.planning.search import METHODS
+from systemplan.planning.settings import METHODS
 from systemplan.planning.unreachable import UnreachableError
 from systemplan.report.plan_files import front_csv, plan_json, unreachable_json
 from systemplan.report.plan_text import plan_text
@@ -29,6 +36,7 @@ from systemplan.report.terminal import paragraph
 
 _ALWAYS_WRITTEN = ("front.csv", "front.json", "schedule.csv", "report.html")
 _WRITTEN_FOR_A_BASELINE = ("equally-safe.csv", "equal-cost.csv")
+_EVER_WRITTEN = (*_ALWAYS_WRITTEN, *_WRITTEN_FOR_A_BASELINE, "plan-report.html")
 
 
 def _comis(text: str) -> tuple[float, ...]:
@@ -50,19 +58,21 @@ def _cap(text: str) -> tuple[str, float]:
 @click.command()
 @options.maintained_model
 @options.limits
+@options.hazard_limits
 @click.option("--baseline", metavar="SCHEDULE", help="Today's schedule, to compare with.")
 @click.option(
     "--fix",
     multiple=True,
     metavar="NAME=COMI|FILE",
-    help="Keep a component at a CoMI or 'none', or those in a schedule file. Repeatable.",
+    help="Keep a component's PMs COMI base intervals apart, or at 'none', or keep the "
+    "components in a schedule file as it has them. Repeatable.",
 )
 @click.option(
     "--comis",
     "allowed_comis",
     type=options.Parsed(_comis),
     metavar="LIST",
-    help="Allow only these CoMIs, such as 1,2,4,8.",
+    help="Allow only PMs this many base intervals apart, such as 1,2,4,8.",
 )
 @click.option(
     "--max-interval",
@@ -117,8 +127,9 @@ def plan(
 ) -> None:
     """Find the schedules that best trade cost against unavailability.
 
-    Writes report.html, the front, and the recommended schedule for 'check'. With
-    a limit, the search keeps inside it, and exits 1 if no schedule does.
+    Writes report.html, the front, and the recommended schedule for 'check'.
+    Every hazard's limit binds. Exits 1 if no schedule meets them all, and 2 if a
+    hazard with a limit is past the node budget.
 
     \b
     Example:
@@ -131,23 +142,27 @@ def plan(
         base_interval=base_interval,
         policy=policy,
     )
-    settings["fixed"] = _fixed(fix)
+    settings["fixed"] = _fixed(fix, system, settings["as_published"])
     # Of two caps on one component, the tighter comes last and stays.
     settings["max_intervals"] = dict(sorted(max_interval, reverse=True))
     today = None if baseline is None else load_schedule(baseline)
     if out is None and not as_json:
         out = Path(f"{Path(models[0]).stem}-plan")
+    schedules = [s.source for s in (today, settings["fixed"]) if s is not None and s.source]
+    inputs = [*system.sources, *schedules]
     if out is not None:
-        schedules = [s.source for s in (today, settings["fixed"]) if s is not None and s.source]
-        refuse_overwriting([out / name for name in _ALWAYS_WRITTEN], [*system.sources, *schedules])
+        refuse_overwriting([out / name for name in _ALWAYS_WRITTEN], inputs)
     try:
         with progress_bar() as progress:
             result = planner.plan(system, baseline=today, progress=progress, **settings)
             all_perfect = None
             if compare_perfect:
-                all_perfect, warnings = _all_perfect(system, settings, progress)
+                all_perfect, warnings = _all_perfect(result, settings, progress)
                 result = replace(result, warnings=(*result.warnings, *warnings))
     except UnreachableError as error:
+        say_warnings(settings["fixed"].warnings)
+        if out is not None:
+            warn_of_leftovers(out, _EVER_WRITTEN, (), inputs)
         say(unreachable_json(error) if as_json else paragraph(str(error)))
         raise click.exceptions.Exit(LIMIT_NOT_MET) from None
     say_warnings(result.warnings)
@@ -158,32 +173,36 @@ def plan(
     else:
         say(plan_text(result, all_perfect))
         say("\n" + paragraph(f"Wrote {', '.join(written)} to {out}."))
+    if result.check.unchecked:
+        raise click.exceptions.Exit(BAD_INPUT)
 
 
-def _fixed(given: tuple[str, ...]) -> Schedule:
+def _fixed(given: tuple[str, ...], system: System, as_published: bool) -> Schedule:
     pairs = [text.rpartition("=") for text in given if "=" in text and not Path(text).is_file()]
     files = [load_schedule(text) for text in given if "=" not in text or Path(text).is_file()]
     if len(files) > 1:
         raise click.UsageError("--fix takes at most one file.")
-    from_file = files[0] if files else Schedule({})
-    choices: dict[str, Any] = dict(from_file)
+    # NAME=COMI counts this run's base interval, and the file its own.
+    from_file = (files[0] if files else Schedule({})).applied_to(system, as_published)
+    choices: dict[str, str] = {}
     for name, _, choice in pairs:
-        if name.strip() in choices:
+        if name.strip() in choices or name.strip() in from_file:
             raise click.UsageError(f"--fix gives '{name}' twice.")
         choices[name.strip()] = choice
-    locations = {name: place for name in from_file if (place := from_file.location(name))}
-    return Schedule(choices, locations=locations, source=from_file.source)
+    return from_file.changed(choices)
 
 
 def _all_perfect(
-    system: System, settings: dict[str, Any], progress: Progress
+    mixed: Plan, settings: dict[str, Any], progress: Progress
 ) -> tuple[Plan | None, list[Problem]]:
-    """The whole front: it may well lie outside a bracket that was meant for the mixed one."""
+    """The whole front: it may well lie outside limits that were meant for the mixed one."""
     # A perfect PM has no depth, and is a replacement already.
     fixed = {n: replace(p, replacements=(), settings=()) for n, p in settings["fixed"].items()}
-    changed: dict[str, Any] = {"max_unavailability": 1.0, "max_cost": None, "fixed": fixed}
+    lifted = dict.fromkeys([mixed.hazard, *mixed.other_limits], 1.0)
+    changed: dict[str, Any] = {"top": mixed.hazard, "fixed": fixed, "limits": lifted}
+    changed |= {"max_unavailability": None, "max_cost": None}
     try:
-        perfect = system.with_policy("perfect")
+        perfect = mixed.system.with_policy("perfect")
         return planner.plan(perfect, progress=progress, **settings | changed), []
     except (InputError, UnreachableError) as error:
         return None, [Problem(f"there is no front with all PM perfect: {str(error).rstrip('.')}")]
@@ -196,7 +215,7 @@ def _write(result: Plan, all_perfect: Plan | None, out: Path) -> list[str]:
         "front.csv": front_csv(result.front),
         "front.json": plan_json(result, all_perfect),
         "schedule.csv": schedule_csv(result.recommended.schedule),
-        "report.html": plan_html(result, all_perfect),
+        report_name(out, "plan"): plan_html(result, all_perfect),
     }
     if result.baseline and result.baseline.as_safe and result.baseline.as_cheap:
         points = result.baseline.as_safe, result.baseline.as_cheap

@@ -1,70 +1,73 @@
-"""Every non-dominated schedule met so far."""
+"""The schedules met so far that keep every other limit, and that no other such one beats."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from systemplan.common import Floats, Ints
-from systemplan.planning.space import Space
+from systemplan.maintenance.dominance import undominated
+from systemplan.planning.objective import Figures, Objective, limit_ratios, log_load
 
-SMALLEST_LOAD = 1e-200
-LARGEST_LOAD = 1e30
 HIGHEST_PRICE = 1e250
 TIE = 1e-9
 """Unavailabilities that differ by less than this share count as equal."""
 
 
-def finite_load(load: Floats) -> Floats:
-    """Positive and finite, even for a top event that is impossible or certain."""
-    return load.clip(SMALLEST_LOAD, LARGEST_LOAD)
-
-
-def log_load(load: Floats) -> Floats:
-    return np.log(finite_load(load))
-
-
-def non_dominated(cost: Floats, load: Floats) -> Ints:
-    """Indices of the points that no other beats, cheapest first; of equals, the first."""
-    order = np.lexsort((load, cost))
-    best_so_far = np.minimum.accumulate(load[order])
-    return np.concatenate([order[:1], order[1:][best_so_far[1:] < best_so_far[:-1]]])
-
-
 class Archive:
-    """Cheapest first, so loads fall."""
+    """Cheapest first, so loads fall. A *point* is an index, and holds only until the next `add`."""
 
-    def __init__(self, space: Space, unit_cost: float) -> None:
-        self.space = space
+    def __init__(self, objective: Objective) -> None:
+        self.objective = objective
         self.cost: Floats = np.empty(0)
         self.load: Floats = np.empty(0)
-        self.unit_cost = unit_cost
         self._least_load = np.inf
         # Separate rows, so that an insertion copies no other schedule's genes.
         self._genes: list[Ints] = []
-        self._gene_type = np.min_scalar_type(space.counts.max())
+        self._most_loads = np.array([limit.most_load for limit in objective.limits])
+        self.least_limit_loads: Floats = np.full(len(objective.limits), np.inf)
+        """For each limit, the best that any schedule has reached."""
+        self.nearest_miss: Ints = np.empty(0, dtype=np.int64)
+        """The genes whose worst ratio is lowest: what to offer if the archive stays empty."""
+        self._nearest_ratio = np.inf
 
     def __len__(self) -> int:
         return len(self.cost)
 
-    def add(self, genes: Ints) -> tuple[Floats, Floats]:
-        """Evaluate schedules, keep those that deserve it, and give each one's cost and load."""
-        cost, load = self.space.figures(genes)
+    def add(self, genes: Ints) -> Figures:
+        """Evaluate schedules, keep those that deserve it, and give the figures of all."""
+        figures = self.objective.figures(genes)
+        if not self.objective.limits:
+            self._merge(genes, figures.cost, figures.load)
+        elif len(genes):
+            self._note_misses(genes, figures.limit_loads)
+            within = (figures.limit_loads <= self._most_loads).all(axis=1)
+            self._merge(genes[within], figures.cost[within], figures.load[within])
+        return figures
+
+    def _merge(self, genes: Ints, cost: Floats, load: Floats) -> None:
+        if not len(genes):
+            return
         old = len(self)
         self.cost, self.load = np.append(self.cost, cost), np.append(self.load, load)
-        kept = non_dominated(self.cost, self.load)
-        # Near the safest end, large sums can buy gains that are mere rounding. Those are ties.
+        kept = undominated(self.cost, self.load)
+        # At the safest end, a dearer schedule may be safer by rounding alone. Drop those.
         self._least_load = min(self._least_load, self.load[kept[-1]])
         kept = kept[: 1 + np.argmax(self.load[kept] <= self._least_load * (1 + TIE))]
         self.cost, self.load = self.cost[kept], self.load[kept]
+        gene_type = np.min_scalar_type(genes.max())
         self._genes = [
-            self._genes[i] if i < old else genes[i - old].astype(self._gene_type)
-            for i in kept.tolist()
+            self._genes[i] if i < old else genes[i - old].astype(gene_type) for i in kept.tolist()
         ]
-        return cost, load
+
+    def _note_misses(self, genes: Ints, limit_loads: Floats) -> None:
+        self.least_limit_loads = np.minimum(self.least_limit_loads, limit_loads.min(axis=0))
+        worst = limit_ratios(limit_loads, self.objective.limits).max(axis=1)
+        if worst.min() < self._nearest_ratio:
+            self._nearest_ratio, self.nearest_miss = worst.min(), genes[worst.argmin()].copy()
 
     @property
     def unavailability(self) -> Floats:
-        return self.space.evaluator.unavailability_of(self.load)
+        return self.objective.unavailability_of(self.load)
 
     def compact_genes(self, points: Ints) -> Ints:
         return np.array([self._genes[point] for point in points.tolist()])
@@ -75,13 +78,14 @@ class Archive:
     def load_limits(self, points: Ints) -> Floats:
         """The most load that a schedule can have and still be reported as no less safe."""
         reported = self.unavailability[points] * (1 + 1e-11)
-        limit = self.space.evaluator.load_of(np.where(reported < 1, reported, 0.0))
+        limit = self.objective.load_of(np.where(reported < 1, reported, 0.0))
         return np.where(reported < 1, limit, np.inf)
 
     def spending(self, cost: Floats) -> Floats:
         """Cost above the unit costs, the scale for all tolerances. It is kept above zero."""
-        floor = 1e-6 * (self.cost[-1] - self.unit_cost) + 1e-15 * self.unit_cost + 1e-300
-        return (cost - self.unit_cost).clip(min=floor)
+        unit_cost = self.objective.unit_cost
+        most = self.cost[-1] - unit_cost if len(self) else 0.0
+        return (cost - unit_cost).clip(min=1e-6 * most + 1e-15 * unit_cost + 1e-300)
 
     def cheapest_within(self, load: Floats) -> Floats:
         """The lowest cost known at each load or below; infinite where none is that safe."""
@@ -90,7 +94,7 @@ class Archive:
     def positions(self) -> Floats:
         """Distance along the front, in the logarithms of spending and of load."""
         dearer, safer = np.diff(np.log(self.spending(self.cost))), -np.diff(log_load(self.load))
-        # A leap from or to zero has no points in it, and must not draw the effort.
+        # Steps are capped: one from or to zero is huge in logarithms, yet holds no point to visit.
         return np.cumsum(np.append(0.0, (dearer + safer / 2).clip(max=0.2)))
 
     def spread(self, points: Ints, count: int, offset: float = 0.5) -> Ints:
@@ -102,7 +106,7 @@ class Archive:
         return np.unique(points[np.searchsorted(position, wanted).clip(max=len(points) - 1)])
 
     def prices(self, points: Ints) -> Floats:
-        """What a unit of load costs at each point, from the front's slope around it."""
+        """The *price* at each point: what one unit less of load costs, by the front's slope."""
         position, logs = self.positions(), log_load(self.load)
         last = len(self) - 1
         before = (np.searchsorted(position, position[points] - 0.04) - 1).clip(0, last)

@@ -1,9 +1,9 @@
-"""Lower bounds on cost within boxes, which allow each component only a range of its options.
+"""Lower bounds on cost within boxes. A *box* allows each component only a range of its options.
 
 For any tangent of the relaxation and any price p >= 0, a schedule in the box whose load is at most
 L costs at least
 
-    sum over components of min over allowed options (cost + p usage)  +  p (offset - L)
+    sum over components of min over allowed options (cost + p load term)  +  p (offset - L)
 
 which is a line in L. Heuristics here choose only where to look; every line kept is a valid bound.
 """
@@ -16,13 +16,15 @@ import numpy as np
 
 from systemplan.common import Bools, Floats, Ints
 from systemplan.planning.archive import HIGHEST_PRICE
-from systemplan.planning.relaxation import Mixture, Relaxation, Tangent, chosen
+from systemplan.planning.other_limits import OtherLimits
+from systemplan.planning.relaxation import ROUNDING, Mixture, Relaxation, Tangent, chosen
 
-# Until the right price is bracketed, each try moves further; the last only sets the next start.
+# Each try multiplies or divides the price by the next of these, until prices too high and too low
+# are both known. The price after the last try is where the next search starts.
 _PRICE_FACTORS = (1.1, 1.5, 8.0, 8.0)
 _STEEPEST_FALL = 2.0
-ROUNDING = 1e-12
-# Against the cost that mixing hides, the weight of the step that tips the load over its limit.
+# In choosing where to split, the weight of a component whose choice decides whether the load aimed
+# at is met. A component that mixes options has weight 1.
 _TIPPING_WEIGHT = 0.05
 
 
@@ -30,15 +32,21 @@ _TIPPING_WEIGHT = 0.05
 class Boxes:
     """Every field has a row for each box."""
 
-    cell: Ints
+    stretch: Ints
+    """The stretch of the front that the box serves."""
     low: Ints
     high: Ints
+    """With `low`, each component's first and last allowed option."""
     logs: Floats
     """The relaxation's latest point in the box."""
     price: Floats
+    """The latest price tried: cost per unit of load."""
+    limit_prices: Floats
+    limit_strides: Floats
+    """With `limit_prices`, the state of the search for the other limits' prices."""
     intercept: Floats
     slope: Floats
-    """With `intercept`, the best line found for each of the cell's sample loads."""
+    """With `intercept`, the best line found for each of the stretch's sample loads."""
     branch: Ints
     """A component, and the last option of the lower half to split it into; -1 if none is left."""
 
@@ -53,7 +61,7 @@ class Boxes:
         """Each box split in two. Both halves keep its lines, which hold for them too."""
         halves = self.joined(self)
         component, last = self.branch.T
-        lower = np.arange(len(self.cell))
+        lower = np.arange(len(self.stretch))
         upper = lower + len(lower)
         halves.high[lower, component] = last
         halves.low[upper, component] = last + 1
@@ -62,7 +70,14 @@ class Boxes:
         return halves
 
 
-def tighten(boxes: Boxes, loads: Floats, aim: Floats, relaxation: Relaxation, steps: int) -> Ints:
+def tighten(
+    boxes: Boxes,
+    loads: Floats,
+    aim: Floats,
+    relaxation: Relaxation,
+    others: OtherLimits,
+    steps: int,
+) -> Ints:
     """Raise the boxes' lines, in place, at their sample `loads`, and above all at `aim`.
 
     Gives the genes of a promising schedule in each box.
@@ -70,12 +85,16 @@ def tighten(boxes: Boxes, loads: Floats, aim: Floats, relaxation: Relaxation, st
     space = relaxation.space
     option = np.arange(space.cost.shape[1])
     inside = (boxes.low.T[..., None] <= option) & (option <= boxes.high.T[..., None])
-    cost = np.where(inside, space.cost[:, None, :], np.inf)
+    own_cost = np.where(inside, space.cost[:, None, :], np.inf)
     logs = boxes.logs.transpose(1, 0, 2)
     for _ in range(steps):
         tangent = relaxation.tangent(logs)
+        cost, extra_slope = own_cost, None
+        if surcharge := others.surcharge(logs, boxes.limit_prices * others.convex):
+            cost, extra_slope = own_cost + surcharge.cost, surcharge.slope
+            others.adjust(boxes.limit_prices, boxes.limit_strides, surcharge)
         risky, safe = _search_prices(boxes, loads, aim, tangent, cost)
-        mixture = relaxation.step(tangent, cost, boxes.price)
+        mixture = relaxation.step(tangent, cost, boxes.price, extra_slope)
         logs = relaxation.logs_between(mixture)
     boxes.logs[:] = logs.transpose(1, 0, 2)
     _choose_branch(boxes, relaxation, mixture, risky, safe)
@@ -94,20 +113,21 @@ def _search_prices(
     choices = np.zeros((2, *cost.shape[:2]), dtype=np.int64)
     lowest = boxes.price / _STEEPEST_FALL
     for factor in _PRICE_FACTORS:
-        score = tangent.usage * boxes.price[:, None]
+        score = tangent.load_terms * boxes.price[:, None]
         score += cost
         choice = score.argmin(axis=2)
-        usage = chosen(tangent.usage, choice)
-        total, load = chosen(cost, choice).sum(axis=0), usage.sum(axis=0) + tangent.offset
-        doubt = ROUNDING * (np.abs(usage).sum(axis=0) + 10 * tangent.load)
-        _keep_if_higher(boxes, loads, total * (1 - ROUNDING) + boxes.price * (load - doubt))
+        terms = chosen(tangent.load_terms, choice)
+        total, load = chosen(cost, choice).sum(axis=0), terms.sum(axis=0) + tangent.offset
+        margin = ROUNDING * (np.abs(terms).sum(axis=0) + 10 * tangent.load)
+        _keep_if_higher(boxes, loads, total * (1 - ROUNDING) + boxes.price * (load - margin))
 
         side = (load <= aim).astype(int)
         spent[side, rows], used[side, rows], choices[side, :, rows] = total, load, choice.T
         crossing = (spent[1] - spent[0]) / (used[0] - used[1])
         onward = np.where(side, boxes.price / factor, boxes.price * factor)
         boxes.price[:] = np.where(crossing > 0, crossing, onward).clip(max=HIGHEST_PRICE)
-    # A tangent promises too much far from where it touches, and would talk the price down.
+    # Far from its point a tangent understates the load, so the aim seems to be met at too low a
+    # price. The price may therefore fall only so far before a new tangent is taken.
     np.maximum(boxes.price, lowest, out=boxes.price)
     return np.where(np.isnan(spent)[:, None, :], choice, choices)
 
@@ -123,7 +143,7 @@ def _keep_if_higher(boxes: Boxes, loads: Floats, intercept: Floats) -> None:
 def _choose_branch(
     boxes: Boxes, relaxation: Relaxation, mixture: Mixture, risky: Ints, safe: Ints
 ) -> None:
-    """Split the component whose mixing of options hides the most cost."""
+    """Split the component whose mixing of options lowers the bound most, by estimate."""
     space = relaxation.space
 
     def cost_between(one: Ints, other: Ints) -> Floats:
@@ -135,7 +155,7 @@ def _choose_branch(
         [
             mixing * cost_between(mixture.near, mixture.far),
             _TIPPING_WEIGHT * cost_between(risky, safe),
-            # The last resort keeps a box open while any component still has a choice.
+            # If all else scores zero, split the widest range: only a lone schedule stays whole.
             1e-200 * (boxes.high - boxes.low),
         ]
     )

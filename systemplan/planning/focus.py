@@ -23,7 +23,7 @@ def last_as_cheap(archive: Archive, cost: float) -> int:
 
 @dataclass(frozen=True)
 class Focus:
-    """A bracket, and a baseline's cost and unavailability."""
+    """The *bracket* (a limit and a budget), and a baseline's cost and unavailability."""
 
     max_unavailability: float | None = None
     max_cost: float | None = None
@@ -42,8 +42,8 @@ class Focus:
         first, last = sorted(self.edges(archive))
         return np.arange(max(first - 1, 0), min(last + 2, len(archive)))
 
-    def chief_points(self, archive: Archive) -> Ints:
-        """The points that will be recommended, or set against the baseline."""
+    def key_points(self, archive: Archive) -> Ints:
+        """The *key* points, which users act on: those that will be recommended or compared."""
         cost, unavailability = self.baseline or (None, None)
         limits = [u for u in (self.max_unavailability, unavailability) if u is not None]
         budgets = [c for c in (self.max_cost, cost) if c is not None]

@@ -11,6 +11,7 @@ import numpy as np
 from systemplan.common import Floats, Ints
 from systemplan.maintenance.programme import Programme
 from systemplan.model.schedule import Schedule
+from systemplan.model.schedule_basis import ScheduleBasis
 
 THINNING = 5e-4
 """A point is dropped only if a safer one costs at most this share of its maintenance cost more."""
@@ -18,28 +19,61 @@ THINNING = 5e-4
 
 @dataclass(frozen=True)
 class FrontPoint:
+    """One schedule of a `Front`, with its figures.
+
+    Attributes:
+        cost: The expected cost over the risk time, in the model's currency, unit costs included.
+        unavailability: The planning figure of the plan's hazard, from 0 to 1.
+        cost_lower_bound: No schedule of the options offered, within the other hazards' limits, has
+            a planning figure this low for less. None where nothing is proven. It speaks of the
+            plan's evaluator: see `Plan.approximation_warnings`.
+        gap: The most that could still be saved, as a share of the bound less the unit costs: 0.01
+            is 1%. Infinite if the bound proves no spending necessary; None without a bound.
+        schedule: Each component's programme, for `check` or `simulate`.
+
+    Examples:
+        >>> brake = systemplan.load("models/awbs.xml")
+        >>> point = systemplan.plan(brake, allowed_comis=[4, 16]).knee
+        >>> point.cost_lower_bound <= point.cost, point.schedule["BSCU"].comi in (4, 16)
+        (True, True)
+    """
+
     cost: float
     unavailability: float
     cost_lower_bound: float | None
-    """No schedule of the options offered is this safe for less. None where nothing is proven."""
     gap: float | None
-    """The most that could still be saved, as a share of the bound less the unit costs."""
     schedule: Schedule = field(repr=False)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Front(Sequence[FrontPoint]):
-    """A sequence of `FrontPoint`, cheapest first. The arrays give one figure for all at once."""
+    """The best trade-offs found: a sequence of `FrontPoint`, each dearer and safer than the last.
+
+    An index gives a point, and a slice a shorter front. The arrays give one figure for all points.
+
+    Attributes:
+        costs: Each point's `FrontPoint.cost`, rising.
+        unavailabilities: Each point's `FrontPoint.unavailability`, falling.
+        cost_lower_bounds: Each point's `FrontPoint.cost_lower_bound`, or None if none is proven.
+        unit_cost: The part of every cost that no schedule changes.
+        options: By component, the programmes that the points choose from.
+        genes: A row for each point and a column for each component: an index into its `options`.
+        basis: The settings that the schedules were made for.
+
+    Examples:
+        >>> brake = systemplan.load("models/awbs.xml")
+        >>> front = systemplan.plan(brake, allowed_comis=[4, 16]).front
+        >>> front[0].cost < front[-1].cost, len(front.shortened(5))
+        (True, 5)
+    """
 
     costs: Floats
     unavailabilities: Floats
     cost_lower_bounds: Floats | None
     unit_cost: float
-    """The part of every cost that no schedule changes."""
     options: Mapping[str, Sequence[Programme]]
-    """Each component's programmes."""
     genes: Ints
-    """A row a point and a column a component: the index into its `options`."""
+    basis: ScheduleBasis | None = None
 
     def __len__(self) -> int:
         return len(self.costs)
@@ -59,14 +93,17 @@ class Front(Sequence[FrontPoint]):
 
     @property
     def gaps(self) -> Floats | None:
-        """Each point's `FrontPoint.gap`; infinite if the bound proves no spending necessary."""
+        """Each point's `FrontPoint.gap`, or None if no bound is proven."""
         if self.cost_lower_bounds is None:
             return None
         return _gap(self.costs, self.cost_lower_bounds, self.unit_cost)
 
     @property
     def knee(self) -> int:
-        """The point furthest below the line between the ends, in cost and log unavailability."""
+        """The index of the point past which safety gets dear.
+
+        It lies furthest below the line between the ends, in cost and log unavailability.
+        """
         if len(self) < 3:
             return len(self) - 1
         positive = self.unavailabilities[self.unavailabilities > 0]
@@ -76,7 +113,9 @@ class Front(Sequence[FrontPoint]):
 
     def _point(self, index: int) -> FrontPoint:
         chosen = zip(self.options.items(), self.genes[index].tolist(), strict=True)
-        schedule = Schedule({name: programmes[gene] for (name, programmes), gene in chosen})
+        schedule = Schedule(
+            {name: programmes[gene] for (name, programmes), gene in chosen}, basis=self.basis
+        )
         cost, bound, gap = self.costs[index], None, None
         if self.cost_lower_bounds is not None:
             bound = float(self.cost_lower_bounds[index])
@@ -94,7 +133,11 @@ class Front(Sequence[FrontPoint]):
         )
 
     def shortened(self, count: int) -> Front:
-        """At most `count` points, at least 3: the ends, the knee and others evenly between."""
+        """A front of fewer points: the ends, the knee, and others spread evenly between.
+
+        Args:
+            count: The most points to keep. The ends and the knee stay even if it is below 3.
+        """
         if len(self) <= count:
             return self
         place = np.log(

@@ -1,7 +1,7 @@
-"""Improving the front by moves that the gradient predicts will pay.
+"""Improving the front by moves that the objective predicts will pay.
 
-The load is close to linear in any one component's unavailabilities, so one gradient predicts
-hundreds of neighbouring schedules. Only those predicted to join the front are evaluated.
+One pricing of a schedule's single changes predicts hundreds of its neighbours. Only those predicted
+to join the front are evaluated. Each component's options must be listed cheapest first.
 """
 
 from __future__ import annotations
@@ -16,13 +16,15 @@ import numpy as np
 
 from systemplan.assessment.batches import batches
 from systemplan.common import Bools, Floats, Ints
-from systemplan.planning.archive import Archive, finite_load, non_dominated
-from systemplan.planning.space import Space
+from systemplan.maintenance.dominance import undominated
+from systemplan.planning.archive import Archive
+from systemplan.planning.objective import Changes, finite_load, option_counts
 
 _SUBSET_MOVES = 8
 _PAIRED_MOVES = 22
 _CHAINED_MOVES = 96
-_STRETCH = 5e-4
+_BAND = 5e-4
+_LIMIT_PRICE_NOISE = 0.3
 
 
 class _Moves(NamedTuple):
@@ -32,7 +34,7 @@ class _Moves(NamedTuple):
     cost: Floats
     relative_load: Floats
     loss: Floats
-    """Cost plus priced load: how far the move leaves the front's slope. Infinite for no move."""
+    """The extra cost plus the priced extra loads; low is promising. Infinite for no move."""
 
 
 @dataclass(frozen=True)
@@ -44,21 +46,30 @@ class _Neighbours:
     patterns: Floats
     extra_cost: Floats
     load_factor: Floats
+    within_limits: Bools
 
     @staticmethod
-    def of(moves: _Moves, rank: Floats, most: int, combine: Callable[[int], Floats]) -> _Neighbours:
+    def of(
+        moves: _Moves, rank: Floats, most: int, combine: Callable[[int], Floats], changes: Changes
+    ) -> _Neighbours:
         components = np.argsort(rank, axis=1)[:, :most]
         patterns = combine(components.shape[1])
-        # Multiplying the changes errs on the safe side. Added, a few large gains would promise a
-        # load of zero, and crowd out every honest neighbour.
+        # The moves' effects are multiplied. If they were added, a few large gains would predict a
+        # load of zero, and those neighbours would seem to beat all the realistic ones.
         change = np.take_along_axis(moves.relative_load, components, axis=1)
         log_factor = _combined(np.log1p(change.clip(-1 + 1e-12, 1e6)), patterns)
+        options = np.take_along_axis(moves.option, components, axis=1)
+        added = changes.ratio[np.arange(len(options))[:, None], components, options]
+        within_limits = np.ones(log_factor.shape, dtype=bool)
+        for column, now in enumerate(changes.ratio_now.T):
+            within_limits &= now[:, None] + _combined(added[..., column], patterns) <= 1 + 1e-9
         return _Neighbours(
             components,
-            np.take_along_axis(moves.option, components, axis=1),
+            options,
             patterns,
             _combined(np.take_along_axis(moves.cost, components, axis=1), patterns),
             np.exp(log_factor.clip(max=50)),
+            within_limits,
         )
 
     def apply(self, genes: Ints, which: Ints) -> Ints:
@@ -86,15 +97,32 @@ def _pairs(moves: int) -> Floats:
     return np.asarray(np.eye(moves)[pairs].max(axis=1))
 
 
-def improve(archive: Archive, points: Ints, evaluations: int, random: np.random.Generator) -> None:
-    """Evaluate the most promising neighbours of the archive's `points`."""
+def improve(
+    archive: Archive,
+    points: Ints,
+    limit_prices: Floats,
+    evaluations: int,
+    random: np.random.Generator,
+) -> None:
+    """Evaluate the most promising neighbours of the archive's `points`.
+
+    `limit_prices` has, for each point and other limit, the cost of lowering its ratio by 1.
+    """
     genes, prices = archive.genes(points), archive.prices(points)
     cost, load = archive.cost[points, None], finite_load(archive.load[points, None])
-    for rows in batches(len(points), archive.space.cost.size):
-        groups = _neighbours(*_moves(archive.space, genes[rows], load[rows], prices[rows]), random)
+    limit_prices = limit_prices * random.lognormal(0.0, _LIMIT_PRICE_NOISE, limit_prices.shape)
+    counts = option_counts(archive.objective)
+    for rows in batches(len(points), len(counts) * counts.max() * (1 + limit_prices.shape[1])):
+        changes = archive.objective.price_changes(genes[rows])
+        loss = changes.load * prices[rows, None, None] + changes.cost
+        if limit_prices.size:
+            loss += np.einsum("rckl,rl->rck", changes.ratio, limit_prices[rows])
+        up, down = _moves(changes, loss, genes[rows], counts, load[rows])
+        groups = _neighbours(up, down, changes, random)
+        costs = [np.where(g.within_limits, cost[rows] + g.extra_cost, np.inf) for g in groups]
         best = _most_promising(
             archive,
-            np.concatenate([(cost[rows] + group.extra_cost).ravel() for group in groups]),
+            np.concatenate([predicted.ravel() for predicted in costs]),
             np.concatenate([(load[rows] * group.load_factor).ravel() for group in groups]),
         )[: max(1, evaluations * len(genes[rows]) // len(points))]
         edges = itertools.pairwise(np.cumsum([0, *(group.extra_cost.size for group in groups)]))
@@ -105,30 +133,28 @@ def improve(archive: Archive, points: Ints, evaluations: int, random: np.random.
         archive.add(np.concatenate(found))
 
 
-def _moves(space: Space, genes: Ints, now: Floats, prices: Floats) -> tuple[_Moves, _Moves]:
+def _moves(
+    changes: Changes, loss: Floats, genes: Ints, counts: Ints, load: Floats
+) -> tuple[_Moves, _Moves]:
     """Each component's best dearer option, and its best cheaper one."""
-    down = space.pick(space.unavailability, genes)
-    _, gradient = space.evaluator.load_with_gradient(space.probabilities(down))
-    gradient = np.nan_to_num(space.by_mode(gradient), posinf=0.0, neginf=0.0)
-    load = np.einsum("rcm,ckm->rck", gradient, space.unavailability)
-    score = load * prices[:, None, None] + space.cost
 
     def at(values: Floats, options: Ints) -> Floats:
         return np.take_along_axis(values, options[..., None], axis=2)[..., 0]
 
     def best(allowed: Bools) -> _Moves:
-        masked = np.where(allowed, score, np.inf)
+        masked = np.where(allowed, loss, np.inf)
         new = masked.argmin(axis=2)
-        loss = at(masked, new) - at(score, genes)
-        new = np.where(np.isfinite(loss), new, genes)
-        cost = space.pick(space.cost, new) - space.pick(space.cost, genes)
-        return _Moves(new, cost, (at(load, new) - at(load, genes)) / now, loss)
+        least = at(masked, new)
+        new = np.where(np.isfinite(least), new, genes)
+        return _Moves(new, at(changes.cost, new), at(changes.load, new) / load, least)
 
-    option, current = np.arange(space.cost.shape[1]), genes[..., None]
-    return best((option > current) & (option < space.counts[:, None])), best(option < current)
+    option, current = np.arange(loss.shape[2]), genes[..., None]
+    return best((option > current) & (option < counts[:, None])), best(option < current)
 
 
-def _neighbours(up: _Moves, down: _Moves, random: np.random.Generator) -> list[_Neighbours]:
+def _neighbours(
+    up: _Moves, down: _Moves, changes: Changes, random: np.random.Generator
+) -> list[_Neighbours]:
     """Few moves in every combination, more in pairs, and long chains along the front."""
 
     def noisy(loss: Floats) -> Floats:
@@ -139,22 +165,22 @@ def _neighbours(up: _Moves, down: _Moves, random: np.random.Generator) -> list[_
     for most, combine in ((_SUBSET_MOVES, _subsets), (_PAIRED_MOVES, _pairs)):
         go_up = noisy(up.loss) < noisy(down.loss)
         moves = _Moves._make(np.where(go_up, *both) for both in zip(up, down, strict=True))
-        groups.append(_Neighbours.of(moves, noisy(moves.loss), most, combine))
+        groups.append(_Neighbours.of(moves, noisy(moves.loss), most, combine, changes))
     for moves in (up, down):
         loss_a_cost = moves.loss / (np.abs(moves.cost) + 1e-30)
-        groups.append(_Neighbours.of(moves, loss_a_cost, _CHAINED_MOVES, np.tri))
+        groups.append(_Neighbours.of(moves, loss_a_cost, _CHAINED_MOVES, np.tri, changes))
     return groups
 
 
 def _most_promising(archive: Archive, cost: Floats, load: Floats) -> Ints:
     """The neighbours predicted to join the front, those that add most to it first."""
     hopeful = np.flatnonzero(cost * (1 + 1e-12) < archive.cheapest_within(load * (1 + 1e-12)))
-    hopeful = hopeful[non_dominated(cost[hopeful], load[hopeful])]
+    hopeful = hopeful[undominated(cost[hopeful], load[hopeful])]
     saving = archive.cheapest_within(load[hopeful]) - cost[hopeful]
     spending = archive.spending(cost[hopeful])
     order = np.argsort(-saving / spending, kind="stable")
-    # Taking each stretch of the front in turn stops one wide gap from using every evaluation.
-    stretch = np.floor(np.log(spending[order]) / _STRETCH)
-    by_stretch = np.argsort(stretch, kind="stable")
-    turn = np.arange(len(order)) - np.searchsorted(stretch[by_stretch], stretch[by_stretch])
-    return hopeful[order[by_stretch[np.lexsort((by_stretch, turn))]]]
+    # Narrow bands of spending take turns, or one wide gap in the front would use every evaluation.
+    band = np.floor(np.log(spending[order]) / _BAND)
+    by_band = np.argsort(band, kind="stable")
+    turn = np.arange(len(order)) - np.searchsorted(band[by_band], band[by_band])
+    return hopeful[order[by_band[np.lexsort((by_band, turn))]]]

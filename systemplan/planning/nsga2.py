@@ -15,7 +15,8 @@ from pymoo.core.termination import NoTermination
 from pymoo.operators.crossover.ux import UniformCrossover
 
 from systemplan.common import Bools, Ints
-from systemplan.planning.archive import Archive, log_load
+from systemplan.planning.archive import Archive
+from systemplan.planning.objective import limit_ratios, log_load, option_counts
 
 # pymoo prints this notice to standard output, where it would corrupt --json.
 Config.warnings["not_compiled"] = False
@@ -26,14 +27,19 @@ _MATING_TRIES = 3
 
 class _Schedules(Problem):  # type: ignore[misc]
     def __init__(self, archive: Archive) -> None:
-        counts = archive.space.counts
-        super().__init__(n_var=len(counts), n_obj=2, xl=0, xu=counts - 1, vtype=int)
+        counts = option_counts(archive.objective)
+        limits = len(archive.objective.limits)
+        super().__init__(
+            n_var=len(counts), n_obj=2, n_ieq_constr=limits, xl=0, xu=counts - 1, vtype=int
+        )
         self._archive = archive
 
     def _evaluate(self, genes: Ints, out: dict[str, Any], *_: Any, **__: Any) -> None:
-        cost, load = self._archive.add(genes.astype(np.int64))
+        cost, load, limit_loads = self._archive.add(genes.astype(np.int64))
         # Crowding in the logarithm spreads the population over every decade of unavailability.
         out["F"] = np.column_stack([cost, log_load(load)])
+        if limits := self._archive.objective.limits:
+            out["G"] = log_load(limit_ratios(limit_loads, limits))
 
 
 class _RandomReset(Mutation):  # type: ignore[misc]
@@ -62,7 +68,7 @@ def generations(
     archive: Archive, population: int, random: np.random.Generator, seeds: Ints | None = None
 ) -> Iterator[None]:
     """Run one generation a step, adding to `archive`. `seeds` replace the random start."""
-    counts = archive.space.counts
+    counts = option_counts(archive.objective)
     start = random.integers(counts, size=(population, len(counts))) if seeds is None else seeds
     algorithm = NSGA2(
         pop_size=population,

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
-
-import numpy as np
+from collections.abc import Collection, Mapping
 
 from systemplan.assessment.assessor import Assessor
+from systemplan.assessment.checking import _with_unchecked
+from systemplan.assessment.limits import checked_limits, hazard_limits
 from systemplan.assessment.results import Check
 from systemplan.assessment.scheduled import ScheduledSystem
-from systemplan.assessment.solved import hazard_limits, solve_hazards
-from systemplan.common import Ints, Progress, no_progress
-from systemplan.errors import Problem
-from systemplan.faulttree.evaluator import EVALUATORS, Evaluator, EvaluatorName
+from systemplan.assessment.solved import solve_within_budget
+from systemplan.common import Progress, no_progress
+from systemplan.errors import TooLargeError
+from systemplan.faulttree.evaluator import EVALUATORS, EvaluatorName
 from systemplan.faulttree.synthesis import fault_tree
 from systemplan.maintenance.parameters import (
     convert,
@@ -24,16 +23,18 @@ from systemplan.maintenance.parameters import (
     whole_number,
     within,
 )
-from systemplan.model.options import Options, Part, own_probabilities, parts_of, unscheduled_cost
+from systemplan.model.options import parts_of
 from systemplan.model.schedule import Choice, Schedule
 from systemplan.model.system import System
-from systemplan.planning.archive import TIE, Archive
-from systemplan.planning.focus import Focus, first_as_safe, last_as_cheap
-from systemplan.planning.front import Front, FrontPoint, distinct, thinned
+from systemplan.planning import cautions
+from systemplan.planning.focus import Focus
 from systemplan.planning.restrictions import Restrictions
-from systemplan.planning.results import Baseline, Plan
-from systemplan.planning.search import Method, Outcome, Search, Settings
+from systemplan.planning.results import Plan
+from systemplan.planning.search import Search
+from systemplan.planning.settings import Method, Settings
+from systemplan.planning.shut_out import better_options_shut_out
 from systemplan.planning.space import Space
+from systemplan.planning.surroundings import Surroundings, binding
 from systemplan.planning.unreachable import UnreachableError
 
 
@@ -44,6 +45,7 @@ def plan(
     evaluator: EvaluatorName = "esary-proschan",
     as_published: bool = False,
     max_unavailability: float | None = None,
+    limits: Mapping[str, float] | None = None,
     max_cost: float | None = None,
     baseline: Mapping[str, Choice] | None = None,
     fixed: Mapping[str, Choice] | None = None,
@@ -59,80 +61,115 @@ def plan(
     node_budget: int | None = None,
     progress: Progress = no_progress,
 ) -> Plan:
-    """The schedules that best trade cost against the unavailability of the hazard `top`.
+    """Find the schedules that best trade cost against one hazard's unavailability.
 
-    `max_unavailability` (by default the hazard's own limit) and `max_cost` bracket the front;
-    `UnreachableError` says that no schedule was found inside. `baseline` is a schedule to compare
-    with. `fixed` sets some components' programmes, `allowed_comis` lists the intervals that the
-    rest may use, and `max_intervals` caps single components. `max_points` shortens the front.
+    Every schedule on the front keeps every hazard and component within its limit, by the planning
+    figure. The one exception is another hazard that is past the node budget: it is named in
+    `Plan.warnings` and `Plan.check.unchecked`, and `Plan.check.passed` is false.
 
-    `effort` scales the work of the method `auto`; `certify=False` skips the lower bound.
+    Args:
+        system: The model, from `load`. It needs maintenance data, a risk time and a base interval.
+        top: The hazard, or any named gate, to trade against cost. Needed if there are several.
+        evaluator: How component figures combine: ``"esary-proschan"`` or ``"rare-event"``, which
+            overstate, or ``"exact"``, which gets no lower bound.
+        as_published: Follow Nggada's paper: every component needs a PM, and the figures of
+            imperfect PM end at the last one.
+        max_unavailability: A limit from 0 to 1 for `top`, in place of the model's. 1 lifts it.
+        limits: Limits from 0 to 1 by the name of a hazard or gate, in place of the model's.
+        max_cost: The highest expected cost over the risk time, in the model's currency.
+        baseline: A schedule to compare with, such as today's, in any form that `check` takes.
+        fixed: The schedule of some components, which the search leaves as it is.
+        allowed_comis: The only PM intervals that the other components may use, as whole numbers of
+            base intervals. This rules out having no PM.
+        max_intervals: By component, the longest time without a PM, in the model's time unit.
+        max_points: Shorten the front to this many points, at least 3. The ends and knee stay.
+        method: ``"auto"`` tries every schedule if there are few, and otherwise combines several
+            searches. ``"nsga2"`` is the published genetic algorithm alone.
+        seed: Of the random choices. On one machine the same seed gives the same plan.
+        population: The schedules in each generation of NSGA-II.
+        generations: How many generations NSGA-II runs. ``"auto"`` stops sooner if it stalls.
+        effort: Multiplies the work of ``"auto"`` on the front and on its bound.
+        certify: Whether to prove a lower bound on the cost of each point.
+        node_budget: The most decision-diagram nodes to hold for one hazard.
+        progress: Called with the stage, the steps done, and the steps in all or None.
+
+    Returns:
+        The front, the schedule recommended from it, and that schedule's check. Read
+        `Plan.warnings`: they say where the planning figure misleads.
+
+    Raises:
+        UnreachableError: No schedule was found within the limits and the budget.
+        InputError: An argument is out of range or names nothing, the restrictions leave a
+            component no option, or the model lacks data.
+        TooLargeError: `top` cannot be solved within `node_budget`.
+
+    Examples:
+        >>> brake = systemplan.load("models/awbs.xml")
+        >>> result = systemplan.plan(brake, max_unavailability=0.01, allowed_comis=[4, 16])
+        >>> result.recommended.unavailability <= 0.01, result.check.passed
+        (True, True)
     """
     settings = Settings(method, seed, population, generations, effort, certify)
     evaluator = convert("evaluator", evaluator, one_of(*EVALUATORS))
-    hazard = system.hazard(top)
-    limit = hazard.max_unavailability if max_unavailability is None else max_unavailability
-    limit = convert("max_unavailability", limit, optional(fraction))
+    max_unavailability = convert("max_unavailability", max_unavailability, optional(fraction))
     max_cost = convert("max_cost", max_cost, optional(not_negative))
     max_points = convert("max_points", max_points, optional(within(whole_number, at_least=3)))
-    restrictions = Restrictions(Schedule.of(fixed or {}), allowed_comis, dict(max_intervals or {}))
+    top = system.with_top(top).hazard(top).name
+    system = system.with_top(top, *checked_limits(limits))
+    in_force = hazard_limits(system, top, max_unavailability, limits)
 
     parts = parts_of(system, as_published)
+    fixed = Schedule.of(fixed or {}).applied_to(system, as_published)
+    restrictions = Restrictions(fixed, allowed_comis, dict(max_intervals or {}))
     tables, warnings = restrictions.option_tables(parts)
     current = None if baseline is None else ScheduledSystem.of(system, baseline, as_published)
-    tree, limits = fault_tree(system), hazard_limits(system, hazard.name, limit)
-    hazards, notes = solve_hazards(system, tree, limits, evaluator, node_budget, progress)
+    tree = fault_tree(system)
+    hazards, notes, unchecked = solve_within_budget(
+        system, tree, in_force, evaluator, node_budget, progress
+    )
+    if unchecked and unchecked[0].leads:
+        raise TooLargeError(unchecked[0].reason)
     assessor = Assessor(tree, hazards, notes, "planning", None, progress)
-    solution = hazards[0].solution
-    space = _space(system, parts, tables, solution.evaluator(evaluator))
     today = None if current is None else assessor.assess(current)
-    focus = Focus(limit, max_cost, None if today is None else (today.cost, today.unavailability))
-    unit_cost = sum(component.unit_cost for component in system.components.values())
-    archive = Archive(space.pruned() if settings.method == "auto" else space, unit_cost)
-    if current is not None and settings.method == "auto":
-        _start_from(current, archive)
-    found = _Found(archive, Search(archive, settings, focus, progress).run(), parts)
 
-    whole = found.front(found.within(focus, thin=settings.method == "auto"))
-    front = whole.shortened(max_points) if max_points else whole
-    knee = int(np.searchsorted(front.costs, whole.costs[whole.knee]))
-    recommended = 0 if limit is not None else knee if max_cost is None else len(front) - 1
-    checked = assessor.assess(ScheduledSystem.of(system, front[recommended].schedule, as_published))
+    searched = binding(hazards)
+    space = Space(Surroundings.of(system, parts, searched), tables)
+    to_beat = None if today is None else (today.cost, today.unavailability)
+    focus = Focus(in_force[top], max_cost, to_beat)
+    start = None if current is None else [part.option for part in current.parts.values()]
+    findings = Search(space, settings, focus, progress).run(start)
+    if shortfall := findings.shortfall(top, focus):
+        nearest = ScheduledSystem.of(system, shortfall.closest[0].schedule, as_published)
+        raise shortfall.error(findings.is_exact, cautions.of_approximation(nearest, searched))
+
+    chosen = findings.select(focus, thin=settings.method == "auto", max_points=max_points)
+    scheduled = ScheduledSystem.of(system, chosen.front[chosen.recommended].schedule, as_published)
+    checked = _with_unchecked(assessor.assess(scheduled), unchecked)
     _require_own_limits(checked)
-    schedules = (restrictions.fixed, *([today.schedule] if today else []))
+    schedules = (fixed, *([today.schedule] if today else []))
+    warnings += [warning for schedule in schedules for warning in schedule.warnings]
+    warnings += [*checked.warnings, *cautions.of_breaches(checked, today)]
+    warnings += better_options_shut_out(scheduled, restrictions)
     return Plan(
         system=system,
-        hazard=hazard.name,
-        front=front,
-        recommended_index=recommended,
-        knee_index=knee,
-        is_exact=found.outcome.is_exact,
-        points_found=len(whole),
+        hazard=top,
+        front=chosen.front,
+        recommended_index=chosen.recommended,
+        knee_index=chosen.knee,
+        is_exact=findings.is_exact,
+        points_found=chosen.points_found,
         check=checked,
-        baseline=None if today is None else found.against(today),
-        evaluator=evaluator,
-        max_unavailability=limit,
+        baseline=None if today is None else findings.against(today),
+        evaluator=hazards[0].evaluator.name,
+        max_unavailability=in_force[top],
         max_cost=max_cost,
         settings=settings,
         restrictions=restrictions,
-        solution=solution,
+        solution=hazards[0].solution,
         sources=(*system.sources, *(s.source for s in schedules if s.source)),
-        warnings=(*warnings, *checked.warnings, *_breaches(checked, today)),
+        warnings=tuple(dict.fromkeys(warnings)),
+        other_limits={limit.hazard: limit.unavailability for limit in space.limits},
     )
-
-
-def _space(
-    system: System, parts: Sequence[Part], tables: Sequence[Options], evaluator: Evaluator
-) -> Space:
-    base = own_probabilities(system, evaluator.events, parts[0].horizon.risk_time)
-    return Space(tables, [part.events for part in parts], evaluator, base, unscheduled_cost(system))
-
-
-def _start_from(baseline: ScheduledSystem, archive: Archive) -> None:
-    """So that a baseline made of the options offered never beats the front."""
-    genes = archive.space.matching([part.option for part in baseline.parts.values()])
-    if genes is not None:
-        archive.add(genes)
 
 
 def _require_own_limits(recommended: Check) -> None:
@@ -144,69 +181,3 @@ def _require_own_limits(recommended: Check) -> None:
             raise UnreachableError.of_component(
                 component.name, component.limit, component.unavailability
             )
-
-
-def _breaches(recommended: Check, today: Check | None) -> list[Problem]:
-    """Limits of other hazards, which the search does not know of, and the baseline's faults."""
-    fix = "Plan for that hazard with --top, or run 'check' for changes that would pass."
-    warnings = [
-        Problem(f"the recommended schedule fails for '{breach.subject}': {breach.message}", fix=fix)
-        for breach in recommended.breaches
-    ]
-    for breach in today.breaches if today else ():
-        if breach.kind in ("C2", "component"):
-            note = "The planner does not offer such schedules, so it may not match this one."
-            message = f"the baseline fails for '{breach.subject}': {breach.message}"
-            warnings.append(Problem(message, fix=note))
-    return warnings
-
-
-@dataclass(frozen=True)
-class _Found:
-    """A finished search, from which results are drawn."""
-
-    archive: Archive
-    outcome: Outcome
-    parts: Sequence[Part]
-
-    def front(self, points: Ints) -> Front:
-        archive, bounds = self.archive, None
-        if self.outcome.bound_at is not None:
-            # What is safe enough for one point is safe enough for every cheaper point.
-            bounds = np.maximum.accumulate(self.outcome.bound_at(archive.load_limits(points)))
-        tables = zip(self.parts, archive.space.tables, strict=True)
-        return Front(
-            archive.cost[points],
-            archive.unavailability[points],
-            bounds,
-            archive.unit_cost,
-            {part.name: table.programmes for part, table in tables},
-            archive.compact_genes(points),
-        )
-
-    def point(self, index: int) -> FrontPoint:
-        return self.front(np.array([index]))[0]
-
-    def within(self, focus: Focus, thin: bool) -> Ints:
-        first, last = focus.edges(self.archive)
-        if first > last:
-            raise self._unreachable(focus, first, last)
-        inside = slice(first, last + 1)
-        points = first + distinct(self.archive.cost[inside], self.archive.unavailability[inside])
-        if thin and not self.outcome.is_exact:
-            return points[thinned(self.archive.cost[points] - self.archive.unit_cost)]
-        return points
-
-    def against(self, today: Check) -> Baseline:
-        first = first_as_safe(self.archive, today.unavailability * (1 + TIE))
-        last = last_as_cheap(self.archive, today.cost)
-        if first > last:
-            return Baseline(today, None, None)
-        return Baseline(today, self.point(first), self.point(last))
-
-    def _unreachable(self, focus: Focus, first: int, last: int) -> UnreachableError:
-        size = len(self.archive)
-        as_safe, as_cheap = self.point(min(first, size - 1)), self.point(max(last, 0))
-        return UnreachableError.of(
-            focus.max_unavailability, focus.max_cost, as_safe, as_cheap, self.outcome.is_exact
-        )

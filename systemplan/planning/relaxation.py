@@ -2,7 +2,8 @@
 
 The load is S + R. S sums the single points of failure, each of which depends on one component
 alone, and is kept exact. R, the load of all other cut sets, is convex in x = ln u, so its tangent
-at any point lies below it everywhere. Putting a price on load then separates the components.
+at any point lies below it everywhere. A tangent is a sum of one *load term* for each component, so
+once load has a *price* (cost per unit of load), each component can choose its option by itself.
 
 Arrays run (component, row, option or mode), which lets one matrix product score every option.
 """
@@ -14,7 +15,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from systemplan.common import Floats, Ints
+from systemplan.faulttree.evaluator import Evaluator
 from systemplan.planning.space import Space
+
+ROUNDING = 1e-12
+"""The share by which a bound is lowered, to cover floating-point error."""
 
 # Zero has no logarithm. Raising u to this adds far less load than the bound's rounding margin.
 _SMALLEST_PROBABILITY = 1e-300
@@ -26,7 +31,7 @@ _CURVATURE = 1.5
 
 @dataclass(frozen=True)
 class Tangent:
-    """For every schedule, load >= offset + the sum of its options' `usage`."""
+    """For every schedule, load >= offset + the sum of its options' `load_terms`."""
 
     logs: Floats
     """Where it touches: x for each (component, row, mode)."""
@@ -34,7 +39,7 @@ class Tangent:
     """The derivative of S + R by x."""
     load: Floats
     offset: Floats
-    usage: Floats
+    load_terms: Floats
 
 
 @dataclass(frozen=True)
@@ -47,9 +52,9 @@ class Mixture:
 
 
 class Relaxation:
-    def __init__(self, space: Space) -> None:
-        self.space = space
-        evaluator = space.evaluator
+    def __init__(self, space: Space, evaluator: Evaluator) -> None:
+        """Of the hazard that `evaluator`, one of the space's own, stands for."""
+        self.space, self._evaluator = space, evaluator
         self._single = np.zeros(space.columns.shape, dtype=bool)
         if evaluator.log_convex:
             # While all else works, only an event that is a cut set by itself moves the load.
@@ -74,34 +79,44 @@ class Relaxation:
         space, single = self.space, self._single[:, None, :]
         down = np.exp(logs).clip(max=_LARGEST_PROBABILITY)
         shared = np.where(single, 0.0, down)
-        rest, gradient = space.evaluator.load_with_gradient(
+        rest, gradient = self._evaluator.load_with_gradient(
             space.probabilities(shared.transpose(1, 0, 2))
         )
         # A certain cut set leaves no tangent to take; R >= 0 stands in for it.
         is_finite = np.isfinite(rest) & np.isfinite(gradient).all(axis=1)
         rest, gradient = np.where(is_finite, rest, 0.0), np.where(is_finite[:, None], gradient, 0.0)
         slope = space.by_mode(gradient).transpose(1, 0, 2) * shared
-        own = space.evaluator.load_of(down * single)
+        own = self._evaluator.load_of(down * single)
         terms = slope * logs
-        usage = _product(slope, self._rows)
-        usage += self._own_load[:, None, :]
+        load_terms = _product(slope, self._rows)
+        load_terms += self._own_load[:, None, :]
         return Tangent(
-            logs, slope + own, rest + own.sum(axis=(0, 2)), rest - terms.sum(axis=(0, 2)), usage
+            logs,
+            slope + own,
+            rest + own.sum(axis=(0, 2)),
+            rest - terms.sum(axis=(0, 2)),
+            load_terms,
         )
 
-    def step(self, tangent: Tangent, cost: Floats, price: Floats) -> Mixture:
+    def step(
+        self, tangent: Tangent, cost: Floats, price: Floats, extra_slope: Floats | None
+    ) -> Mixture:
         """The mixture with the least cost plus priced load, under a local model.
 
-        Moving x by d costs the tangent's share, plus a multiple of exp(d) - 1 - d.
-        `cost` is infinite for an option that a row may not use.
+        The model is the tangent plus a penalty for leaving its point: moving x by d adds a multiple
+        of exp(d) - 1 - d. `cost` is infinite for an option that a row may not use. Where it
+        includes a surcharge for other limits, `extra_slope` is that surcharge's slope.
         """
-        linear = tangent.usage * price[:, None]
+        linear = tangent.load_terms * price[:, None]
         linear += cost
         stiffness = _CURVATURE * np.abs(tangent.slope) * price[:, None]
+        if extra_slope is not None:
+            stiffness += _CURVATURE * extra_slope
         stiffness_by_u = stiffness * np.exp(-tangent.logs)
         weights = np.concatenate([-stiffness, stiffness_by_u], axis=2)
         near = (_product(weights, self._logs_and_values) + linear).argmin(axis=2)
-        # From the best whole option, one Frank-Wolfe step, its length found by a secant.
+        # `near` is the best single option. Mix in the option towards which the model falls fastest
+        # from there, as far as it keeps falling (one Frank-Wolfe step).
         start = self.logs_of(near)
         pull = stiffness_by_u * np.exp(start)
         linear += _product(pull - stiffness, self._rows)

@@ -19,6 +19,8 @@ from systemplan.planning.unreachable import UnreachableError
 
 @dataclass(frozen=True)
 class Restrictions:
+    """The arguments of `plan` that narrow its choice, which that function describes."""
+
     fixed: Schedule
     allowed_comis: Collection[int] | None
     max_intervals: Mapping[str, float]
@@ -35,8 +37,12 @@ class Restrictions:
                     options = fixed[part.name]
                     if breach := part.constraints.c2_breach(options.programmes[0]):
                         location = self.fixed.location(part.name)
-                        message = f"'{part.name}' is fixed in breach of C2: {breach}"
-                        raise InputError(message, location, "Fix it at an interval within C2.")
+                        message = f"'{part.name}' cannot be fixed so: {breach} (a breach of C2)"
+                        raise InputError(
+                            message,
+                            location,
+                            "Fix it at an interval from the base interval up to its mean life.",
+                        )
                 else:
                     options, outside_model[part.name] = part.offered()
                     options = self._listed(part, options)
@@ -46,6 +52,23 @@ class Restrictions:
             message = "options whose repairs outlast the time available are outside the model"
             warnings.append(Problem(message, fix=f"Dropped: {', '.join(dropped)}."))
         return [_limited(p, o) for p, o in zip(parts, tables, strict=True)], warnings
+
+    def permits(self, part: Part, programme: Programme) -> bool:
+        """Whether the user's restrictions leave `part` free to take any given `programme`."""
+        if part.name in self.fixed:
+            return programme == self.fixed[part.name]
+        return self._is_listed(part, programme) and self._is_within_cap(part, programme)
+
+    def _is_listed(self, part: Part, programme: Programme) -> bool:
+        if self.allowed_comis is None or not part.behaviour.maintains:
+            return True
+        return _uses_only(set(map(int, self.allowed_comis)), programme, part.horizon)
+
+    def _is_within_cap(self, part: Part, programme: Programme) -> bool:
+        if part.name not in self.max_intervals:
+            return True
+        cap = float(self.max_intervals[part.name])
+        return longest_gap(programme, part.horizon) <= cap * (1 + ROUNDING)
 
     def _check_against(self, parts: Sequence[Part], problems: Problems) -> None:
         names = dict.fromkeys(part.name for part in parts if part.behaviour.maintains)
@@ -66,26 +89,25 @@ class Restrictions:
 
     def _listed(self, part: Part, options: Options) -> Options:
         if not options.programmes:
-            message = f"'{part.name}' has no option that is within C2 and inside its model"
+            message = f"'{part.name}' has no interval up to its mean life that its model covers"
             raise InputError(message, fix="Check its life, its repair time and its costs.")
         if self.allowed_comis is None or not part.behaviour.maintains:
             return options
-        comis = {int(comi) for comi in self.allowed_comis}
-        keep = [_uses_only(comis, programme, part.horizon) for programme in options.programmes]
+        keep = [self._is_listed(part, programme) for programme in options.programmes]
         if not any(keep):
-            message = f"'{part.name}' has no option at the allowed CoMIs"
+            message = f"'{part.name}' has no option at the allowed intervals"
             raise InputError(message, fix="Allow a shorter one, or fix this component's schedule.")
         return options.take(np.flatnonzero(keep))
 
     def _capped(self, part: Part, options: Options) -> Options:
         if part.name not in self.max_intervals:
             return options
-        gaps = np.array([longest_gap(programme, part.horizon) for programme in options.programmes])
-        cap = float(self.max_intervals[part.name])
-        keep = np.flatnonzero(gaps <= cap * (1 + ROUNDING))
+        keep = np.flatnonzero([self._is_within_cap(part, p) for p in options.programmes])
         if not len(keep):
+            cap = float(self.max_intervals[part.name])
+            least = min(longest_gap(programme, part.horizon) for programme in options.programmes)
             message = f"'{part.name}' has no option with an interval of at most {cap:g}"
-            raise InputError(message, fix=f"Raise the cap to at least {gaps.min():g}.")
+            raise InputError(message, fix=f"Raise the cap to at least {least:g}.")
         return options.take(keep)
 
 
@@ -96,7 +118,7 @@ def _uses_only(comis: set[int], programme: Programme, horizon: Horizon) -> bool:
     steps = np.diff(programme.pm_times(horizon), prepend=0) / horizon.base_interval
     whole = steps.round()
     is_listed = len(steps) > 0 and np.allclose(steps, whole) and comis.issuperset(whole.tolist())
-    # The run after the last PM need not be listed, but may be no longer than one that is.
+    # The time after the last PM need not be listed, but may be no longer than one that is.
     longest = max(comis, default=0) * horizon.base_interval * (1 + ROUNDING)
     return is_listed and longest_gap(programme, horizon) <= longest
 

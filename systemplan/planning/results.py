@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from systemplan.assessment.results import Check
@@ -11,26 +12,44 @@ from systemplan.faulttree.solution import Solution
 from systemplan.model.system import Source, System
 from systemplan.planning.front import Front, FrontPoint
 from systemplan.planning.restrictions import Restrictions
-from systemplan.planning.search import Settings
+from systemplan.planning.settings import Settings
 
 
 @dataclass(frozen=True)
 class Baseline:
-    """Today's schedule, set against the best found. None means that it cannot be matched."""
+    """The schedule given to `plan` as `baseline`, set against the best found.
+
+    Both rivals keep the other hazards' limits, but may lie outside the plan's own limit and
+    budget. Both are None if nothing found is as safe and as cheap as the baseline.
+
+    Attributes:
+        check: The baseline's own figures.
+        as_safe: The cheapest schedule that is at least as safe, if it costs no more.
+        as_cheap: The safest schedule that costs no more, if it is at least as safe.
+
+    Examples:
+        >>> brake = systemplan.load("models/awbs.xml")
+        >>> today = {component.name: 4 for component in brake.scheduled}
+        >>> baseline = systemplan.plan(brake, baseline=today, allowed_comis=[4, 16]).baseline
+        >>> baseline.saving >= 0, baseline.as_cheap.cost <= baseline.check.cost + 1e-6
+        (True, True)
+    """
 
     check: Check
     as_safe: FrontPoint | None
-    """The cheapest schedule that is at least as safe, if it costs no more."""
     as_cheap: FrontPoint | None
-    """The safest schedule that costs no more, if it is at least as safe."""
 
     @property
     def saving(self) -> float:
-        """What `as_safe` saves."""
+        """What `as_safe` saves over the risk time, in the model's currency; 0 without one."""
         return max(0.0, self.check.cost - self.as_safe.cost) if self.as_safe else 0.0
 
     def changes(self, point: FrontPoint) -> list[str]:
-        """The components whose PMs differ between the baseline and `point`."""
+        """The names of the components whose PMs differ between the baseline and `point`.
+
+        Args:
+            point: Any point of the same plan, such as `as_safe`.
+        """
         horizon = self.check.horizon
         return [
             name
@@ -46,20 +65,44 @@ class Baseline:
 
 @dataclass(frozen=True)
 class Plan:
-    """A Pareto front for one hazard, and the schedule recommended from it."""
+    """What `plan` gives: a front for one hazard, and the schedule recommended from it.
+
+    Attributes:
+        system: The model that was planned.
+        hazard: The name of the hazard that the front trades against cost.
+        front: The schedules within every limit and the budget, cheapest first.
+        recommended_index: The place of `recommended` in `front`, from 0.
+        knee_index: The place of `knee` in `front`, from 0.
+        is_exact: Whether every schedule on offer was tried.
+        points_found: How many points the front had before `max_points` shortened it.
+        check: Of the recommended schedule: every hazard's figures, the timeline and the calendar.
+        baseline: The comparison with the schedule given as `baseline`, or None.
+        evaluator: What gave the front's figures: the evaluator asked for, or ``"exact"`` where the
+            cut sets were too many to hold.
+        max_unavailability: The limit in force on `hazard`, or None.
+        max_cost: The budget, in the model's currency, or None.
+        settings: The search's `method`, `seed`, `population`, `generations`, `effort`, `certify`.
+        restrictions: The `fixed`, `allowed_comis` and `max_intervals` that it kept to.
+        solution: The solved fault tree of `hazard`.
+        sources: The files that the result depends on.
+        warnings: All that the user should know before acting on the plan.
+        other_limits: By name, the other hazards' limits that every point keeps.
+
+    Examples:
+        >>> brake = systemplan.load("models/awbs.xml")
+        >>> result = systemplan.plan(brake, allowed_comis=[4, 16])
+        >>> result.is_exact, result.recommended == result.knee
+        (True, True)
+    """
 
     system: System
     hazard: str
     front: Front
     recommended_index: int
-    """The cheapest within an unavailability limit, else the safest in budget, else the knee."""
     knee_index: int
     is_exact: bool
-    """Whether every schedule was tried."""
     points_found: int
-    """How many points the front had before it was shortened on request."""
     check: Check = field(repr=False)
-    """Of the recommended schedule: every hazard, the timeline and the calendar."""
     baseline: Baseline | None = field(repr=False)
     evaluator: EvaluatorName
     max_unavailability: float | None
@@ -69,11 +112,27 @@ class Plan:
     solution: Solution = field(repr=False)
     sources: tuple[Source, ...] = field(repr=False)
     warnings: tuple[Problem, ...] = field(repr=False)
+    other_limits: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def recommended(self) -> FrontPoint:
+        """The cheapest point if `hazard` has a limit; else the safest in budget; else the knee."""
         return self.front[self.recommended_index]
 
     @property
     def knee(self) -> FrontPoint:
+        """The point past which safety gets dear: see `Front.knee`."""
         return self.front[self.knee_index]
+
+    @property
+    def approximation_warnings(self) -> tuple[Problem, ...]:
+        """Those of `warnings` that say a figure searched on is no guide to the exact one.
+
+        If there are any, `is_exact` and the lower bounds speak only of the approximation, and a
+        cheaper schedule may in truth be as safe. Plan again with ``evaluator="exact"``.
+        """
+        return tuple(
+            hazard.approximation_warning
+            for hazard in self.check.hazards
+            if hazard.approximation_warning and hazard.name in (self.hazard, *self.other_limits)
+        )

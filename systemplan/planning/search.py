@@ -1,4 +1,4 @@
-"""The two ways to search, and how much work each stage gets.
+"""The ways to search a space of options, and how much work each stage gets.
 
 Work is counted in steps, never in seconds, so that one seed always gives one front.
 """
@@ -6,26 +6,23 @@ Work is counted in steps, never in seconds, so that one seed always gives one fr
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Literal, TypeAlias, get_args
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from systemplan.assessment.batches import batches
-from systemplan.common import Floats, Progress
-from systemplan.errors import InputError
-from systemplan.maintenance.parameters import Parameters, one_of, parameter, whole_number
+from systemplan.common import Floats, Ints, Progress
+from systemplan.model.options import Options
 from systemplan.planning.archive import TIE, Archive
 from systemplan.planning.certificate import Certifier
+from systemplan.planning.findings import Findings
 from systemplan.planning.focus import Focus
 from systemplan.planning.local_search import improve
-from systemplan.planning.relaxation import Relaxation
+from systemplan.planning.other_limits import OtherLimits
+from systemplan.planning.relaxation import ROUNDING, Relaxation
 from systemplan.planning.seeding import seed
+from systemplan.planning.settings import Settings
 from systemplan.planning.space import Space
-
-Method: TypeAlias = Literal["auto", "nsga2"]
-METHODS: tuple[Method, ...] = get_args(Method)
 
 # Enumerate whatever takes no more evaluations than NSGA-II, or else about a second.
 _ENUMERATED_SCHEDULES = 40_000
@@ -34,71 +31,55 @@ _MOST_ENUMERATED = 2_000_000
 
 _ANCHORS = 100
 _EVALUATIONS_A_ROUND = 800
-_VISITS_TO_A_CHIEF_POINT = 8
+_VISITS_TO_A_KEY_POINT = 8
 _STALL_GENERATIONS = 4
 _STALL_SAVING = 2e-4
-_CELLS = 200
+_GENERATIONS_TO_MEET_LIMITS = 40
+_STRETCHES = 200
 _BRANCHING_WORK = 160_000
 
 
-@dataclass(frozen=True)
-class Settings(Parameters):
-    method: Method = parameter("auto", parse=one_of(*METHODS))
-    seed: int = parameter(0, parse=whole_number, at_least=0)
-    population: int = parameter(100, parse=whole_number, at_least=2, at_most=10_000)
-    generations: int = parameter(400, parse=whole_number, at_least=1)
-    effort: float = parameter(1.0, above=0, at_most=1000)
-    certify: bool = True
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.method == "nsga2" and self.effort != 1:
-            fix = "Set the population and generations instead."
-            raise InputError("effort does not apply to the method nsga2", fix=fix)
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """What is known beyond the archive's own points."""
-
-    is_exact: bool
-    bound_at: Callable[[Floats], Floats] | None
-    """The least cost of any schedule within each load."""
-
-
 class Search:
-    def __init__(self, archive: Archive, settings: Settings, focus: Focus, progress: Progress):
-        self._archive, self._settings, self._focus = archive, settings, focus
-        self._progress = progress
+    def __init__(self, space: Space, settings: Settings, focus: Focus, progress: Progress):
+        # The published method runs on all the options.
+        self._space = space.pruned() if settings.method == "auto" else space
+        self._archive = Archive(self._space)
+        self._settings, self._focus, self._progress = settings, focus, progress
         self._random = np.random.default_rng(settings.seed)
-        self._certify = settings.certify and archive.space.evaluator.log_convex
+        self._certify = settings.certify and space.evaluator.log_convex
 
-    def run(self) -> Outcome:
+    def run(self, baseline: Sequence[Options] | None) -> Findings:
+        """`auto` starts from the `baseline`, so one made of offered options never beats it."""
+        archive, space = self._archive, self._space
         if self._settings.method == "nsga2":
             self._evolve()
-            return Outcome(False, self._frozen_bound() if self._certify else None)
-        if _is_small(self._archive.space):
+            return Findings(archive, False, self._frozen_bound() if self._certify else None)
+        if baseline is not None and (genes := space.matching(baseline)) is not None:
+            archive.add(genes)
+        if _is_small(space):
             self._enumerate()
-            return Outcome(True, self._exact_bound if self._certify else None)
-        relaxation = Relaxation(self._archive.space)
+            return Findings(archive, True, self._exact_bound if self._certify else None)
+        relaxation, others = Relaxation(space, space.evaluator), OtherLimits(space)
         self._progress("Solving the relaxation", 0, None)
-        seed(self._archive, relaxation)
-        self._improve(8)
+        seed(archive, relaxation, others)
+        if not len(archive) and not self._meet_limits():
+            return Findings(archive)
+        self._improve(others, 8)
         self._evolve()
-        self._improve(4)
+        self._improve(others, 4)
         if not self._certify:
-            self._improve(12)
-            return Outcome(False, None)
-        certifier = self._certifier(relaxation, self._archive)
+            self._improve(others, 12)
+            return Findings(archive)
+        certifier = self._certifier(archive, relaxation, others)
         # Branching turns up schedules, and better schedules close boxes sooner.
         self._branch(certifier, 14)
-        self._improve(4)
-        certifier.cover_outliers(self._focus.points(self._archive), _CELLS // 4)
+        self._improve(others, 4)
+        certifier.cover_outliers(self._focus.points(archive), _STRETCHES // 4)
         self._branch(certifier, 4)
-        return Outcome(False, certifier.bounds)
+        return Findings(archive, False, certifier.bounds)
 
     def _enumerate(self) -> None:
-        space = self._archive.space
+        space = self._space
         strides = np.cumprod(np.append(1, space.counts[:-1]))
         for rows in batches(space.size, 8 * len(space.counts)):
             self._progress("Trying every schedule", rows.start, space.size)
@@ -107,6 +88,19 @@ class Search:
 
     def _exact_bound(self, load: Floats) -> Floats:
         return self._archive.cheapest_within(load * (1 + TIE))
+
+    def _meet_limits(self) -> bool:
+        """A last try, from random schedules, for one that keeps the other hazards' limits."""
+        from systemplan.planning.nsga2 import generations
+
+        evolution = generations(self._archive, self._settings.population, self._random)
+        most = math.ceil(_GENERATIONS_TO_MEET_LIMITS * self._settings.effort)
+        for done in range(most):
+            self._progress("Looking for a schedule within the limits", done, most)
+            next(evolution)
+            if len(self._archive):
+                return True
+        return False
 
     def _evolve(self) -> None:
         from systemplan.planning.nsga2 import generations
@@ -124,28 +118,34 @@ class Search:
                 if np.mean((before - cost) / archive.spending(before)) < _STALL_SAVING:
                     return
 
-    def _improve(self, rounds: int) -> None:
+    def _improve(self, others: OtherLimits, rounds: int) -> None:
         archive, rounds = self._archive, math.ceil(rounds * self._settings.effort)
+
+        def around(anchors: Ints, evaluations: int) -> None:
+            limit_prices = others.prices_at(archive.load[anchors])
+            improve(archive, anchors, limit_prices, evaluations, self._random)
+
         for done in range(rounds):
             self._progress("Improving the front", done, rounds)
             anchors = archive.spread(self._focus.points(archive), _ANCHORS, self._random.random())
-            improve(archive, anchors, _EVALUATIONS_A_ROUND, self._random)
-            chief = self._focus.chief_points(archive)
-            if len(chief):
-                around = chief[:, None] + self._random.integers(-3, 4, _VISITS_TO_A_CHIEF_POINT)
-                anchors = around.ravel().clip(0, len(archive) - 1)
-                improve(archive, anchors, _EVALUATIONS_A_ROUND // 4, self._random)
+            around(anchors, _EVALUATIONS_A_ROUND)
+            key = self._focus.key_points(archive)
+            if len(key):
+                near = key[:, None] + self._random.integers(-3, 4, _VISITS_TO_A_KEY_POINT)
+                around(near.ravel().clip(0, len(archive) - 1), _EVALUATIONS_A_ROUND // 4)
 
-    def _certifier(self, relaxation: Relaxation, archive: Archive) -> Certifier:
-        cells = math.ceil(_CELLS * math.sqrt(self._settings.effort))
-        points, chief = self._focus.points(archive), self._focus.chief_points(archive)
+    def _certifier(
+        self, archive: Archive, relaxation: Relaxation, others: OtherLimits
+    ) -> Certifier:
+        stretches = math.ceil(_STRETCHES * math.sqrt(self._settings.effort))
+        points, key = self._focus.points(archive), self._focus.key_points(archive)
         self._progress("Proving the bound", 0, None)
-        return Certifier(archive, relaxation, points, cells, chief)
+        return Certifier(archive, relaxation, others, points, stretches, key)
 
     def _branch(self, certifier: Certifier, rounds: int) -> None:
-        space = self._archive.space
+        space = self._space
         # Branching gains least on large systems, where it also costs most.
-        boxes = np.clip(_BRANCHING_WORK / (space.cost.size + space.evaluator.size), 16, 120)
+        boxes = np.clip(_BRANCHING_WORK / (space.cost.size + space.work), 16, 120)
         rounds = math.ceil(rounds * self._settings.effort)
         for done in range(rounds):
             self._progress("Proving the bound", done, rounds)
@@ -153,12 +153,16 @@ class Search:
 
     def _frozen_bound(self) -> Callable[[Floats], Floats]:
         """A bound for a front that must stay as NSGA-II left it, so found on a scratch archive."""
-        scratch = Archive(self._archive.space.pruned(), self._archive.unit_cost)
-        relaxation = Relaxation(scratch.space)
-        seed(scratch, relaxation)
-        return self._certifier(relaxation, scratch).bounds
+        space = self._space.pruned()
+        scratch, others = Archive(space), OtherLimits(space)
+        relaxation = Relaxation(space, space.evaluator)
+        seed(scratch, relaxation, others)
+        if not len(scratch):
+            cheapest = (space.cost[:, 0].sum() + space.fixed_cost) * (1 - ROUNDING)
+            return lambda load: np.full(len(load), cheapest)
+        return self._certifier(scratch, relaxation, others).bounds
 
 
 def _is_small(space: Space) -> bool:
-    work = space.columns.size + len(space.base) + space.evaluator.size
+    work = space.columns.size + len(space.base) + space.work
     return space.size <= min(max(_ENUMERATED_WORK // work, _ENUMERATED_SCHEDULES), _MOST_ENUMERATED)

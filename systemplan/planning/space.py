@@ -1,4 +1,8 @@
-"""The schedules to choose from, as arrays. A schedule's genes index each component's options."""
+"""The published objective: each component takes one row of a table of options.
+
+Cost is a sum over components, and an evaluator combines their unavailabilities. That structure is
+what the relaxation and the lower bound rest on.
+"""
 
 from __future__ import annotations
 
@@ -13,36 +17,44 @@ from systemplan.faulttree.evaluator import Evaluator
 from systemplan.maintenance.dominance import undominated
 from systemplan.model.constraints import ceiling
 from systemplan.model.options import Options
+from systemplan.planning.objective import Changes, Figures, Limit, limit_ratios
+from systemplan.planning.surroundings import Surroundings
+from systemplan.planning.widened import widened
 
 
 class Space:
-    """Option tables padded to one shape: (component, option, mode).
+    """An `Objective` on option tables, padded to one shape: (component, option, mode).
 
-    A short table repeats its last option. A mode that the hazard does not depend on has no slot,
-    and an unused slot points at a spare column past the evaluator's events.
+    A short table repeats its last option. A mode that no hazard here depends on has no slot, and
+    an unused slot points at a spare column past the events.
     """
 
-    def __init__(
-        self,
-        tables: Sequence[Options],
-        events: Sequence[Sequence[str]],
-        evaluator: Evaluator,
-        base: Floats,
-        fixed_cost: float,
-    ) -> None:
-        """`base` has each event's probability, which stands unless an option sets it."""
-        column_of = {name: column for column, name in enumerate(evaluator.events)}
-        modes = [np.flatnonzero([name in column_of for name in names]) for names in events]
-        self.evaluator = evaluator
-        self.tables = tables
-        self._events, self._modes = events, modes
-        self.fixed_cost = fixed_cost
-        self.base = np.append(base, 0.0)
+    def __init__(self, surroundings: Surroundings, tables: Sequence[Options]) -> None:
+        self._surroundings, self.tables = surroundings, tables
+        self.unit_cost, self.fixed_cost = surroundings.unit_cost, surroundings.fixed_cost
+        self.basis = surroundings.basis
+        self.options = {
+            p.name: t.programmes for p, t in zip(surroundings.parts, tables, strict=True)
+        }
+        self.evaluator = widened(surroundings.evaluator, tuple(surroundings.base))
+        self.limit_evaluators = [
+            widened(e, tuple(surroundings.base)) for e, _ in surroundings.others.values()
+        ]
+        self.limits = [
+            Limit(name, limit, float(e.load_of(np.array(ceiling(limit)))), e.unavailability_of)
+            for name, (e, limit) in surroundings.others.items()
+        ]
+        self._monotone = all(e.monotone for e in (self.evaluator, *self.limit_evaluators))
+        self.base = np.array([*surroundings.base.values(), 0.0])
+
+        column_of = {name: column for column, name in enumerate(surroundings.base)}
+        events = [part.events for part in surroundings.parts]
+        self._modes = modes = [np.flatnonzero([e in column_of for e in own]) for own in events]
         self.counts = np.array([len(table.cost) for table in tables])
         shape = (len(tables), self.counts.max(), max(1, *map(len, modes)))
         self.cost = np.zeros(shape[:2])
         self.unavailability = np.zeros(shape)
-        self.columns = np.full((shape[0], shape[2]), len(base))
+        self.columns = np.full((shape[0], shape[2]), len(column_of))
         for index, (table, names, used) in enumerate(zip(tables, events, modes, strict=True)):
             rows = np.arange(shape[1]).clip(max=len(table.cost) - 1)
             self.cost[index] = table.cost[rows]
@@ -54,16 +66,26 @@ class Space:
         """With options cheapest first, less dominated ones unless a failure can ever help."""
         tables = [
             table.take(undominated(table.cost, table.unavailability[:, modes]))
-            if self.evaluator.monotone or not len(modes)
+            if self._monotone or not len(modes)
             else table.take(np.argsort(table.cost, kind="stable"))
             for table, modes in zip(self.tables, self._modes, strict=True)
         ]
-        return Space(tables, self._events, self.evaluator, self.base[:-1], self.fixed_cost)
+        return Space(self._surroundings, tables)
 
     @property
     def size(self) -> int:
         """The number of schedules."""
         return math.prod(self.counts.tolist())
+
+    @property
+    def cost_span(self) -> float:
+        """The dearest schedule's cost less the cheapest's, in a pruned space; above zero."""
+        return max(float((self.cost.max(axis=1) - self.cost[:, 0]).sum()), 1e-30)
+
+    @property
+    def work(self) -> int:
+        """The diagram nodes that evaluating one schedule visits."""
+        return sum(evaluator.size for evaluator in (self.evaluator, *self.limit_evaluators))
 
     def matching(self, options: Sequence[Options]) -> Ints | None:
         """The genes of a schedule no dearer and no less safe than one option of each component."""
@@ -71,7 +93,7 @@ class Space:
         for table, option, modes in zip(self.tables, options, self._modes, strict=True):
             down, wanted = table.unavailability[:, modes], option.unavailability[0, modes]
             is_as_safe = down <= ceiling(wanted)
-            if not self.evaluator.monotone:
+            if not self._monotone:
                 is_as_safe &= wanted <= ceiling(down)
             rows = is_as_safe.all(axis=1) & (table.cost <= ceiling(option.cost))
             if not rows.any():
@@ -94,11 +116,38 @@ class Space:
         """The reverse of `probabilities`; unused slots get 0."""
         return np.pad(by_event, ((0, 0), (0, 1)))[:, self.columns]
 
-    def figures(self, genes: Ints) -> tuple[Floats, Floats]:
-        """Each schedule's cost and load."""
+    def figures(self, genes: Ints) -> Figures:
         cost, load = np.empty(len(genes)), np.empty(len(genes))
+        limit_loads = np.empty((len(genes), len(self.limits)))
         for rows in batches(len(genes), len(self.base) + self.columns.size):
             cost[rows] = self.pick(self.cost, genes[rows]).sum(axis=1) + self.fixed_cost
-            down = self.pick(self.unavailability, genes[rows])
-            load[rows] = self.evaluator.load(self.probabilities(down))
-        return cost, load
+            probabilities = self.probabilities(self.pick(self.unavailability, genes[rows]))
+            load[rows] = self.evaluator.load(probabilities)
+            for column, evaluator in enumerate(self.limit_evaluators):
+                limit_loads[rows, column] = evaluator.load(probabilities)
+        return Figures(cost, load, limit_loads)
+
+    def price_changes(self, genes: Ints) -> Changes:
+        """From one gradient a hazard: a load is nearly linear in any one component's modes."""
+        probabilities = self.probabilities(self.pick(self.unavailability, genes))
+
+        def predicted(evaluator: Evaluator) -> tuple[Floats, Floats]:
+            now, gradient = evaluator.load_with_gradient(probabilities)
+            gradient = np.nan_to_num(self.by_mode(gradient), posinf=0.0, neginf=0.0)
+            load = np.einsum("rcm,ckm->rck", gradient, self.unavailability)
+            load -= np.take_along_axis(load, genes[..., None], axis=2)
+            return now, load
+
+        _, load = predicted(self.evaluator)
+        now = np.empty((len(genes), len(self.limits)))
+        added = np.empty((*load.shape, len(self.limits)))
+        for column, evaluator in enumerate(self.limit_evaluators):
+            now[:, column], added[..., column] = predicted(evaluator)
+        cost = self.cost - self.pick(self.cost, genes)[..., None]
+        return Changes(cost, load, limit_ratios(added, self.limits), limit_ratios(now, self.limits))
+
+    def unavailability_of(self, load: Floats) -> Floats:
+        return self.evaluator.unavailability_of(load)
+
+    def load_of(self, unavailability: Floats) -> Floats:
+        return self.evaluator.load_of(unavailability)

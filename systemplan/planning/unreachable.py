@@ -2,13 +2,42 @@
 
 from __future__ import annotations
 
-from systemplan.errors import SystemPlanError
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from systemplan.common import Floats
+from systemplan.errors import Problem, SystemPlanError
 from systemplan.model.constraints import ceiling
 from systemplan.planning.front import FrontPoint
+from systemplan.planning.objective import Limit
 
 
 class UnreachableError(SystemPlanError):
-    """No schedule was found within the limits. `closest` are the best achievable."""
+    """`plan` found no schedule within the limits and the budget.
+
+    The message says which cannot be met. It says that no schedule "exists" only where every one
+    was tried, and otherwise that none "was found".
+
+    Args:
+        message: What cannot be met, and what can be had instead.
+        closest: As the attribute.
+
+    Attributes:
+        closest: The best achievable schedules: the nearest to the unavailability limit, then the
+            nearest to the budget, for whichever of the two was given. Where other hazards' limits
+            cannot be met, the one schedule that comes nearest to them. Empty where a component
+            cannot meet its own limit.
+
+    Examples:
+        >>> brake = systemplan.load("models/awbs.xml")
+        >>> try:
+        ...     systemplan.plan(brake, allowed_comis=[20], max_cost=1000)
+        ... except systemplan.UnreachableError as error:
+        ...     print(error.closest[0].cost > 1000)
+        True
+    """
 
     def __init__(self, message: str, closest: tuple[FrontPoint, ...] = ()) -> None:
         super().__init__(message)
@@ -16,34 +45,82 @@ class UnreachableError(SystemPlanError):
 
     @staticmethod
     def of_component(name: str, limit: float, best: float) -> UnreachableError:
+        """The error for a component that no schedule keeps within its own limit.
+
+        Args:
+            name: The component's name.
+            limit: Its highest allowed unavailability.
+            best: The lowest that it can reach.
+        """
         return UnreachableError(
             f"'{name}' cannot meet its own limit of {limit:g}: the best achievable "
             f"unavailability is {best:.5e}."
         )
 
-    @staticmethod
-    def of(
-        limit: float | None,
-        budget: float | None,
-        as_safe: FrontPoint,
-        as_cheap: FrontPoint,
-        is_exact: bool,
-    ) -> UnreachableError:
-        """`as_safe` comes closest to the unavailability `limit`, and `as_cheap` to the `budget`."""
-        wanted, offers, closest = [], [], []
-        if limit is not None:
-            wanted.append(f"an unavailability of at most {limit:g}")
-            kind = "safest" if as_safe.unavailability > ceiling(limit) else "cheapest that safe"
-            offers.append(_offer(kind, as_safe))
-            closest.append(as_safe)
-        if budget is not None:
-            wanted.append(f"a cost of at most {budget:,.2f}")
-            kind = "cheapest" if as_cheap.cost > ceiling(budget) else "safest within that cost"
-            offers.append(_offer(kind, as_cheap))
-            closest.append(as_cheap)
-        verb = "exists" if is_exact else "was found"
-        message = f"No schedule {verb} with {' and '.join(wanted)}. Best achievable: "
-        return UnreachableError(f"{message}{'; '.join(offers)}.", tuple(closest))
+
+@dataclass(frozen=True)
+class Shortfall:
+    """What was wanted and what can be had, in words."""
+
+    wanted: str
+    offers: Sequence[str]
+    closest: tuple[FrontPoint, ...]
+
+    def error(self, is_exact: bool, doubts: Sequence[Problem] = ()) -> UnreachableError:
+        """`doubts` say why the figures searched on may mislead, and withdraw any claim of proof."""
+        verb = "exists" if is_exact and not doubts else "was found"
+        message = f"No schedule {verb} {self.wanted}. Best achievable: {'; '.join(self.offers)}."
+        return UnreachableError(" But ".join([message, *map(str, doubts)]), self.closest)
+
+
+def bracket(
+    hazard: str,
+    limit: float | None,
+    budget: float | None,
+    others: Sequence[Limit],
+    *,
+    as_safe: FrontPoint,
+    as_cheap: FrontPoint,
+) -> Shortfall:
+    """`as_safe` comes closest to the hazard's `limit`, and `as_cheap` to the `budget`."""
+    wanted, offers, closest = [], [], []
+    if limit is not None:
+        wanted.append(f"an unavailability of at most {limit:g}" + f" for '{hazard}'" * bool(others))
+        kind = "safest" if as_safe.unavailability > ceiling(limit) else "cheapest that safe"
+        offers.append(_offer(kind, as_safe))
+        closest.append(as_safe)
+    if budget is not None:
+        wanted.append(f"a cost of at most {budget:,.2f}")
+        kind = "cheapest" if as_cheap.cost > ceiling(budget) else "safest within that cost"
+        offers.append(_offer(kind, as_cheap))
+        closest.append(as_cheap)
+    condition = f" that also keeps {_named(others)}" if others else ""
+    return Shortfall(f"with {' and '.join(wanted)}{condition}", offers, tuple(closest))
+
+
+def other_limits(
+    limits: Sequence[Limit], least_loads: Floats, nearest_loads: Floats, nearest: FrontPoint
+) -> Shortfall:
+    """Names the limits that no schedule met; or, if each was met by some schedule, all of them."""
+
+    def reached(limit: Limit, load: float) -> str:
+        return f"{limit.unavailability_of(np.array(load)):.5e} for '{limit.hazard}'"
+
+    least = zip(limits, least_loads.tolist(), strict=True)
+    if unmet := [(limit, load) for limit, load in least if load > limit.most_load]:
+        wanted = f"that keeps {_named([limit for limit, _ in unmet])}"
+        return Shortfall(wanted, [reached(*pair) for pair in unmet], (nearest,))
+    figures = " and ".join(map(reached, limits, nearest_loads.tolist()))
+    offer = f"each limit can be met alone, and the nearest to meeting all has {figures}"
+    return Shortfall(f"that keeps {_named(limits)} together", [offer], (nearest,))
+
+
+def limits_in_words(limits: Mapping[str, float]) -> str:
+    return " and ".join(f"'{hazard}' within {limit:g}" for hazard, limit in limits.items())
+
+
+def _named(limits: Sequence[Limit]) -> str:
+    return limits_in_words({limit.hazard: limit.unavailability for limit in limits})
 
 
 def _offer(kind: str, point: FrontPoint) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 from systemplan.formats.csv_text import csv_text, number_text
 from systemplan.maintenance.programme import Programme
 from systemplan.model.schedule import as_choice
+from systemplan.model.schedule_basis import ScheduleBasis
 from systemplan.planning.front import Front, FrontPoint
 from systemplan.planning.results import Baseline, Plan
 from systemplan.planning.unreachable import UnreachableError
@@ -113,14 +114,18 @@ def _summary(plan: Plan) -> dict[str, Any]:
         "settings": {
             **vars(horizon),
             **vars(plan.settings),
+            "time_unit": plan.system.time_unit,
+            "policies": dict(ScheduleBasis.of(plan.system).policies),
             "evaluator": plan.evaluator,
             "max_unavailability": plan.max_unavailability,
+            "other_limits": dict(plan.other_limits),
             "max_cost": plan.max_cost,
             "fixed": restrictions.fixed.choices(),
             "allowed_comis": None if comis is None else sorted(map(int, comis)),
             "max_intervals": {name: float(cap) for name, cap in restrictions.max_intervals.items()},
         },
         "exact": plan.is_exact,
+        "approximation_misleads": bool(plan.approximation_warnings),
         "points_found": plan.points_found,
         "unit_cost": plan.front.unit_cost,
         "knee": plan.knee_index,
@@ -129,11 +134,13 @@ def _summary(plan: Plan) -> dict[str, Any]:
             {
                 "name": hazard.name,
                 "unavailability": hazard.unavailability,
+                "exact_unavailability": hazard.exact_unavailability,
                 "time_mean": hazard.timeline.mean,
                 "limit": hazard.limit,
             }
             for hazard in plan.check.hazards
         ],
+        "unchecked": [hazard.name for hazard in plan.check.unchecked],
         "baseline": plan.baseline and _baseline(plan.baseline),
         "warnings": list(map(str, plan.warnings)),
     }

@@ -6,7 +6,14 @@ from collections.abc import Iterator, Sequence
 
 from systemplan.planning.front import FrontPoint
 from systemplan.planning.results import Baseline, Plan
-from systemplan.report.plan_wording import against_baseline, how_good, shown_bound, why_recommended
+from systemplan.report.plan_wording import (
+    against_baseline,
+    how_good,
+    in_words,
+    reservations,
+    shown_bound,
+    why_recommended,
+)
 from systemplan.report.terminal import chance, counted, money, paragraph, table
 
 _MOST_ROWS = 40
@@ -31,13 +38,21 @@ def _sections(plan: Plan, all_perfect: Plan | None) -> Iterator[str]:
     yield table(header, [(name, *_figures(point)) for name, point in points], "<>>>")
     recommended = f"Recommended: point {plan.recommended_index + 1}, {why_recommended(plan)}."
     yield paragraph(f"{recommended} {how_good(plan, plan.recommended)}")
+    yield from map(paragraph, reservations(plan))
     yield _schedule(plan)
     if len(plan.check.hazards) > 1:
         rows = [
-            (h.name, chance(h.unavailability), "" if h.limit is None else f"{h.limit:g}")
+            (
+                h.name,
+                chance(h.unavailability),
+                chance(h.timeline.mean),
+                "" if h.limit is None else f"{h.limit:g}",
+            )
             for h in plan.check.hazards
         ]
-        yield table(("Hazard, under this schedule", "Unavailability", "Limit"), rows, "<>>")
+        yield table(
+            ("Hazard, under this schedule", "Unavailability", "Time mean", "Limit"), rows, "<>>>"
+        )
     if plan.baseline is not None:
         yield paragraph(" ".join(against_baseline(plan.baseline)))
         yield from _changes(plan.baseline)
@@ -52,26 +67,27 @@ def _figures(point: FrontPoint) -> tuple[str, str, str]:
 
 
 def _schedule(plan: Plan) -> str:
-    rows = []
-    for component in plan.check.components:
-        if component.programme is not None:
-            period = component.programme.period(plan.check.horizon)
-            every = "" if period is None else f"{period:,g} {plan.system.time_unit}"
-            count = str(component.pm_count)
-            rows.append(
-                (component.name, str(component.policy), str(component.programme), every, count)
-            )
-    return _capped(("Component", "Policy", "Schedule", "Every", "PMs"), rows, "<<<>>")
+    horizon, unit = plan.check.horizon, plan.system.time_unit
+    rows = [
+        (c.name, str(c.policy), in_words(c.programme, horizon, unit), str(c.pm_count))
+        for c in plan.check.components
+        if c.programme is not None
+    ]
+    return _capped(("Component", "Policy", "Schedule", "PMs"), rows, "<<<>")
 
 
 def _changes(baseline: Baseline) -> Iterator[str]:
     points = [point for point in (baseline.as_safe, baseline.as_cheap) if point is not None]
+    horizon, unit = baseline.check.horizon, baseline.check.system.time_unit
     changes = [set(baseline.changes(point)) for point in points]
     rows = [
         (
             name,
-            str(old),
-            *(str(p.schedule[name]) * (name in c) for p, c in zip(points, changes, strict=True)),
+            in_words(old, horizon, unit),
+            *(
+                in_words(p.schedule[name], horizon, unit) * (name in c)
+                for p, c in zip(points, changes, strict=True)
+            ),
         )
         for name, old in baseline.check.schedule.items()
         if any(name in changed for changed in changes)

@@ -6,7 +6,7 @@ Nothing here calls systemplan.
 import itertools
 import math
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -58,7 +58,8 @@ class SmallSystem:
     def events(self):
         return [f"{p.name}.m{i}" for p in self.parts for i in range(len(p.lives))] + ["outside"]
 
-    def xml(self):
+    def xml(self, others=()):
+        """`others` are the same parts under other logic: the hazards H0, H1 and so on."""
         text = f'<system name="made up" risk-time="{RISK_TIME}" base-interval="{self.base}">'
         for part in self.parts:
             text += f'<component name="{part.name}" unit-cost="{part.unit_cost}">'
@@ -69,11 +70,14 @@ class SmallSystem:
             policy = "imperfect" if "improvement" in part.pm else "perfect"
             values = " ".join(f'{name}="{value}"' for name, value in part.pm.items())
             text += f'<maintenance policy="{policy}" {values}/></component>'
-        logic = " OR ".join(
-            " AND ".join("NOT " * negated + event for event, negated in term) for term in self.terms
-        )
         text += f'<event name="outside" probability="{self.outside}"/>'
-        return f'{text}<hazard name="Top">{logic}</hazard></system>'
+        for name, system in {"Top": self, **{f"H{i}": s for i, s in enumerate(others)}}.items():
+            logic = " OR ".join(
+                " AND ".join("NOT " * negated + event for event, negated in term)
+                for term in system.terms
+            )
+            text += f'<hazard name="{name}">{logic}</hazard>'
+        return f"{text}</system>"
 
     def failing_states(self):
         for state in itertools.product((False, True), repeat=len(self.events)):
@@ -130,6 +134,11 @@ def random_system(seed, parts=4, base=100, negations=False):
     system = SmallSystem(
         [part(f"P{i}") for i in range(parts)], base, [], rng.choice([0.01, 0.3, 1])
     )
+    return with_other_logic(system, rng, negations)
+
+
+def with_other_logic(system, rng, negations=False):
+    system = replace(system, terms=[])
     for _ in range(rng.randint(2, 6)):
         events = rng.sample(system.events, rng.choice([1, 2, 2, 2, 3, 3]))
         system.terms.append(

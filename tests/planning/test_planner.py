@@ -168,13 +168,17 @@ def test_limits_in_the_model_are_kept(loaded):
     assert systemplan.plan(loaded(limited)).recommended.unavailability <= 0.004
 
 
-def test_other_hazards_are_reported_for_the_recommended_schedule(loaded):
+def test_another_hazards_limit_holds_on_every_point(loaded):
     system = loaded(pumps("A", hazards='<hazard name="Other" max-unavailability="0.1">B</hazard>'))
     with pytest.raises(InputError, match="--top"):
         systemplan.plan(system)
     plan = systemplan.plan(system, top="Top")
-    assert plan.check.hazards[1].unavailability == pytest.approx(-math.expm1(-0.25))
-    assert any("fails for 'Other'" in str(w) for w in plan.warnings)
+    # Two PMs 400 apart leave 2 * 0.04 + 0.01; one PM leaves at least 0.125.
+    assert {point.schedule["B"].comi for point in plan.front} == {4}
+    assert plan.check.hazards[1].unavailability == pytest.approx(-math.expm1(-0.09))
+    assert plan.other_limits == {"Other": 0.1}
+    lifted = systemplan.plan(system, top="Top", limits={"Other": 1})
+    assert lifted.check.hazards[1].unavailability == pytest.approx(-math.expm1(-0.25))
 
 
 def test_options_outside_the_model_are_dropped_and_named(loaded):

@@ -64,7 +64,8 @@ def _cut_sets(plan: Plan, probabilities: Floats) -> dict[str, list[CutSet] | int
 
 
 def _front_data(plan: Plan, all_perfect: Plan | None) -> dict[str, Any]:
-    gaps, shown = plan.front.gaps, plan_wording.shown_gap
+    gaps = None if plan.approximation_warnings else plan.front.gaps
+    shown = plan_wording.shown_gap
     return {
         "chart": _front_chart(plan, all_perfect),
         "recommended": plan.recommended_index,
@@ -76,7 +77,7 @@ def _front_chart(plan: Plan, all_perfect: Plan | None) -> Chart:
     """The front comes first, and its bound second, with every digit: the page selects by them."""
     front = plan.front
     lines = [_staircase("Schedules found", "main", front)]
-    if front.cost_lower_bounds is not None:
+    if front.cost_lower_bounds is not None and not plan.approximation_warnings:
         # Between two points only the riskier one's bound is proven, so this steps down first.
         bounds, levels = front.cost_lower_bounds.tolist(), front.unavailabilities.tolist()
         lines.append(series("Lower bound on cost", "bound", bounds, levels, step="down"))
@@ -110,19 +111,26 @@ def _staircase(name: str, style: str, front: Front) -> Chart:
 
 def _settings(plan: Plan) -> Iterator[Setting]:
     settings, restrictions = plan.settings, plan.restrictions
+    horizon, unit = plan.check.horizon, plan.system.time_unit
     yield (
         "Unavailability limit",
         ("none" if plan.max_unavailability is None else figure(plan.max_unavailability)),
     )
+    for name, limit in plan.other_limits.items():
+        yield f"Limit on {name}", figure(limit)
     yield "Cost limit", "none" if plan.max_cost is None else money(plan.max_cost)
     yield "Method", f"{settings.method}, effort {settings.effort:g}"
     yield "NSGA-II", f"population {settings.population:,}, {settings.generations:,} generations"
     yield "Lower bound", "asked for" if settings.certify else "skipped"
     yield "Seed", str(settings.seed)
     if restrictions.fixed:
-        yield "Fixed", "; ".join(f"{name}: {p}" for name, p in restrictions.fixed.items())
+        fixed, in_words = restrictions.fixed.items(), plan_wording.in_words
+        yield "Fixed", "; ".join(f"{name}: {in_words(p, horizon, unit)}" for name, p in fixed)
     if restrictions.allowed_comis is not None:
-        yield "Allowed CoMIs", ", ".join(map(str, sorted(map(int, restrictions.allowed_comis))))
+        comis = sorted(map(int, restrictions.allowed_comis))
+        yield (
+            "Allowed intervals",
+            "; ".join(f"{figure(c * horizon.base_interval)} {unit}" for c in comis),
+        )
     if caps := restrictions.max_intervals:
-        unit = plan.system.time_unit
         yield "Longest intervals", "; ".join(f"{n}: {figure(float(caps[n]))} {unit}" for n in caps)

@@ -1,0 +1,33 @@
+"""Warnings that go with a plan, or with the news that there is none."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from systemplan.assessment.cautions import approximation_warning
+from systemplan.assessment.results import Check
+from systemplan.assessment.scheduled import ScheduledSystem
+from systemplan.assessment.solved import SolvedHazard
+from systemplan.errors import Problem
+
+
+def of_approximation(scheduled: ScheduledSystem, hazards: Sequence[SolvedHazard]) -> list[Problem]:
+    """Where a hazard's planning figure under this schedule cannot stand for the exact one."""
+    warnings = []
+    for hazard in hazards:
+        row = scheduled.planning_probabilities(hazard.solution.events)[None]
+        planning, exact = float(hazard.evaluator(row)[0]), float(hazard.exact(row)[0])
+        if warning := approximation_warning(hazard, planning, exact):
+            warnings.append(warning)
+    return warnings
+
+
+def of_breaches(recommended: Check, today: Check | None) -> Iterator[Problem]:
+    """Limits that the search could not take in, and what puts the baseline outside the search."""
+    for hazard in recommended.unchecked:
+        message = f"this plan may NOT keep hazard '{hazard.name}' within its limit {hazard.limit:g}"
+        yield Problem(message, fix=f"It could not be solved: {hazard.reason}")
+    for breach in today.breaches if today else ():
+        if (breach.kind, breach.subject) != ("hazard", recommended.hazards[0].name):
+            note = "The planner does not offer such schedules, so it may not match this one."
+            yield Problem(f"the baseline fails for '{breach.subject}': {breach.message}", fix=note)

@@ -1,0 +1,104 @@
+"""Drawing the front, the recommendation and the baseline's rivals from a finished search."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from systemplan.assessment.results import Check
+from systemplan.common import Floats, Ints
+from systemplan.planning import unreachable
+from systemplan.planning.archive import TIE, Archive
+from systemplan.planning.focus import Focus, first_as_safe, last_as_cheap
+from systemplan.planning.front import Front, FrontPoint, distinct, thinned
+from systemplan.planning.results import Baseline
+
+
+class Selection(NamedTuple):
+    """The front that users get, and the places in it that they are pointed to."""
+
+    front: Front
+    recommended: int
+    knee: int
+    points_found: int
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What a search on any objective hands over."""
+
+    archive: Archive
+    is_exact: bool = False
+    """Whether every schedule was tried."""
+    bound_at: Callable[[Floats], Floats] | None = None
+    """The least cost of any schedule within each load and all other limits, where it is proven."""
+
+    def select(self, focus: Focus, thin: bool, max_points: int | None) -> Selection:
+        """The front inside the bracket, which `shortfall` must have found not to be empty."""
+        archive = self.archive
+        first, last = focus.edges(archive)
+        inside = slice(first, last + 1)
+        points = first + distinct(archive.cost[inside], archive.unavailability[inside])
+        if thin and not self.is_exact:
+            points = points[thinned(archive.cost[points] - archive.objective.unit_cost)]
+        whole = self._front(points)
+        front = whole.shortened(max_points) if max_points else whole
+        knee = int(np.searchsorted(front.costs, whole.costs[whole.knee]))
+        if focus.max_unavailability is not None:
+            recommended = 0
+        else:
+            recommended = knee if focus.max_cost is None else len(front) - 1
+        return Selection(front, recommended, knee, len(whole))
+
+    def against(self, today: Check) -> Baseline:
+        first = first_as_safe(self.archive, today.unavailability * (1 + TIE))
+        last = last_as_cheap(self.archive, today.cost)
+        if first > last:
+            return Baseline(today, None, None)
+        return Baseline(today, self._point(first), self._point(last))
+
+    def shortfall(self, hazard: str, focus: Focus) -> unreachable.Shortfall | None:
+        """What could not be met, or None if some schedule meets every limit and the budget."""
+        archive, objective = self.archive, self.archive.objective
+        if not len(archive):
+            genes = archive.nearest_miss[None]
+            figures = objective.figures(genes)
+            level = objective.unavailability_of(figures.load)
+            (nearest,) = Front(
+                figures.cost, level, None, 0.0, objective.options, genes, objective.basis
+            )
+            return unreachable.other_limits(
+                objective.limits, archive.least_limit_loads, figures.limit_loads[0], nearest
+            )
+        first, last = focus.edges(archive)
+        if first <= last:
+            return None
+        return unreachable.bracket(
+            hazard,
+            focus.max_unavailability,
+            focus.max_cost,
+            objective.limits,
+            as_safe=self._point(min(first, len(archive) - 1)),
+            as_cheap=self._point(max(last, 0)),
+        )
+
+    def _front(self, points: Ints) -> Front:
+        archive, bounds = self.archive, None
+        if self.bound_at is not None:
+            # What is safe enough for one point is safe enough for every cheaper point.
+            bounds = np.maximum.accumulate(self.bound_at(archive.load_limits(points)))
+        return Front(
+            archive.cost[points],
+            archive.unavailability[points],
+            bounds,
+            archive.objective.unit_cost,
+            {name: tuple(options) for name, options in archive.objective.options.items()},
+            archive.compact_genes(points),
+            archive.objective.basis,
+        )
+
+    def _point(self, index: int) -> FrontPoint:
+        return self._front(np.array([index]))[0]

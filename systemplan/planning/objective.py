@@ -1,0 +1,112 @@
+"""What the planner needs to know of the figures that it trades against each other.
+
+The archive, the focus, the front and the plan see only this interface. Its words:
+
+genes   A schedule as one number for each component: an index into its `options`.
+load    A figure that rises with unavailability. An objective chooses the scale on which changes
+        to several components come nearest to adding up.
+ratio   The load of a limited figure over the most that its limit allows: 1 is at the limit.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from systemplan.common import Floats, Ints
+from systemplan.maintenance.programme import Programme
+from systemplan.model.schedule_basis import ScheduleBasis
+
+SMALLEST_LOAD = 1e-200
+LARGEST_LOAD = 1e30
+
+
+def finite_load(load: Floats) -> Floats:
+    """Positive and finite, even for a top event that is impossible or certain."""
+    return load.clip(SMALLEST_LOAD, LARGEST_LOAD)
+
+
+def log_load(load: Floats) -> Floats:
+    return np.log(finite_load(load))
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A limit that every point of the front must meet, on a hazard other than the front's own."""
+
+    hazard: str
+    unavailability: float
+    most_load: float
+    unavailability_of: Callable[[Floats], Floats]
+
+    @property
+    def scale(self) -> float:
+        """What a load is divided by to give its ratio. A limit of zero cannot serve as it is."""
+        return max(self.most_load, 1 / LARGEST_LOAD)
+
+
+def limit_ratios(limit_loads: Floats, limits: Sequence[Limit]) -> Floats:
+    """Loads with a column for each limit, as ratios."""
+    return limit_loads.clip(max=LARGEST_LOAD) / np.array([limit.scale for limit in limits])
+
+
+class Figures(NamedTuple):
+    """A row for each schedule."""
+
+    cost: Floats
+    load: Floats
+    limit_loads: Floats
+    """A column for each of the objective's `limits`."""
+
+
+class Changes(NamedTuple):
+    """What putting one component on another option is predicted to add to a schedule's figures.
+
+    The arrays run (schedule, component, option), and are padded to the longest list of options.
+    """
+
+    cost: Floats
+    load: Floats
+    ratio: Floats
+    """Has a last axis for the limits."""
+    ratio_now: Floats
+    """(schedule, limit), before any change."""
+
+
+class Objective(Protocol):
+    """Cost, one hazard's unavailability, and the other limits, for many schedules at once.
+
+    Cost need not be a sum over components, and the options need not be known in advance.
+    """
+
+    @property
+    def options(self) -> Mapping[str, Sequence[Programme]]:
+        """Each component's programmes. A search may append to them, but never reorder them."""
+
+    @property
+    def unit_cost(self) -> float:
+        """The part of every cost that no schedule changes."""
+
+    @property
+    def basis(self) -> ScheduleBasis:
+        """The settings that the programmes are made for."""
+
+    @property
+    def limits(self) -> Sequence[Limit]: ...
+
+    def figures(self, genes: Ints) -> Figures:
+        """The true figures of each row of genes."""
+
+    def price_changes(self, genes: Ints) -> Changes:
+        """Predictions for every single change. They steer a search, and are never reported."""
+
+    def unavailability_of(self, load: Floats) -> Floats: ...
+
+    def load_of(self, unavailability: Floats) -> Floats: ...
+
+
+def option_counts(objective: Objective) -> Ints:
+    return np.array([len(options) for options in objective.options.values()])
