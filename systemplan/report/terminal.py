@@ -47,8 +47,8 @@ def paragraph(text: str, first: str = "", rest: str = "") -> str:
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]], align: str) -> str:
     """Indented columns; `align` has ``<`` or ``>`` for each. Long cells wrap, never lose text."""
-    # rich's Table takes 30 ms to import and 0.45 ms a row, against 0.008 ms here: it would add
-    # half to the CPU time of a command that lists 500 components or cut sets.
+    # rich's Table takes 30 ms to import and 0.45 ms a row, against 0.008 ms here. With it,
+    # `unit` on 51 production periods takes 0.38 s of CPU instead of 0.28 s.
     lines = [header, *rows] if any(header) else rows
     widths = [max((cell_len(line[i]) for line in lines), default=0) for i in range(len(align))]
     while sum(widths) + 2 * len(widths) > WIDTH:
