@@ -104,7 +104,14 @@ class Schedule(Mapping[str, Programme]):
 
     @staticmethod
     def of(choices: Mapping[str, Choice]) -> Schedule:
-        """`choices` itself if it is a schedule, or else ``Schedule(choices)``."""
+        """A schedule from anything that the constructor takes.
+
+        Args:
+            choices: A schedule, or each component's programme in any form.
+
+        Returns:
+            `choices` itself if it is a schedule, so that its source and basis are kept.
+        """
         return choices if isinstance(choices, Schedule) else Schedule(choices)
 
     def __getitem__(self, component: str) -> Programme:
@@ -120,7 +127,10 @@ class Schedule(Mapping[str, Programme]):
         return f"Schedule({self.choices()})"
 
     def choices(self) -> dict[str, int | str | dict[str, object]]:
-        """Each component's programme in JSON form, which the constructor reads back.
+        """The schedule in JSON form, without its basis. The constructor reads it back.
+
+        Returns:
+            For each component a CoMI, ``"none"``, or a mapping of fields and settings.
 
         Examples:
             >>> Schedule({"Pump": 12, "Fan": [900]}).choices()
@@ -129,7 +139,14 @@ class Schedule(Mapping[str, Programme]):
         return {name: as_choice(programme) for name, programme in self.items()}
 
     def location(self, component: str | None = None) -> Location | None:
-        """Where the file gave `component`, or else the file itself. None without a file."""
+        """Where a component was scheduled, for messages.
+
+        Args:
+            component: Its name, or None for the schedule as a whole.
+
+        Returns:
+            Its cell if that is known, or else the file. None if there is no file.
+        """
         whole = Location(self.source.path) if self.source else None
         return self._locations.get(component or "", whole)
 
@@ -138,6 +155,9 @@ class Schedule(Mapping[str, Programme]):
 
         Args:
             choices: The new programmes, in any form that the constructor takes.
+
+        Returns:
+            The new schedule. This one is unchanged.
 
         Raises:
             InputError: A choice is in none of those forms.

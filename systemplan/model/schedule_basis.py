@@ -31,6 +31,11 @@ class ScheduleBasis:
         risk_time: The time in service that it was made to cover, in `time_unit`.
         as_published: True if its figures came from the paper's formulas as printed.
         policies: Each component's policy, by the component's name.
+
+    Examples:
+        >>> basis = ScheduleBasis(base_interval=60.0, time_unit="h")
+        >>> systemplan.Schedule({"Pump": 12}, basis=basis).basis.base_interval
+        60.0
     """
 
     base_interval: float | None = None
@@ -41,7 +46,15 @@ class ScheduleBasis:
 
     @staticmethod
     def of(system: System, as_published: bool = False) -> ScheduleBasis:
-        """The settings of `system`, for a schedule that is made on it."""
+        """The basis of a schedule that is made for a system.
+
+        Args:
+            system: The system, with any overrides of its times and policies already applied.
+            as_published: Whether the figures come from the paper's formulas as printed.
+
+        Returns:
+            Its base interval, time unit, risk time and policies.
+        """
         policies = {c.name: c.behaviour.policy for c in system.scheduled if c.behaviour}
         return ScheduleBasis(
             system.base_interval, system.time_unit, system.risk_time, as_published, policies

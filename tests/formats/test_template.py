@@ -6,7 +6,7 @@ import pytest
 
 from systemplan import load
 from tests.formats.test_component_table import GROUPED
-from tests.formats.writing import PUMPS, TREE, write
+from tests.formats.writing import PUMPS, TREE, call, define, open_psa, write
 
 RISKY = TREE.replace('"a"', '"=SUM(A1)"').replace('"b"', '"-b"')
 
@@ -50,3 +50,12 @@ def test_a_filled_table_is_not_overwritten(run):
     table = write("components.csv", "an hour's work")
     assert "--force" in run("template", write("model.xml", TREE)).stderr
     assert table.read_text() == "an hour's work"
+
+
+def test_events_that_are_only_cited_get_their_data_from_the_table(run, run_json):
+    write("cited.xml", open_psa(define("gate", "Top", call("or", "a", "b"))))
+    rows = run("template", "cited.xml", "--out", "-").stdout.splitlines()
+    assert [row.partition(",")[0] for row in rows] == ["component", "a", "b"]
+    write("data.csv", "component,probability\na,0.1\nb,0.2\n")
+    (hazard,) = run_json("analyse", "cited.xml", "--components", "data.csv")["hazards"]
+    assert hazard["probability"] == pytest.approx(1 - 0.9 * 0.8)
