@@ -89,18 +89,18 @@ def check(
     result = assessor.assess(scheduled)
     if advise:
         result = with_advice(assessor, scheduled, result)
-    return _with_unchecked(result, unchecked)
+    return with_unchecked(result, unchecked)
 
 
-def _with_unchecked(result: Check, unchecked: tuple[UncheckedHazard, ...]) -> Check:
-    """Added after the advice, since no change of schedule could mend these breaches."""
+def with_unchecked(result: Check, unchecked: tuple[UncheckedHazard, ...]) -> Check:
+    """`result` with a breach for each. Call it after the advice, which cannot mend them."""
     breaches = [
         Breach("unchecked", hazard.name, f"it is NOT checked, since {hazard.reason.rstrip('.')}")
         for hazard in unchecked
     ]
     staggering = result.staggering
     if staggering:
-        staggering = replace(staggering, check=_with_unchecked(staggering.check, unchecked))
+        staggering = replace(staggering, check=with_unchecked(staggering.check, unchecked))
     return replace(
         result, breaches=(*result.breaches, *breaches), unchecked=unchecked, staggering=staggering
     )

@@ -6,8 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from systemplan.assessment.limits import hazard_limits as hazard_limits
-from systemplan.assessment.limits import hazard_names as hazard_names
 from systemplan.assessment.results import UncheckedHazard
 from systemplan.common import Floats, Progress
 from systemplan.errors import InputError, Problem, TooLargeError
@@ -35,23 +33,6 @@ class SolvedHazard:
         if not self.has_cut_sets:
             return []
         return [tuple(c.events) for c in self.solution.likeliest_cut_sets(probabilities, count)]
-
-
-def solve_hazards(
-    system: System,
-    tree: FaultTree,
-    limits: Mapping[str, float | None],
-    evaluator: EvaluatorName,
-    node_budget: int | None,
-    progress: Progress,
-) -> tuple[tuple[SolvedHazard, ...], tuple[Problem, ...]]:
-    """The hazards, and warnings. Only one that cannot affect the verdict may be left out."""
-    hazards, warnings, unchecked = solve_within_budget(
-        system, tree, limits, evaluator, node_budget, progress
-    )
-    if unchecked:
-        raise TooLargeError(unchecked[0].reason)
-    return hazards, warnings
 
 
 def solve_within_budget(

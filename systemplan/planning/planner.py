@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 
 from systemplan.assessment.assessor import Assessor
-from systemplan.assessment.checking import _with_unchecked
+from systemplan.assessment.checking import with_unchecked
 from systemplan.assessment.limits import checked_limits, hazard_limits
 from systemplan.assessment.results import Check
 from systemplan.assessment.scheduled import ScheduledSystem
@@ -144,7 +144,7 @@ def plan(
 
     chosen = findings.select(focus, thin=settings.method == "auto", max_points=max_points)
     scheduled = ScheduledSystem.of(system, chosen.front[chosen.recommended].schedule, as_published)
-    checked = _with_unchecked(assessor.assess(scheduled), unchecked)
+    checked = with_unchecked(assessor.assess(scheduled), unchecked)
     _require_own_limits(checked)
     schedules = (fixed, *([today.schedule] if today else []))
     warnings += [warning for schedule in schedules for warning in schedule.warnings]
