@@ -114,25 +114,18 @@ def simulate(
 
 def _computed(result: simulation.Simulation, **settings: Any) -> tuple[Check | None, list[Problem]]:
     """The check of as many of the simulated hazards as can be solved, and why not the others."""
-    # Without limits, a check leaves out any hazard that it cannot solve, unless that is the first.
-    hazards = {
-        hazard.name: replace(result.system.hazards[hazard.name], max_unavailability=None)
-        for hazard in result.hazards
-    }
-    skipped = []
-    for first in list(hazards):
-        try:
-            system = replace(result.system, hazards=dict(hazards))
-            checked = check(system, result.schedule, advise=False, **settings)
-        except (InputError, TooLargeError) as error:
-            skipped.append(_not_compared(first, str(error).rstrip(".")))
-            del hazards[first]
-            continue
-        solved = {hazard.name for hazard in checked.hazards}
-        reason = "it cannot be solved within the node budget. Raise --node-budget"
-        return checked, skipped + [_not_compared(n, reason) for n in hazards if n not in solved]
-    return None, skipped
-
-
-def _not_compared(hazard: str, reason: str) -> Problem:
-    return Problem(f"nothing is computed to compare with for hazard '{hazard}': {reason}")
+    hazards = {hazard.name: result.system.hazards[hazard.name] for hazard in result.hazards}
+    system = replace(result.system, hazards=hazards)
+    try:
+        checked = check(system, result.schedule, advise=False, **settings)
+    except (InputError, TooLargeError) as error:
+        return None, [Problem(f"nothing is computed to compare with: {str(error).rstrip('.')}")]
+    solved = {hazard.name for hazard in checked.hazards}
+    return checked, [
+        Problem(
+            f"nothing is computed to compare with for hazard '{name}', past the node budget",
+            fix="Raise --node-budget.",
+        )
+        for name in hazards
+        if name not in solved
+    ]

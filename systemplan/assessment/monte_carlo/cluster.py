@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from systemplan import version
+import systemplan.version as version
 from systemplan.assessment.monte_carlo.experiment import Experiment, Tally
 from systemplan.errors import InputError, SystemPlanError
 
@@ -29,7 +29,7 @@ class LostWorkerError(SystemPlanError):
 
 def on_cluster(experiment: Experiment, lives: int, blocks: range, address: str) -> Iterator[Tally]:
     try:
-        import cloudpickle
+        import cloudpickle  # type: ignore[import-untyped]
         from distributed import Client, KilledWorker
         from distributed.comm import resolve_address
     except ImportError:

@@ -80,10 +80,12 @@ class Experiment:
         fitting = _FAILURES_A_BLOCK * _PILOT_LIVES // (sum(counts.values()) + 1)
         self.block_size = min(max(fitting, 1), _LARGEST_BLOCK)
         downtimes = {
-            event: (sampler.chance, sampler.longest_outage * max(counts[event] / _PILOT_LIVES, 1))
+            event: sampler.longest_outage * max(counts[event] / _PILOT_LIVES, 1)
             for event, sampler in self._samplers.items()
         }
-        self.outage_chances = outage_chances(tree, downtimes, scheduled.taken_out, self._end)
+        self.outage_chances = outage_chances(
+            tree, self._samplers, downtimes, scheduled.taken_out, self._end
+        )
 
     def simulate_block(self, block: int, total_lives: int) -> Tally:
         lives = min(self.block_size, total_lives - block * self.block_size)

@@ -25,9 +25,8 @@ class Failures:
 
 
 class Sampler(Protocol):
-    @property
-    def chance(self) -> float:
-        """An upper bound on the chance that the event fails at all in one life."""
+    def chance_by(self, times: Floats) -> Floats:
+        """The chance that the event has failed at least once by each of `times`."""
 
     @property
     def longest_outage(self) -> float:

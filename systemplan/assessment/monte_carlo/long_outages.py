@@ -11,6 +11,7 @@ from collections.abc import Mapping
 import networkx as nx
 import numpy as np
 
+from systemplan.assessment.monte_carlo.failures import Sampler
 from systemplan.assessment.monte_carlo.tallies import UNSEEN, Moments
 from systemplan.assessment.spans import Spans
 from systemplan.common import Floats
@@ -22,19 +23,20 @@ _SHARES = _STEP ** -np.arange(64.0)
 
 # Once the lives' squared deviations add up to this many of an outage's, the standard error is
 # large enough to cover the few such outages that chance can hide.
-_SPREAD_THAT_COVERS = 8
+_SPREAD_THAT_COVERS = 4
 
 
 def outage_chances(
     tree: FaultTree,
-    downtimes: Mapping[str, tuple[float, float]],
+    samplers: Mapping[str, Sampler],
+    downtimes: Mapping[str, float],
     taken_out: Mapping[str, Spans],
     end: float,
 ) -> dict[str, Floats]:
-    """For each hazard, a bound on the chance of a life with each of `_SHARES` of downtime.
+    """For each hazard, a bound on the chance of a life that reaches each of `_SHARES`.
 
-    `downtimes` has each event's chance of failing in a life, and its downtime if it does. A hazard
-    can hold for long only through events that are all down for as long.
+    `downtimes` has each event's downtime in a life in which it fails. A hazard can hold for long
+    only through events that are all down for as long, and so fail that long before the end.
     """
     least = _SHARES / _STEP * end
     chances: dict[str, Floats] = {}
@@ -42,9 +44,10 @@ def outage_chances(
     for node in reversed(list(nx.topological_sort(tree))):
         inputs, kind = list(tree.successors(node)), tree.nodes[node]["kind"]
         if kind == "event":
-            chance, downtime = downtimes.get(node, (0.0, 0.0))
             in_pm = np.diff(taken_out[node])[::2].sum() if node in taken_out else 0.0
-            chances[node] = np.where(in_pm > least, 1.0, chance * (downtime + in_pm > least))
+            chances[node] = _event_chances(
+                samplers.get(node), downtimes.get(node, 0.0), least - in_pm, end
+            )
         elif kind in ("true", "not"):
             chances[node] = np.ones_like(_SHARES)
         else:
@@ -55,6 +58,12 @@ def outage_chances(
         if tree.in_degree(node) <= 1 and unshared.issuperset(inputs):
             unshared.add(node)
     return {hazard: chances[node] for hazard, node in tree.graph["hazards"].items()}
+
+
+def _event_chances(sampler: Sampler | None, downtime: float, needed: Floats, end: float) -> Floats:
+    """The chance that an event's failures give each downtime `needed`."""
+    failing = 0.0 if sampler is None else sampler.chance_by((end - needed).clip(max=end))
+    return np.where(needed < 0, 1.0, failing * (downtime > needed))
 
 
 def _at_least(needed: int, independent: list[Floats], dependent: list[Floats]) -> Floats:
@@ -74,5 +83,6 @@ def _at_least(needed: int, independent: list[Floats], dependent: list[Floats]) -
 def missed_unavailability(chances: Floats, seen: Moments) -> tuple[float, float]:
     """The most that rare outages may add to the mean `seen`, and their share of a life."""
     too_rare = seen.squares < _SPREAD_THAT_COVERS * _SHARES**2
-    missed = too_rare * _SHARES * np.minimum(chances, UNSEEN / seen.count)
-    return float(missed.max()), float(_SHARES[missed.argmax()])
+    # A mean is the integral, over each amount, of the chance of exceeding that amount.
+    missed = too_rare * (_SHARES - _SHARES / _STEP) * np.minimum(chances, UNSEEN / seen.count)
+    return float(missed.sum()), float(_SHARES[missed.argmax()])

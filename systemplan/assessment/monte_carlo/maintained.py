@@ -49,21 +49,23 @@ def _exposures(life: Life, course: Course, end: float) -> tuple[Floats, float]:
 class _SteadyAgeing:
     """A mode whose failures leave its age alone, so that every life ages alike."""
 
-    def __init__(self, name: str, life: Life, course: Course, end: float) -> None:
+    def __init__(
+        self, name: str, life: Life, course: Course, stages: Floats, exposure: float
+    ) -> None:
         self._life, self._once = life, course.on_failure == "stays failed"
-        self._stages, self.exposure = _exposures(life, course, end)
+        self._stages, self._exposure = stages, exposure
         if not self._once:
-            refuse_too_many(name, self.exposure)
+            refuse_too_many(name, self._exposure)
 
     def failure_times(self, random: Generator, lives: int) -> tuple[Ints, Floats]:
         """Failures are a Poisson process of rate 1 in exposure, mapped back on to the calendar."""
         if self._once:
             exposure = random.standard_exponential(lives)
-            life_index = np.flatnonzero(exposure < self.exposure)
+            life_index = np.flatnonzero(exposure < self._exposure)
             exposure = exposure[life_index]
         else:
-            life_index = np.repeat(np.arange(lives), random.poisson(self.exposure, lives))
-            exposure = self.exposure * random.random(len(life_index))
+            life_index = np.repeat(np.arange(lives), random.poisson(self._exposure, lives))
+            exposure = self._exposure * random.random(len(life_index))
         stage = self._stages[:, 0].searchsorted(exposure, side="right") - 1
         before, age, opening, start, stop, usage, factor = self._stages[stage].T
         failing_age = self._life.age_at(opening + (exposure - before) / factor)
@@ -75,7 +77,6 @@ class _Renewing:
 
     def __init__(self, name: str, life: Life, course: Course, end: float) -> None:
         self._name, self._life, self._stages = name, life, _with_ends(course.stages, end)
-        _, self.exposure = _exposures(life, course, end)
 
     def failure_times(self, random: Generator, lives: int) -> tuple[Ints, Floats]:
         age: Floats = np.zeros(lives)
@@ -115,21 +116,35 @@ class MaintainedMode:
     stage_starts: Floats
     repair_costs: Floats
     """What a failure costs in each stage."""
+    life: Life
+    exposures: Floats
+    """The rows of `_exposures`, which hold for every kind of repair until the first failure."""
 
     @staticmethod
     def of(name: str, course: Course, mode: int, end: float) -> MaintainedMode:
-        kind = _Renewing if course.on_failure == "renewal" else _SteadyAgeing
-        ageing = kind(name, course.lives[mode], course, end)
+        life = course.lives[mode]
+        exposures, total = _exposures(life, course, end)
+        ageing: _SteadyAgeing | _Renewing
+        if course.on_failure == "renewal":
+            ageing = _Renewing(name, life, course, end)
+        else:
+            ageing = _SteadyAgeing(name, life, course, exposures, total)
         starts, downtime_costs = np.array([(s.start, s.downtime_cost) for s in course.stages]).T
         if course.on_failure == "stays failed":
-            return MaintainedMode(ageing, math.inf, starts, np.zeros(len(starts)))
+            return MaintainedMode(ageing, math.inf, starts, np.zeros(len(starts)), life, exposures)
         duration = course.repair_time[mode]
         costs = course.repair_cost[mode] + duration * downtime_costs
-        return MaintainedMode(ageing, duration, starts, costs)
+        return MaintainedMode(ageing, duration, starts, costs, life, exposures)
 
-    @property
-    def chance(self) -> float:
-        return -math.expm1(-self.ageing.exposure)
+    def chance_by(self, times: Floats) -> Floats:
+        if not len(self.exposures):
+            return np.zeros(len(times))
+        stage = (self.exposures[:, 3].searchsorted(times, side="right") - 1).clip(min=0)
+        before, age, opening, start, stop, usage, factor = self.exposures[stage].T
+        aged = age + usage * (times.clip(start, stop) - start)
+        return np.asarray(
+            -np.expm1(-before - factor * (self.life.cumulative_hazard(aged) - opening))
+        )
 
     @property
     def longest_outage(self) -> float:

@@ -40,9 +40,8 @@ class _OneLife:
     end: float
     longest_outage = np.inf
 
-    @property
-    def chance(self) -> float:
-        return float(-np.expm1(-self.life.cumulative_hazard(self.end)))
+    def chance_by(self, times: Floats) -> Floats:
+        return -np.expm1(-self.life.cumulative_hazard(times))
 
     def draw(self, random: Generator, lives: int) -> Failures:
         strength = random.standard_exponential(lives)
@@ -61,9 +60,9 @@ class _TwoStates:
     restoring: Floats
     down_at_start: float
 
-    @property
-    def chance(self) -> float:
-        return min(self.down_at_start + float(self.failing[-1]), 1.0)
+    def chance_by(self, times: Floats) -> Floats:
+        later = -np.expm1(-np.interp(times, self.times, self.failing))
+        return np.asarray(self.down_at_start + (1 - self.down_at_start) * later)
 
     @property
     def longest_outage(self) -> float:
