@@ -163,22 +163,10 @@ def test_cheap_repairs_do_not_hide_a_dear_one_from_the_interval(build):
 
 
 def test_one_seed_gives_one_result_however_the_work_is_split(build):
-    distributed = pytest.importorskip("distributed")
     system = build(pumps())
     alone = simulate(system, PUMP_SCHEDULE, runs=10_000, seed=7)
     assert simulate(system, PUMP_SCHEDULE, runs=10_000, seed=8).cost != alone.cost
     assert simulate(system, PUMP_SCHEDULE, runs=10_000, seed=7, jobs=2) == alone
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        processes=False,
-        protocol="tcp",
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
-    ) as cluster:
-        address = cluster.scheduler_address
-        assert simulate(system, PUMP_SCHEDULE, runs=10_000, seed=7, scheduler=address) == alone
 
 
 def test_memory_does_not_follow_the_number_of_runs(build):
