@@ -1,6 +1,8 @@
 """What mkdocs generates: the navigation and front page from README.md, and the API reference."""
 
+import dataclasses
 import re
+import sys
 from pathlib import Path
 
 from mkdocs.structure.files import File
@@ -11,6 +13,24 @@ ROOT = Path(__file__).parent.parent
 ROOT_PAGES = {"README.md": "index.md", "CONTRIBUTING.md": "CONTRIBUTING.md"}
 PAGE_ROW = re.compile(r"^\| \[(.+?)\]\((?:docs/)?([\w-]+\.md)\) \|", re.MULTILINE)
 PAGE_LINK = re.compile(r"\]\(([\w-]+\.md)\)")
+# These are the engine's own, or stand under the modules for plug-ins.
+NOT_PARTS = {"Solution", "CutSets", "Logic", "Behaviour", "Horizon"}
+
+
+def parts_of(classes):
+    """The paths of the other records that these classes' fields hold, however deeply."""
+    found = list(classes)
+    for cls in found:
+        namespace = vars(sys.modules[cls.__module__])
+        names = re.findall(r"\w+", " ".join(map(str, getattr(cls, "__annotations__", {}).values())))
+        held = [namespace.get(name) for name in names if name not in NOT_PARTS]
+        # Each study's result is a subclass, with figures of its own.
+        for part in held + (cls.__subclasses__() if cls is systemplan.StudyResult else []):
+            is_record = dataclasses.is_dataclass(part) or hasattr(part, "_fields")
+            if is_record and part not in found:
+                found.append(part)
+    parts = sorted(found[len(classes) :], key=lambda part: part.__name__)
+    return [f"{part.__module__}.{part.__name__}".removeprefix("systemplan.") for part in parts]
 
 
 def on_config(config):
@@ -39,6 +59,7 @@ def on_page_markdown(markdown, **_):
         "classes": [name for name in names if name[0].isupper() and name not in errors],
         "exceptions": errors,
     }
+    groups["parts"] = parts_of([getattr(systemplan, name) for name in groups["classes"]])
     for group, members in groups.items():
         entries = "\n\n".join(
             f"::: systemplan.{name}\n    options:\n      inherited_members: true"

@@ -21,6 +21,7 @@ from .maintenance.studies.sequential import SequentialStudy
 from .maintenance.studies.stochastic_quality import StochasticQualityStudy
 from .maintenance.studies.study import NoScheduleError, StudyResult, solve_study
 from .model.schedule import Schedule
+from .model.schedule_basis import ScheduleBasis
 from .model.system import System
 from .planning.front import Front, FrontPoint
 from .planning.planner import plan
@@ -52,6 +53,7 @@ __all__ = [
     "ProductionStudy",
     "Programme",
     "Schedule",
+    "ScheduleBasis",
     "SequentialStudy",
     "Simulation",
     "StochasticQualityStudy",

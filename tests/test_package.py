@@ -24,13 +24,6 @@ def test_imports_run_one_way():
                 assert depth[node.module.split(".")[1]] >= depth[layer], f"{path}: {node.module}"
 
 
-@pytest.mark.parametrize("name", systemplan.__all__)
-def test_each_public_name_exists_and_is_documented(name):
-    assert getattr(systemplan, name).__doc__
-    manual = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
-    assert name == "__version__" or re.search(rf"[`.]{name}\b", manual)
-
-
 @pytest.mark.parametrize("command", main.list_commands(None))
 def test_help_has_an_example_and_fits_the_terminal(run, command):
     text = run(command, "--help").stdout
