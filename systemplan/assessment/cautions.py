@@ -8,10 +8,8 @@ from systemplan.assessment.grid import TOLERANCE
 from systemplan.assessment.results import Criterion, HazardCheck
 from systemplan.assessment.solved import SolvedHazard
 from systemplan.errors import Problem
+from systemplan.faulttree.results import FAR_RATIO
 from systemplan.model.constraints import ceiling
-
-FAR_RATIO = 1.1
-"""An approximation is far from the exact figure once it is this many times as large."""
 
 
 def approximation_warning(hazard: SolvedHazard, planning: float, exact: float) -> Problem | None:

@@ -50,7 +50,7 @@ class Limit:
 
 def limit_ratios(limit_loads: Floats, limits: Sequence[Limit]) -> Floats:
     """Loads with a column for each limit, as ratios."""
-    return limit_loads.clip(max=LARGEST_LOAD) / np.array([limit.scale for limit in limits])
+    return np.asarray(limit_loads.clip(max=LARGEST_LOAD) / [limit.scale for limit in limits])
 
 
 class Figures(NamedTuple):

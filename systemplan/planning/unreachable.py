@@ -44,6 +44,25 @@ class UnreachableError(SystemPlanError):
         self.closest = closest
 
     @staticmethod
+    def of(
+        limit: float | None,
+        budget: float | None,
+        as_safe: FrontPoint,
+        as_cheap: FrontPoint,
+        is_exact: bool,
+    ) -> UnreachableError:
+        """The error for one hazard's limit and a budget that no schedule meets.
+
+        Args:
+            limit: The highest unavailability wanted, or None.
+            budget: The highest cost wanted, or None.
+            as_safe: The schedule that comes closest to `limit`.
+            as_cheap: The schedule that comes closest to `budget`.
+            is_exact: Whether every schedule was tried.
+        """
+        return bracket("", limit, budget, (), as_safe=as_safe, as_cheap=as_cheap).error(is_exact)
+
+    @staticmethod
     def of_component(name: str, limit: float, best: float) -> UnreachableError:
         """The error for a component that no schedule keeps within its own limit.
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from decimal import ROUND_CEILING, Context
 
-from systemplan.assessment.cautions import FAR_RATIO
+from systemplan.faulttree.results import FAR_RATIO
 from systemplan.maintenance.programme import Horizon, Programme
 from systemplan.planning.front import FrontPoint
 from systemplan.planning.results import Baseline, Plan
