@@ -35,14 +35,14 @@ def parts_of(classes):
 
 def on_config(config):
     rows = PAGE_ROW.findall((ROOT / "README.md").read_text(encoding="utf-8"))
-    config.nav, listed = [{"Overview": "index.md"}], {page for _, page in rows}
-    for title, page in rows:
-        # A page that has no row stands under the first page that links to it.
-        source = ROOT / (page if page in ROOT_PAGES else f"docs/{page}")
-        links = dict.fromkeys(PAGE_LINK.findall(source.read_text(encoding="utf-8")))
-        below = [link for link in links if link not in listed and page not in ROOT_PAGES]
-        listed.update(below)
-        config.nav.append({title: [page, *below] if below else page})
+    config.nav, listed = [], {page for _, page in rows}
+    # A page that has no row follows the last page that links to it.
+    for title, page in reversed(rows):
+        text = "" if page in ROOT_PAGES else (ROOT / "docs" / page).read_text(encoding="utf-8")
+        unlisted = [link for link in dict.fromkeys(PAGE_LINK.findall(text)) if link not in listed]
+        listed.update(unlisted)
+        config.nav[:0] = [{title: page}, *unlisted]
+    config.nav.insert(0, {"Overview": "index.md"})
 
 
 def on_files(files, config):

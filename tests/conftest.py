@@ -9,6 +9,8 @@ from hypothesis import HealthCheck, settings
 
 from systemplan.commands import main
 
+UNEXPECTED_FAILURE = 70
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -55,9 +57,12 @@ def models():
 def run(tmp_path, monkeypatch):
     """Run the command line in an empty folder. A traceback fails the test."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("SYSTEMPLAN_TRACEBACK", "1")
 
     def invoke(*arguments):
-        return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+        result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+        assert result.exit_code != UNEXPECTED_FAILURE, result.output
+        return result
 
     return invoke
 
