@@ -12,9 +12,9 @@ from systemplan.errors import Problem
 
 
 def of_approximation(scheduled: ScheduledSystem, hazards: Sequence[SolvedHazard]) -> list[Problem]:
-    """Where a hazard's planning figure under this schedule cannot stand for the exact one."""
+    """Where a limited hazard's planning figure cannot stand for the exact one."""
     warnings = []
-    for hazard in hazards:
+    for hazard in (hazard for hazard in hazards if hazard.limit is not None):
         row = scheduled.planning_probabilities(hazard.solution.events)[None]
         planning, exact = float(hazard.evaluator(row)[0]), float(hazard.exact(row)[0])
         if warning := approximation_warning(hazard, planning, exact):

@@ -18,8 +18,8 @@ from systemplan.planning.space import Space
 
 # A price moves by a stride in its logarithm. The stride grows while the price keeps its direction
 # and shrinks when it turns, so the right price is found however strongly the ratio responds.
-_GROWTH, _SHRINKAGE = 1.3, 0.5
-_SHORTEST_STRIDE, _LONGEST_STRIDE = 0.005, 2.0
+_GROWTH, _SHRINKAGE = 1.1, 0.5
+_SHORTEST_STRIDE, _LONGEST_STRIDE = 0.01, 2.0
 _PRICE_RANGE = 1e12
 
 

@@ -55,7 +55,9 @@ def _descend(
     space = relaxation.space
     places = np.empty(len(log_prices))
     for rows in batches(len(log_prices), space.cost.size):
-        limit_prices = np.full((len(log_prices[rows]), len(others)), space.cost_span / 100)
+        # A limit has to outbid both the costs and the front's own hazard.
+        first_price = space.cost_span / 30 + np.exp(log_prices[rows])
+        limit_prices = np.repeat(first_price[:, None], len(others), axis=1)
         strides = np.ones(limit_prices.shape)
         for _ in range(steps + _STEPS_FOR_LIMITS * bool(others)):
             tangent = relaxation.tangent(logs[:, rows])
