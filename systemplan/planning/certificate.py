@@ -23,7 +23,7 @@ _ROOT_STEPS = 5
 _BRANCH_STEPS = 2
 # With other limits there are more prices to find, so each box takes this many times the steps.
 _EFFORT_FOR_LIMITS = 2
-_FIRST_STRIDE = 0.1
+_FIRST_STRIDE = 0.4
 _CLOSE_ENOUGH = 1e-4
 _KEY_WEIGHT = 8.0
 _OUTLIER = 6.0

@@ -19,14 +19,28 @@ from systemplan.planning.unreachable import UnreachableError
 
 @dataclass(frozen=True)
 class Restrictions:
-    """The arguments of `plan` that narrow its choice, which that function describes."""
+    """The arguments of `plan` that narrowed its choice.
+
+    Attributes:
+        fixed: The components whose programmes were given.
+        allowed_comis: The PM intervals allowed to the rest, in base intervals; None for any.
+        max_intervals: By component, the longest time without a PM, in the model's time unit.
+    """
 
     fixed: Schedule
     allowed_comis: Collection[int] | None
     max_intervals: Mapping[str, float]
 
     def option_tables(self, parts: Sequence[Part]) -> tuple[list[Options], list[Problem]]:
-        """Each part's permitted options, and warnings."""
+        """Each part's permitted options, and warnings.
+
+        Args:
+            parts: The system's components that have a policy.
+
+        Raises:
+            InputError: A restriction names no such component, or leaves one without an option.
+            UnreachableError: No permitted option keeps a component within its own limit.
+        """
         problems = Problems()
         self._check_against(parts, problems)
         fixed = chosen_options(parts, self.fixed, partial=True)
@@ -54,7 +68,12 @@ class Restrictions:
         return [_limited(p, o) for p, o in zip(parts, tables, strict=True)], warnings
 
     def permits(self, part: Part, programme: Programme) -> bool:
-        """Whether the user's restrictions leave `part` free to take any given `programme`."""
+        """Whether these restrictions leave a component free to take a programme.
+
+        Args:
+            part: The component.
+            programme: Any programme, whether or not its policy offers it.
+        """
         if part.name in self.fixed:
             return programme == self.fixed[part.name]
         return self._is_listed(part, programme) and self._is_within_cap(part, programme)

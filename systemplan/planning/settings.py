@@ -14,7 +14,16 @@ METHODS: tuple[Method, ...] = get_args(Method)
 
 @dataclass(frozen=True)
 class Settings(Parameters):
-    """The arguments of `plan` that steer its search, which that function describes."""
+    """The arguments of `plan` that steered its search.
+
+    Attributes:
+        method: ``"auto"``, or ``"nsga2"`` for the published genetic algorithm alone.
+        seed: Of the random choices.
+        population: The schedules in each generation of NSGA-II.
+        generations: The most generations that NSGA-II may run.
+        effort: The multiple of its usual work that ``"auto"`` does.
+        certify: Whether a lower bound on cost was asked for.
+    """
 
     method: Method = parameter("auto", parse=one_of(*METHODS))
     seed: int = parameter(0, parse=whole_number, at_least=0)
