@@ -1,25 +1,15 @@
-from .assessment.checking import check
-from .assessment.results import Check, HazardCheck
-from .assessment.simulation import Simulation, simulate
-from .assessment.timeline import Timeline
-from .assessment.validation import Validation, validate
+from .checking.checker import check
+from .checking.results import Check, HazardCheck
 from .errors import InputError, Problem, SystemPlanError, TooLargeError
 from .faulttree.analysis import Analysis, HazardAnalysis, analyse
-from .faulttree.cut_sets import CutSet
-from .faulttree.importance import Importance
-from .faulttree.synthesis import fault_tree
+from .faulttree.building.synthesis import fault_tree
+from .faulttree.measures.cut_sets import CutSet
+from .faulttree.measures.importance import Importance
 from .formats.loading import load
 from .formats.schedule_table import load_schedule
 from .formats.study_file import load_study
-from .maintenance.life import Life, Weibull
+from .lives.distributions import Life, Weibull
 from .maintenance.programme import Programme
-from .maintenance.studies.degradation import CompoundPoisson, PowerLaw
-from .maintenance.studies.kijima import KijimaStudy
-from .maintenance.studies.lot_sizing import LotSizingStudy
-from .maintenance.studies.production import Product, ProductionStudy
-from .maintenance.studies.sequential import SequentialStudy
-from .maintenance.studies.stochastic_quality import StochasticQualityStudy
-from .maintenance.studies.study import NoScheduleError, StudyResult, solve_study
 from .model.schedule import Schedule
 from .model.schedule_basis import ScheduleBasis
 from .model.system import System
@@ -28,6 +18,16 @@ from .planning.planner import plan
 from .planning.results import Baseline, Plan
 from .planning.unreachable import UnreachableError
 from .report.html.writing import write_report
+from .simulation.simulator import Simulation, simulate
+from .studies.degradation import CompoundPoisson, PowerLaw
+from .studies.kijima import KijimaStudy
+from .studies.lot_sizing import LotSizingStudy
+from .studies.production import Product, ProductionStudy
+from .studies.sequential import SequentialStudy
+from .studies.stochastic_quality import StochasticQualityStudy
+from .studies.study import NoScheduleError, StudyResult, solve_study
+from .timeline.timeline import Timeline
+from .validation import Validation, validate
 from .version import __version__
 
 __all__ = [

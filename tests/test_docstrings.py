@@ -73,8 +73,9 @@ def test_each_exported_name_is_documented(name):
 
 @pytest.mark.parametrize("module", PLUG_IN_MODULES)
 def test_what_plug_ins_use_is_documented(module):
-    members = PACKAGE[f"maintenance.{module}"].members
-    own = {name: m for name, m in members.items() if name[0] != "_" and not m.is_alias}
+    public = PACKAGE[f"maintenance.{module}"]
+    own = {name: m for name, m in public.members.items() if name[0] != "_" and not m.is_alias}
+    own |= {name: public[name].final_target for name in public.exports or ()}
     assert own
     assert {name: found for name, m in own.items() if (found := gaps(m))} == {}
 

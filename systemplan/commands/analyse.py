@@ -8,16 +8,16 @@ from pathlib import Path
 
 import click
 
+from systemplan.base.parameters import fraction
 from systemplan.commands import options
 from systemplan.commands.leftovers import report_name
 from systemplan.commands.output import BAD_INPUT, progress_bar, say, say_error, say_warnings
 from systemplan.faulttree import analysis
 from systemplan.formats.files import Content, refuse_overwriting, write_files
 from systemplan.formats.loading import load
-from systemplan.maintenance.parameters import fraction
-from systemplan.report.analysis import analysis_document, analysis_text
-from systemplan.report.analysis_export import cut_sets_csv, not_exported
-from systemplan.report.json_text import json_text
+from systemplan.report.data.cut_sets import cut_sets_csv, not_exported
+from systemplan.report.data.json_text import json_text
+from systemplan.report.text.analysis import analysis_document, analysis_text
 
 
 @click.command()

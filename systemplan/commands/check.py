@@ -9,8 +9,8 @@ from typing import Any
 
 import click
 
-from systemplan.assessment import checking
-from systemplan.assessment.results import CRITERIA, Check, Criterion
+from systemplan.checking import checker as checking
+from systemplan.checking.results import CRITERIA, Check, Criterion
 from systemplan.commands import options
 from systemplan.commands.leftovers import report_name, warn_of_leftovers
 from systemplan.commands.output import (
@@ -22,20 +22,20 @@ from systemplan.commands.output import (
     say_warnings,
 )
 from systemplan.commands.schedule_options import load_inputs, schedule_file
-from systemplan.faulttree.evaluator import EvaluatorName
+from systemplan.faulttree.measures.evaluator import EvaluatorName
 from systemplan.formats.files import write_files
 from systemplan.formats.schedule_table import schedule_csv
-from systemplan.report.calendar import (
+from systemplan.report.data.calendar import (
     appointments,
     calendar_csv,
     calendar_ics,
     daily_hours,
     read_appointments,
 )
-from systemplan.report.check_json import check_document
-from systemplan.report.check_text import check_text
-from systemplan.report.json_text import json_text
-from systemplan.report.terminal import counted, paragraph
+from systemplan.report.data.check import check_document
+from systemplan.report.data.json_text import json_text
+from systemplan.report.text.check import check_text
+from systemplan.report.text.terminal import counted, paragraph
 
 _OCCASIONAL_FILES = ("staggered.csv", "remedy-*.csv", "calendar.ics")
 

@@ -13,7 +13,7 @@ from systemplan.errors import Problem
 from systemplan.export.graphs import dot_text, graphml_text
 from systemplan.export.open_psa import open_psa_text
 from systemplan.export.system_xml import system_xml_text
-from systemplan.faulttree.synthesis import fault_tree
+from systemplan.faulttree.building.synthesis import fault_tree
 from systemplan.formats.files import write_files
 from systemplan.formats.loading import load
 from systemplan.model.system import System

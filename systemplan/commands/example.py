@@ -10,7 +10,7 @@ import click
 from systemplan.commands.output import say
 from systemplan.errors import InputError, Location, suggest
 from systemplan.formats.files import write_files
-from systemplan.report.terminal import table
+from systemplan.report.text.terminal import table
 
 _PACKAGE = Path(__file__).parent.parent
 _FIRST_COMMENT = re.compile(r"(?:<!--|^#)\s*(.*?)\s*(?:-->|$)", re.MULTILINE)

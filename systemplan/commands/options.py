@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 
 import click
 
-from systemplan.faulttree.evaluator import EVALUATORS
-from systemplan.maintenance.parameters import Parser, fraction, not_negative, positive
+from systemplan.base.parameters import Parser, fraction, not_negative, positive
+from systemplan.faulttree.measures.evaluator import EVALUATORS
 
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
 

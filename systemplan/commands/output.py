@@ -9,9 +9,9 @@ from typing import TextIO
 
 import click
 
-from systemplan.common import Progress, no_progress
+from systemplan.base.types import Progress, no_progress
 from systemplan.errors import InputError
-from systemplan.report.terminal import paragraph, printable
+from systemplan.report.text.terminal import paragraph, printable
 
 LIMIT_NOT_MET = 1
 BAD_INPUT = 2

@@ -8,6 +8,8 @@ from typing import Any
 
 import click
 
+from systemplan.base.parameters import numbers, positive
+from systemplan.base.types import Progress
 from systemplan.commands import options
 from systemplan.commands.leftovers import report_name, warn_of_leftovers
 from systemplan.commands.output import (
@@ -18,21 +20,19 @@ from systemplan.commands.output import (
     say,
     say_warnings,
 )
-from systemplan.common import Progress
 from systemplan.errors import InputError, Problem
 from systemplan.formats.files import Content, refuse_overwriting, write_files
 from systemplan.formats.loading import load
 from systemplan.formats.schedule_table import load_schedule, schedule_csv
-from systemplan.maintenance.parameters import numbers, positive
 from systemplan.model.schedule import Schedule
 from systemplan.model.system import System
 from systemplan.planning import planner
 from systemplan.planning.results import Plan
 from systemplan.planning.settings import METHODS
 from systemplan.planning.unreachable import UnreachableError
-from systemplan.report.plan_files import front_csv, plan_json, unreachable_json
-from systemplan.report.plan_text import plan_text
-from systemplan.report.terminal import paragraph
+from systemplan.report.data.plan import front_csv, plan_json, unreachable_json
+from systemplan.report.text.plan import plan_text
+from systemplan.report.text.terminal import paragraph
 
 _ALWAYS_WRITTEN = ("front.csv", "front.json", "schedule.csv", "report.html")
 _WRITTEN_FOR_A_BASELINE = ("equally-safe.csv", "equal-cost.csv")

@@ -9,11 +9,8 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from systemplan.assessment import simulation
-from systemplan.assessment.checking import check
-from systemplan.assessment.monte_carlo.cluster import LostWorkerError
-from systemplan.assessment.results import Check
-from systemplan.assessment.scheduled import sources_of
+from systemplan.checking.checker import check
+from systemplan.checking.results import Check
 from systemplan.commands import options
 from systemplan.commands.output import (
     UNEXPECTED_FAILURE,
@@ -24,10 +21,13 @@ from systemplan.commands.output import (
 )
 from systemplan.commands.schedule_options import load_inputs, schedule_file
 from systemplan.errors import InputError, Problem, TooLargeError
-from systemplan.faulttree.evaluator import EvaluatorName
+from systemplan.faulttree.measures.evaluator import EvaluatorName
 from systemplan.formats.files import refuse_overwriting, write_files
-from systemplan.report.json_text import json_text
-from systemplan.report.simulation import simulation_document, simulation_text
+from systemplan.report.data.json_text import json_text
+from systemplan.report.text.simulation import simulation_document, simulation_text
+from systemplan.simulation import simulator as simulation
+from systemplan.simulation.cluster import LostWorkerError
+from systemplan.timeline.scheduled import sources_of
 
 
 @click.command()

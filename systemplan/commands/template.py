@@ -11,11 +11,11 @@ from systemplan.commands import options
 from systemplan.commands.output import emit, say, say_warnings
 from systemplan.errors import InputError, Location
 from systemplan.export.template import Template, components_template, workbook_bytes
-from systemplan.faulttree.synthesis import fault_tree
+from systemplan.faulttree.building.synthesis import fault_tree
 from systemplan.formats.csv_text import csv_text
 from systemplan.formats.files import refuse_overwriting, write_files
 from systemplan.formats.loading import load
-from systemplan.report.terminal import counted, paragraph
+from systemplan.report.text.terminal import counted, paragraph
 
 
 @click.command()

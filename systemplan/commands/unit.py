@@ -12,9 +12,9 @@ from systemplan.commands.output import LIMIT_NOT_MET, say, say_error, say_warnin
 from systemplan.errors import Location, located
 from systemplan.formats.files import write_files
 from systemplan.formats.study_file import read_study
-from systemplan.maintenance.studies.study import NoScheduleError, solve_study
-from systemplan.report.json_text import json_text
-from systemplan.report.unit import unit_json, unit_text
+from systemplan.report.data.json_text import json_text
+from systemplan.report.text.unit import unit_json, unit_text
+from systemplan.studies.study import NoScheduleError, solve_study
 
 
 @click.command()

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import click
 
-from systemplan.assessment import validation
 from systemplan.commands import options
 from systemplan.commands.output import BAD_INPUT, say, say_error, say_warnings
-from systemplan.report.json_text import json_text
-from systemplan.report.validation import validation_json, validation_text
+from systemplan.report.data.json_text import json_text
+from systemplan.report.text.validation import validation_json, validation_text
+from systemplan.validation import validate as validate_model
+from systemplan.validation import validate_study
 
 
 @click.command()
@@ -35,7 +36,7 @@ def validate(
       systemplan validate tree.xml --components parts.xlsx
     """
     if not models[0].lower().endswith(".toml"):
-        result = validation.validate(
+        result = validate_model(
             *models,
             components=components,
             schedule=schedule,
@@ -45,7 +46,7 @@ def validate(
     elif any([models[1:], components, schedule, risk_time, base_interval]):
         raise click.UsageError("A study is validated alone, with no other files or settings.")
     else:
-        result = validation.validate_study(models[0])
+        result = validate_study(models[0])
     for error in result.errors:
         say_error(str(error))
     say_warnings(result.warnings)

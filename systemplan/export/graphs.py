@@ -8,7 +8,7 @@ import re
 import networkx as nx
 
 from systemplan.export.names import UniqueNames, is_xml_letter
-from systemplan.faulttree.graph import FaultTree
+from systemplan.faulttree.building.graph import FaultTree
 from systemplan.model.options import own_probabilities
 from systemplan.model.system import System
 

@@ -8,7 +8,7 @@ from lxml import etree
 
 from systemplan.export.names import UniqueNames, is_xml_letter
 from systemplan.export.xml_text import add, probability_element, xml_text
-from systemplan.faulttree.graph import FaultTree
+from systemplan.faulttree.building.graph import FaultTree
 from systemplan.formats.xml_document import Element
 from systemplan.model.system import System
 

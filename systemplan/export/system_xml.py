@@ -10,7 +10,7 @@ from lxml import etree
 from systemplan.errors import InputError, Problem
 from systemplan.export.names import UniqueNames
 from systemplan.export.xml_text import add, probability_element, set_attributes, xml_text
-from systemplan.faulttree.graph import FaultTree
+from systemplan.faulttree.building.graph import FaultTree
 from systemplan.formats.parameter_values import failure_values, parameter_values
 from systemplan.formats.system_xml import XML_FORMAT, read_system_xml
 from systemplan.formats.system_xml.logic import logic_text

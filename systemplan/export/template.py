@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
-from systemplan.faulttree.graph import FaultTree
+from systemplan.faulttree.building.graph import FaultTree
 from systemplan.formats.component_columns import CLEAR_HEADINGS
 from systemplan.formats.parameter_values import failure_values, parameter_values, value_text
-from systemplan.maintenance.life import Weibull
+from systemplan.lives.distributions import Weibull
 from systemplan.model.system import BasicEvent, Component, System
 
 _COLUMNS = (

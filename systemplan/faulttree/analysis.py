@@ -10,19 +10,19 @@ from numbers import Integral
 
 import numpy as np
 
-from systemplan.common import Floats, Progress, no_progress
+from systemplan.base.parameters import convert, fraction, positive
+from systemplan.base.types import Floats, Progress, no_progress
 from systemplan.errors import InputError, Problem, TooLargeError
-from systemplan.faulttree.graph import FaultTree
-from systemplan.faulttree.importance import Importance, Ranking
-from systemplan.faulttree.quantification import EsaryProschan, RareEvent
+from systemplan.faulttree.building.graph import FaultTree
+from systemplan.faulttree.building.synthesis import fault_tree
+from systemplan.faulttree.diagrams.structure import Structure
+from systemplan.faulttree.measures.importance import Importance, Ranking
+from systemplan.faulttree.measures.quantification import EsaryProschan, RareEvent
 from systemplan.faulttree.results import Analysis as Analysis
 from systemplan.faulttree.results import HazardAnalysis as HazardAnalysis
 from systemplan.faulttree.selection import Limits, Selection, select
 from systemplan.faulttree.solution import checked_budget
-from systemplan.faulttree.structure import Structure
-from systemplan.faulttree.synthesis import fault_tree
-from systemplan.maintenance.life import FixedProbability
-from systemplan.maintenance.parameters import convert, fraction, positive
+from systemplan.lives.distributions import FixedProbability
 from systemplan.model.options import TEMPLATE_ADVICE, own_probabilities
 from systemplan.model.system import System
 

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from systemplan.errors import Problem
-from systemplan.faulttree.cut_sets import CutSet, CutSets
-from systemplan.faulttree.graph import FaultTree
-from systemplan.faulttree.importance import Importance
+from systemplan.faulttree.building.graph import FaultTree
+from systemplan.faulttree.measures.cut_sets import CutSet, CutSets
+from systemplan.faulttree.measures.importance import Importance
 from systemplan.faulttree.selection import Truncation
 from systemplan.model.system import System
 

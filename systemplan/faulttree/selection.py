@@ -8,14 +8,14 @@ from itertools import compress
 
 import numpy as np
 
-from systemplan.common import Bools, Floats, Progress
+from systemplan.base.types import Bools, Floats, Progress
 from systemplan.errors import Problem, TooLargeError
-from systemplan.faulttree.cut_sets import CutSets
-from systemplan.faulttree.diagram import used_events
-from systemplan.faulttree.evaluator import Evaluator
+from systemplan.faulttree.diagrams.diagram import used_events
+from systemplan.faulttree.diagrams.store import OverBudget
+from systemplan.faulttree.diagrams.structure import Structure
+from systemplan.faulttree.measures.cut_sets import CutSets
+from systemplan.faulttree.measures.evaluator import Evaluator
 from systemplan.faulttree.solution import Solution, over_budget
-from systemplan.faulttree.store import OverBudget
-from systemplan.faulttree.structure import Structure
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,7 @@ def _truncated(cut_sets: CutSets, probabilities: Floats | None, limits: Limits) 
 
 def _singles(exact: Evaluator) -> Bools:
     """With nothing failed, the gradient is what each failure alone adds: 1, 0 or -1."""
-    singles: Bools = exact.load_with_gradient(np.zeros((1, len(exact.events))))[1][0] > 0
+    singles: Bools = exact.score_with_gradient(np.zeros((1, len(exact.events))))[1][0] > 0
     return singles
 
 

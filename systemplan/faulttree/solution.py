@@ -8,16 +8,21 @@ from numbers import Integral
 
 import numpy as np
 
-from systemplan.common import Floats, Progress, no_progress
+from systemplan.base.types import Floats, Progress, no_progress
 from systemplan.errors import InputError, TooLargeError, suggest
-from systemplan.faulttree.cut_sets import CutSet, CutSets
-from systemplan.faulttree.diagram import used_events
-from systemplan.faulttree.evaluator import EVALUATORS, Evaluator, EvaluatorName
-from systemplan.faulttree.graph import FaultTree
-from systemplan.faulttree.importance import Importance, Ranking
-from systemplan.faulttree.quantification import EsaryProschan, Exact, RareEvent, checked_rows
-from systemplan.faulttree.store import DEFAULT_NODE_BUDGET, MAX_NODE_BUDGET, OverBudget
-from systemplan.faulttree.structure import Structure
+from systemplan.faulttree.building.graph import FaultTree
+from systemplan.faulttree.diagrams.diagram import used_events
+from systemplan.faulttree.diagrams.store import DEFAULT_NODE_BUDGET, MAX_NODE_BUDGET, OverBudget
+from systemplan.faulttree.diagrams.structure import Structure
+from systemplan.faulttree.measures.cut_sets import CutSet, CutSets
+from systemplan.faulttree.measures.evaluator import EVALUATORS, Evaluator, EvaluatorName
+from systemplan.faulttree.measures.importance import Importance, Ranking
+from systemplan.faulttree.measures.quantification import (
+    EsaryProschan,
+    Exact,
+    RareEvent,
+    checked_rows,
+)
 
 
 class Solution:

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from systemplan.base.parameters import declared, fraction, not_negative, number
 from systemplan.errors import InputError, Problems, suggest
 from systemplan.formats.spelling import nearest
 from systemplan.formats.tables.table import Row, Table
-from systemplan.maintenance.imperfect import Imperfect
-from systemplan.maintenance.life import FAILURE_PARAMETERS
-from systemplan.maintenance.parameters import declared, fraction, not_negative, number
-from systemplan.maintenance.policies import behaviour_class, policy_names
+from systemplan.lives.distributions import FAILURE_PARAMETERS
+from systemplan.maintenance.policies.imperfect import Imperfect
+from systemplan.maintenance.policies.registry import behaviour_class, policy_names
 
 COMPONENT_COLUMNS = {"unit_cost": not_negative, "max_unavailability": fraction}
 """Fields of the component itself, not of its policy, each with its parser."""

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from systemplan.base.parameters import Given, convert, declared, not_negative
 from systemplan.errors import InputError, Location, Problems, suggest
 from systemplan.formats.component_columns import COMPONENT_COLUMNS, PER_MODE_COLUMNS
 from systemplan.formats.component_rows import ComponentRow, agreed_values, same_value
 from systemplan.formats.parameter_values import failure_values, parameter_values
+from systemplan.lives.distributions import Life, build_failure
 from systemplan.maintenance.behaviour import Behaviour
-from systemplan.maintenance.life import Life, build_failure
-from systemplan.maintenance.parameters import Given, convert, declared, not_negative
-from systemplan.maintenance.policies import behaviour_class, build_behaviour, policy_names
+from systemplan.maintenance.policies.registry import behaviour_class, build_behaviour, policy_names
 from systemplan.model.system import Component, System
 
 

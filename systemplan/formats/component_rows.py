@@ -6,12 +6,12 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from systemplan.base.parameters import Given, numbers
 from systemplan.errors import InputError, Location, Problems, suggest
 from systemplan.formats.component_columns import PER_MODE_COLUMNS
 from systemplan.formats.tables.table import Row
-from systemplan.maintenance.life import FAILURE_PARAMETERS
-from systemplan.maintenance.parameters import Given, numbers
-from systemplan.maintenance.policies import behaviour_class
+from systemplan.lives.distributions import FAILURE_PARAMETERS
+from systemplan.maintenance.policies.registry import behaviour_class
 from systemplan.model.names import NameIndex, appearance
 from systemplan.model.system import System
 

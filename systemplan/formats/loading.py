@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from systemplan.base.parameters import convert, positive
 from systemplan.errors import InputError
 from systemplan.formats.files import PathLike
 from systemplan.formats.model_formats import finish_model, read_model
 from systemplan.formats.xml_document import read_xml
-from systemplan.maintenance.parameters import convert, positive
 from systemplan.model.system import System
 
 

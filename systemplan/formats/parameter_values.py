@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
+from systemplan.base.parameters import Parameters, declared
 from systemplan.formats.csv_text import number_text
-from systemplan.maintenance.life import (
+from systemplan.lives.distributions import (
     ConstantRate,
     FailureModel,
     FixedProbability,
     Repairable,
     Weibull,
 )
-from systemplan.maintenance.parameters import Parameters, declared
 
 
 def parameter_values(parameters: Parameters) -> dict[str, object]:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import json
 from typing import Any
 
+from systemplan.base.parameters import Given
 from systemplan.errors import InputError, Location, Problems, located
 from systemplan.formats.schedule_settings import SETTINGS, read_basis
-from systemplan.maintenance.parameters import Given
 from systemplan.model.schedule import Schedule, as_programme
 from systemplan.model.schedule_basis import ScheduleBasis
 from systemplan.model.system import Source

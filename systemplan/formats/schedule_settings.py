@@ -6,9 +6,9 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
+from systemplan.base.parameters import Given, convert, flag, positive
 from systemplan.errors import InputError
-from systemplan.maintenance.parameters import Given, convert, flag, positive
-from systemplan.maintenance.policies import behaviour_class
+from systemplan.maintenance.policies.registry import behaviour_class
 from systemplan.model.schedule_basis import ScheduleBasis
 
 SETTINGS: Mapping[str, Callable[[Any], Any]] = {

@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
+from systemplan.base.parameters import Given, convert, declared, fill, number
 from systemplan.errors import InputError, Location, Problems, located, suggest
 from systemplan.formats.csv_text import csv_text, number_text
 from systemplan.formats.files import PathLike, read_file
@@ -15,7 +16,6 @@ from systemplan.formats.schedule_settings import SETTINGS, read_basis, read_sett
 from systemplan.formats.tables.sheet import column_name
 from systemplan.formats.tables.table import WORKBOOK_SIGNATURES, Row, Table, read_table
 from systemplan.formats.text import decode
-from systemplan.maintenance.parameters import Given, convert, declared, fill, number
 from systemplan.maintenance.programme import Programme
 from systemplan.model.schedule import Schedule
 from systemplan.model.system import Source

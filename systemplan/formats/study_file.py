@@ -9,15 +9,15 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any
 
+from systemplan.base.parameters import Given, convert, declared, field_name, fill, one_of
 from systemplan.errors import InputError, Location, Problem, Problems, suggest
 from systemplan.formats.files import PathLike
 from systemplan.formats.text import read_text
-from systemplan.maintenance.life import ConstantRate, Weibull
-from systemplan.maintenance.parameters import Given, convert, declared, field_name, fill, one_of
-from systemplan.maintenance.studies.degradation import CompoundPoisson, PowerLaw
-from systemplan.maintenance.studies.production import Product
-from systemplan.maintenance.studies.study import Study, StudyResult
+from systemplan.lives.distributions import ConstantRate, Weibull
 from systemplan.model.system import Source
+from systemplan.studies.degradation import CompoundPoisson, PowerLaw
+from systemplan.studies.production import Product
+from systemplan.studies.study import Study, StudyResult
 
 STUDY_FORMAT = 1
 
@@ -167,9 +167,7 @@ def _study_class(given: Given | None, location: Location) -> type[Study[StudyRes
         raise InputError(
             f"there is no model '{given.value}'", given.location, suggest(name, _MODELS)
         )
-    found: type[Study[StudyResult]] = pkgutil.resolve_name(
-        f"systemplan.maintenance.studies.{_MODELS[name]}"
-    )
+    found: type[Study[StudyResult]] = pkgutil.resolve_name(f"systemplan.studies.{_MODELS[name]}")
     return found
 
 

@@ -10,12 +10,12 @@ from typing import ClassVar, Literal, TypeAlias
 
 import numpy as np
 
-from systemplan.common import Floats, Ints
-from systemplan.maintenance.life import Life
-from systemplan.maintenance.parameters import Parameters
+from systemplan.base.parameters import Parameters
+from systemplan.base.types import Floats, Ints
+from systemplan.lives.distributions import Life
 from systemplan.maintenance.programme import NO_PM, Horizon, Programme, every_comi
 
-OnFailure: TypeAlias = Literal["stays failed", "minimal repair", "renewal"]
+OnFailure: TypeAlias = Literal["stays failed", "minimal repair", "renewal", "hidden"]
 """What follows a failure: see `Course.on_failure`."""
 
 
@@ -27,6 +27,8 @@ class Mode:
         life: The distribution of its age at failure.
         repair_cost: The cost of one repair, or None for the behaviour's.
         repair_time: The length of one repair in the model's time unit, or None for the behaviour's.
+        age: Its effective age at time 0, when it is working. 0 unless the policy `takes_age`.
+        last_test: The time since its last test, at time 0. 0 unless the policy `takes_last_test`.
 
     Examples:
         >>> Mode(systemplan.Weibull(scale=1000, shape=1), repair_time=8).life.mean
@@ -36,6 +38,8 @@ class Mode:
     life: Life
     repair_cost: float | None = None
     repair_time: float | None = None
+    age: float = 0.0
+    last_test: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -115,15 +119,20 @@ class Course:
 
     Attributes:
         lives: A life distribution for each mode.
-        stages: In order of time; the first starts at 0 with a new part.
-        on_failure: "stays failed" to the end; "minimal repair", which leaves the age as it was; or
-            "renewal", which sets the failed mode's age to 0.
+        stages: In order of time; the first starts at 0, with a working part of the given `age`.
+        on_failure: "stays failed" to the end; "minimal repair", which leaves the age as it was;
+            "renewal", which sets the failed mode's age to 0; or "hidden" until the next action
+            finds it, and then a minimal repair.
         repair_cost: The cost of one repair of each mode; empty if the part stays failed.
         repair_time: The length of one repair of each mode, in the model's time unit; empty if the
             part stays failed.
         fixed_cost: Any cost that depends on neither actions nor failures.
         expected_failures: Needed under renewal, where age is random. Given an array of times, it
             returns the failures expected by each: a row a time and a column a mode.
+        age: The effective age at time 0. The first action counts it as newly gained.
+        last_test: For hidden failures, how long before time 0 the last test was.
+        coverage: The share of the hidden hazard that an action finds, from 0 to 1.
+        overhauls: The times at which every hidden failure is found, in rising order.
 
     Examples:
         >>> stages = (Stage(0.0), Stage(500.0, Action(cost=100)))
@@ -139,6 +148,10 @@ class Course:
     repair_time: tuple[float, ...] = ()
     fixed_cost: float = 0.0
     expected_failures: Callable[[Floats], Floats] | None = None
+    age: float = 0.0
+    last_test: float = 0.0
+    coverage: float = 1.0
+    overhauls: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -153,8 +166,15 @@ class Behaviour(Parameters, ABC):
         settings: The names that its programmes may carry in `Programme.settings`.
         replaces: Whether its programmes may carry `Programme.replacements`.
         repairs: Whether failures are repaired, so that a mode may have repair figures of its own.
-        maintains: Whether it has PMs at all. If so, the base interval (constraint C1) and the time
-            between its PMs (C2) must be within its mean life.
+        maintains: Whether it has PMs at all.
+        within_mean_life: Whether, under the objective "planning", the base interval (constraint
+            C1) and the time between its PMs (C2) must be within its mean life.
+        takes_age: Whether it honours `Mode.age`. If not, a component with an age is refused.
+        takes_last_test: The same for `Mode.last_test`.
+        dated: Whether its PMs fall on dates. If not, a programme's interval is an age at which
+            the part is due, and the work needs no stop.
+        memoryless: Whether every PM is the same `Action`, and what follows one depends only on
+            when it was. The planner can then choose its dates freely.
 
     Examples:
         A greasing that costs 5 and leaves the age as it is:
@@ -186,6 +206,11 @@ class Behaviour(Parameters, ABC):
     replaces: ClassVar[bool] = False
     repairs: ClassVar[bool] = True
     maintains: ClassVar[bool] = True
+    within_mean_life: ClassVar[bool] = True
+    takes_age: ClassVar[bool] = False
+    takes_last_test: ClassVar[bool] = False
+    dated: ClassVar[bool] = True
+    memoryless: ClassVar[bool] = False
 
     def programmes(self, modes: Sequence[Mode], horizon: Horizon) -> Sequence[Programme]:
         """List the choices for the planner, which drops those that break constraint C2.

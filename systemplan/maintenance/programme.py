@@ -10,9 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from systemplan.common import Floats, Ints
-from systemplan.errors import InputError
-from systemplan.maintenance.parameters import (
+from systemplan.base.parameters import (
     Numbers,
     Parameters,
     convert,
@@ -21,6 +19,8 @@ from systemplan.maintenance.parameters import (
     parameter,
     whole_number,
 )
+from systemplan.base.types import Floats, Ints
+from systemplan.errors import InputError
 
 MAX_STOPS = 100_000
 """The most base intervals in a risk time, and so the most PMs or CoMIs of one component."""
@@ -97,6 +97,7 @@ class Programme(Parameters):
         replacements: Those PM times at which the part is replaced instead, if its policy allows.
         settings: Pairs of a name and a number for the further choices that its policy has, such
             as ``(("depth", 0.8),)``.
+        first: With `comi` or `interval`, the time of the first PM; by default one interval.
 
     Raises:
         InputError: If a value is out of range, the times do not rise, or the timing is given twice.
@@ -118,11 +119,15 @@ class Programme(Parameters):
     times: Numbers = parameter((), parse=numbers, above=0)
     replacements: Numbers = parameter((), parse=numbers, above=0)
     settings: tuple[tuple[str, float], ...] = ()
+    first: float | None = parameter(None, above=0)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if (self.comi is not None) + (self.interval is not None) + bool(self.times) > 1:
             raise InputError("more than one of comi, interval and times is given", fix="Keep one.")
+        if self.first is not None and self.comi is None and self.interval is None:
+            fix = "Give a comi or an interval with it, or list all the times instead."
+            raise InputError("first is given without an interval", fix=fix)
         for earlier, later in itertools.pairwise(self.times):
             if later <= earlier:
                 fix = "List each PM time once, in rising order."
@@ -138,6 +143,8 @@ class Programme(Parameters):
         else:
             text = f"{len(self.times)} listed PM{'s' * (len(self.times) > 1)}"
         parts = ["none" if self.is_none else text]
+        if self.first is not None:
+            parts.append(f"first at {self.first:g}")
         if self.replacements:
             parts.append(f"{len(self.replacements)} replacing")
         return ", ".join([*parts, *(f"{name} {value:.4g}" for name, value in self.settings)])
@@ -172,13 +179,14 @@ class Programme(Parameters):
                 `MAX_STOPS` PMs.
         """
         period = self.period(horizon)
-        if period is not None:
-            return _periodic_times(period, horizon.risk_time)
-        if self.times and self.times[-1] > horizon.risk_time * (1 + ROUNDING):
+        latest = self.times[-1] if self.times else self.first or 0.0
+        if latest > horizon.risk_time * (1 + ROUNDING):
             raise InputError(
-                f"PM time {self.times[-1]:g} is after the risk time {horizon.risk_time:g}",
+                f"PM time {latest:g} is after the risk time {horizon.risk_time:g}",
                 fix="Remove it, or raise the risk time.",
             )
+        if period is not None:
+            return _periodic_times(period, self.first or period, horizon.risk_time)
         return np.array(self.times, dtype=float).clip(max=horizon.risk_time)
 
 
@@ -187,11 +195,13 @@ NO_PM = Programme()
 
 
 @functools.lru_cache(maxsize=4096)
-def _periodic_times(period: float, risk_time: float) -> Floats:
+def _periodic_times(period: float, first: float, risk_time: float) -> Floats:
     if risk_time / period > MAX_STOPS * (1 + ROUNDING):
         message = f"a PM every {period:g} makes more than {MAX_STOPS:,} PMs"
         raise InputError(message, fix="Use a longer interval.")
-    times: Floats = period * np.arange(1.0, whole_periods(risk_time, period) + 1)
+    shift = first - period
+    count = math.floor((risk_time * (1 + ROUNDING) - shift) / period)
+    times: Floats = shift + period * np.arange(1.0, count + 1)
     times = times.clip(max=risk_time)
     times.flags.writeable = False
     return times

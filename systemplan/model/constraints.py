@@ -8,9 +8,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from systemplan.common import Floats
+from systemplan.base.types import Floats
 from systemplan.maintenance.behaviour import Behaviour, Mode
 from systemplan.maintenance.programme import ROUNDING, Horizon, Programme
+from systemplan.model.plant import ObjectiveName
+from systemplan.model.system import Component
 
 _Figure = TypeVar("_Figure", float, Floats)
 
@@ -23,7 +25,7 @@ def ceiling(limit: _Figure) -> _Figure:
 def longest_gap(programme: Programme, horizon: Horizon) -> float:
     """The period, or else the longest time that the part goes without a PM."""
     period = programme.period(horizon)
-    if period is not None:
+    if period is not None and programme.first is None:
         return period
     return float(np.diff(programme.pm_times(horizon), prepend=0, append=horizon.risk_time).max())
 
@@ -36,12 +38,32 @@ class Constraints:
     mean_life: float
     wears_out: bool
     apply: bool
+    max_interval: float | None = None
+    head_start: float = 0.0
+    """How long the part has already gone without a PM at time 0."""
 
     @staticmethod
-    def of(behaviour: Behaviour, modes: Sequence[Mode], horizon: Horizon) -> Constraints:
+    def of(
+        behaviour: Behaviour,
+        modes: Sequence[Mode],
+        horizon: Horizon,
+        component: Component,
+        objective: ObjectiveName | None,
+    ) -> Constraints:
         wears_out = any(mode.life.wears_out for mode in modes)
         mean_life = behaviour.mean_life(modes, horizon)
-        return Constraints(horizon, mean_life, wears_out, behaviour.maintains)
+        apply = behaviour.maintains and behaviour.within_mean_life and objective != "mean"
+        head_start = component.last_test if behaviour.takes_last_test else component.age
+        return Constraints(horizon, mean_life, wears_out, apply, component.max_interval, head_start)
+
+    def max_interval_breach(self, programme: Programme) -> str | None:
+        if self.max_interval is None:
+            return None
+        times = programme.pm_times(self.horizon)
+        gap = np.diff(times, prepend=-self.head_start, append=self.horizon.risk_time).max()
+        if gap <= self.max_interval * (1 + ROUNDING):
+            return None
+        return f"it goes {gap:,.6g} without a PM, and its max_interval is {self.max_interval:,.6g}"
 
     def c1_breach(self) -> str | None:
         if not self.apply or self.horizon.base_interval < self.mean_life:

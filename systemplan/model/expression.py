@@ -11,16 +11,16 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from systemplan.common import Floats
+from systemplan.base.parameters import convert, fraction
+from systemplan.base.types import Floats
 from systemplan.errors import InputError
-from systemplan.maintenance.life import (
+from systemplan.lives.distributions import (
     ConstantRate,
     FailureModel,
     FixedProbability,
     Repairable,
     Weibull,
 )
-from systemplan.maintenance.parameters import convert, fraction
 from systemplan.model.expression_functions import FUNCTIONS, Value, periodic_test_edges
 from systemplan.model.time_mean import whole_crossings
 

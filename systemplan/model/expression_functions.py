@@ -14,9 +14,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from systemplan.common import Floats
+from systemplan.base.parameters import Parser, fraction, not_negative, number, positive
+from systemplan.base.types import Floats
 from systemplan.errors import InputError
-from systemplan.maintenance.parameters import Parser, fraction, not_negative, number, positive
 from systemplan.maintenance.programme import MAX_STOPS
 
 Value: TypeAlias = Any

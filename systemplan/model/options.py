@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from systemplan.common import Floats, Ints
+from systemplan.base.pareto import HIGHEST_COST, inside_model
+from systemplan.base.types import Floats, Ints
 from systemplan.errors import InputError, Problems, located, suggest
+from systemplan.lives.distributions import FailureModel, Life
 from systemplan.maintenance.behaviour import Behaviour, Course, Mode
-from systemplan.maintenance.dominance import HIGHEST_COST, inside_model
-from systemplan.maintenance.life import FailureModel, Life
-from systemplan.maintenance.plug_in_rules import require_form
-from systemplan.maintenance.policies import checked
+from systemplan.maintenance.policies.plug_in_rules import require_form
+from systemplan.maintenance.policies.registry import checked
 from systemplan.maintenance.programme import NO_PM, Horizon, Programme
 from systemplan.model.constraints import Constraints
 from systemplan.model.schedule import Choice, Schedule
@@ -34,7 +34,7 @@ class Options:
     cost: Floats
     """Includes the unit cost."""
     unavailability: Floats
-    """A column for each of `Part.events`."""
+    """A column for each of `MaintainedComponent.events`."""
 
     def take(self, rows: Ints) -> Options:
         programmes = tuple(self.programmes[row] for row in rows.tolist())
@@ -42,7 +42,7 @@ class Options:
 
 
 @dataclass(frozen=True)
-class Part:
+class MaintainedComponent:
     """A component with a policy, set against a horizon."""
 
     component: Component
@@ -108,8 +108,10 @@ def horizon_of(system: System, as_published: bool = False) -> Horizon:
         return Horizon(system.risk_time, system.base_interval, as_published)
 
 
-def parts_of(system: System, as_published: bool = False) -> tuple[Part, ...]:
-    """A `Part` for each component with a policy."""
+def maintained_components(
+    system: System, as_published: bool = False
+) -> tuple[MaintainedComponent, ...]:
+    """A `MaintainedComponent` for each component with a policy."""
     horizon = horizon_of(system, as_published)
     problems = Problems()
     parts = []
@@ -120,9 +122,13 @@ def parts_of(system: System, as_published: bool = False) -> tuple[Part, ...]:
     return tuple(parts)
 
 
-def _part(system: System, component: Component, horizon: Horizon) -> Part:
+def _part(system: System, component: Component, horizon: Horizon) -> MaintainedComponent:
     assert component.behaviour is not None
     behaviour = checked(component.behaviour)
+    takes = {"age": behaviour.takes_age, "last_test": behaviour.takes_last_test}
+    for name in (name for name, taken in takes.items() if getattr(component, name) and not taken):
+        fix = "Remove it, or choose a policy that does."
+        raise InputError(f"policy {behaviour.policy} does not take {name} into account", fix=fix)
     modes = {}
     for event in map(system.events.__getitem__, component.events):
         has_life = isinstance(event.failure, Life)
@@ -132,17 +138,23 @@ def _part(system: System, component: Component, horizon: Horizon) -> Part:
             message = f"'{event.name}' has repair figures, but the policy never repairs it"
             raise InputError(message, event.location, "Remove them.")
         if isinstance(event.failure, Life):
-            modes[event.name] = Mode(event.failure, event.repair_cost, event.repair_time)
+            modes[event.name] = Mode(
+                event.failure,
+                event.repair_cost,
+                event.repair_time,
+                component.age,
+                component.last_test,
+            )
     if behaviour.maintains and not modes:
         fix = "Give it a failure with scale and shape, or with a rate, or use the policy none."
         raise InputError("it has no life distribution for maintenance to act on", fix=fix)
     lives = tuple(modes.values())
-    constraints = Constraints.of(behaviour, lives, horizon)
-    return Part(component, behaviour, horizon, tuple(modes), lives, constraints)
+    constraints = Constraints.of(behaviour, lives, horizon, component, system.objective)
+    return MaintainedComponent(component, behaviour, horizon, tuple(modes), lives, constraints)
 
 
 def chosen_options(
-    parts: Sequence[Part], choices: Mapping[str, Choice], *, partial: bool = False
+    parts: Sequence[MaintainedComponent], choices: Mapping[str, Choice], *, partial: bool = False
 ) -> dict[str, Options]:
     """Each part's one option under a schedule, which must name them all unless `partial`."""
     schedule = Schedule.of(choices)

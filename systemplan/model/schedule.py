@@ -17,7 +17,7 @@ Choice: TypeAlias = Programme | int | str | Iterable[float] | Mapping[str, Any]
 """A programme, a CoMI, ``"none"``, a list of PM times, or a mapping of `Programme` fields and
 settings: the forms that JSON output uses."""
 
-_FIELDS = ("comi", "interval", "times", "replacements")
+_FIELDS = ("comi", "interval", "first", "times", "replacements")
 
 
 def as_programme(choice: Choice) -> Programme:

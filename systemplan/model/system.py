@@ -7,10 +7,11 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from systemplan.errors import InputError, Location, Problem, Problems, suggest
+from systemplan.lives.distributions import FailureModel
 from systemplan.maintenance.behaviour import Behaviour
-from systemplan.maintenance.life import FailureModel
-from systemplan.maintenance.policies import switch_policy
+from systemplan.maintenance.policies.registry import switch_policy
 from systemplan.model.logic import DeviationRef, GateRef, Logic
+from systemplan.model.plant import ObjectiveName, Plant
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,12 @@ class Component:
         max_unavailability: A limit on its own unavailability, from 0 to 1, or None.
         label: A description for reports; may be empty.
         location: Where a file defines it, or None.
+        age: Its effective age at time 0, when it is working.
+        last_test: The time since its last test, at time 0.
+        max_interval: A life limit or a statutory interval: the longest that it may go without a
+            PM, counting its age, or for a tested part the time since its last test. None for any.
+        needs_stop: Whether its PM is done in a stop of the system. If not, as for an online test,
+            it takes no part in the stops' cost, crew hours or forbidden dates.
 
     Examples:
         >>> system = systemplan.load("models/awbs.xml")
@@ -66,6 +73,10 @@ class Component:
     max_unavailability: float | None = None
     label: str = ""
     location: Location | None = None
+    age: float = 0.0
+    last_test: float = 0.0
+    max_interval: float | None = None
+    needs_stop: bool = True
 
 
 @dataclass(frozen=True)
@@ -176,6 +187,7 @@ class Hazard:
         max_unavailability: The limit that `plan` and `check` hold it to, from 0 to 1, or None.
         label: A description for reports; may be empty.
         location: Where a file defines it, or None.
+        downtime_cost: What each unit of time costs for which it holds, such as lost production.
 
     Examples:
         >>> systemplan.load("models/awbs.xml").hazard().label
@@ -187,6 +199,7 @@ class Hazard:
     max_unavailability: float | None = None
     label: str = ""
     location: Location | None = None
+    downtime_cost: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -253,6 +266,9 @@ class System:
         label: A description for reports; may be empty.
         sources: The files that it was read from, the model's first.
         warnings: What was doubtful in those files.
+        plant: The cost of the system's stops, and the limits on them.
+        objective: "planning" for the published figure, or "mean" for the time mean and the whole
+            cost. None leaves the choice to what the model holds.
 
     Examples:
         >>> system = systemplan.load("models/awbs.xml")
@@ -278,6 +294,8 @@ class System:
     label: str = ""
     sources: tuple[Source, ...] = ()
     warnings: tuple[Problem, ...] = ()
+    plant: Plant = field(default_factory=Plant)
+    objective: ObjectiveName | None = None
 
     def __repr__(self) -> str:
         return f"<System {self.name!r}: {len(self.events)} events, {len(self.hazards)} hazards>"

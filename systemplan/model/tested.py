@@ -6,7 +6,7 @@ import functools
 
 import numpy as np
 
-from systemplan.maintenance.life import FailureModel
+from systemplan.lives.distributions import FailureModel
 from systemplan.model.expression import Call, Expression
 from systemplan.model.time_mean import time_mean
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from systemplan.common import Floats
+from systemplan.base.types import Floats
 from systemplan.errors import InputError
 from systemplan.maintenance.programme import MAX_STOPS
 

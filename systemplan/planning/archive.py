@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from systemplan.common import Floats, Ints
-from systemplan.maintenance.dominance import undominated
-from systemplan.planning.objective import Figures, Objective, limit_ratios, log_load
+from systemplan.base.pareto import undominated
+from systemplan.base.types import Floats, Ints
+from systemplan.planning.objective import Figures, Objective, limit_ratios, log_score
 
 HIGHEST_PRICE = 1e250
 TIE = 1e-9
@@ -14,17 +14,17 @@ TIE = 1e-9
 
 
 class Archive:
-    """Cheapest first, so loads fall. A *point* is an index, and holds only until the next `add`."""
+    """Cheapest first, so scores fall. A *point* is an index, valid until the next `add`."""
 
     def __init__(self, objective: Objective) -> None:
         self.objective = objective
         self.cost: Floats = np.empty(0)
-        self.load: Floats = np.empty(0)
-        self._least_load = np.inf
+        self.score: Floats = np.empty(0)
+        self._least_score = np.inf
         # Separate rows, so that an insertion copies no other schedule's genes.
         self._genes: list[Ints] = []
-        self._most_loads = np.array([limit.most_load for limit in objective.limits])
-        self.least_limit_loads: Floats = np.full(len(objective.limits), np.inf)
+        self._most_scores = np.array([limit.most_score for limit in objective.limits])
+        self.least_limit_scores: Floats = np.full(len(objective.limits), np.inf)
         """For each limit, the best that any schedule has reached."""
         self.nearest_miss: Ints = np.empty(0, dtype=np.int64)
         """The genes whose worst ratio is lowest: what to offer if the archive stays empty."""
@@ -37,37 +37,37 @@ class Archive:
         """Evaluate schedules, keep those that deserve it, and give the figures of all."""
         figures = self.objective.figures(genes)
         if not self.objective.limits:
-            self._merge(genes, figures.cost, figures.load)
+            self._merge(genes, figures.cost, figures.score)
         elif len(genes):
-            self._note_misses(genes, figures.limit_loads)
-            within = (figures.limit_loads <= self._most_loads).all(axis=1)
-            self._merge(genes[within], figures.cost[within], figures.load[within])
+            self._note_misses(genes, figures.limit_scores)
+            within = (figures.limit_scores <= self._most_scores).all(axis=1)
+            self._merge(genes[within], figures.cost[within], figures.score[within])
         return figures
 
-    def _merge(self, genes: Ints, cost: Floats, load: Floats) -> None:
+    def _merge(self, genes: Ints, cost: Floats, score: Floats) -> None:
         if not len(genes):
             return
         old = len(self)
-        self.cost, self.load = np.append(self.cost, cost), np.append(self.load, load)
-        kept = undominated(self.cost, self.load)
+        self.cost, self.score = np.append(self.cost, cost), np.append(self.score, score)
+        kept = undominated(self.cost, self.score)
         # At the safest end, a dearer schedule may be safer by rounding alone. Drop those.
-        self._least_load = min(self._least_load, self.load[kept[-1]])
-        kept = kept[: 1 + np.argmax(self.load[kept] <= self._least_load * (1 + TIE))]
-        self.cost, self.load = self.cost[kept], self.load[kept]
+        self._least_score = min(self._least_score, self.score[kept[-1]])
+        kept = kept[: 1 + np.argmax(self.score[kept] <= self._least_score * (1 + TIE))]
+        self.cost, self.score = self.cost[kept], self.score[kept]
         gene_type = np.min_scalar_type(genes.max())
         self._genes = [
             self._genes[i] if i < old else genes[i - old].astype(gene_type) for i in kept.tolist()
         ]
 
-    def _note_misses(self, genes: Ints, limit_loads: Floats) -> None:
-        self.least_limit_loads = np.minimum(self.least_limit_loads, limit_loads.min(axis=0))
-        worst = limit_ratios(limit_loads, self.objective.limits).max(axis=1)
+    def _note_misses(self, genes: Ints, limit_scores: Floats) -> None:
+        self.least_limit_scores = np.minimum(self.least_limit_scores, limit_scores.min(axis=0))
+        worst = limit_ratios(limit_scores, self.objective.limits).max(axis=1)
         if worst.min() < self._nearest_ratio:
             self._nearest_ratio, self.nearest_miss = worst.min(), genes[worst.argmin()].copy()
 
     @property
     def unavailability(self) -> Floats:
-        return self.objective.unavailability_of(self.load)
+        return self.objective.unavailability_of(self.score)
 
     def compact_genes(self, points: Ints) -> Ints:
         return np.array([self._genes[point] for point in points.tolist()])
@@ -75,10 +75,10 @@ class Archive:
     def genes(self, points: Ints) -> Ints:
         return self.compact_genes(points).astype(np.int64)
 
-    def load_limits(self, points: Ints) -> Floats:
-        """The most load that a schedule can have and still be reported as no less safe."""
+    def score_limits(self, points: Ints) -> Floats:
+        """The most score that a schedule can have and still be reported as no less safe."""
         reported = self.unavailability[points] * (1 + 1e-11)
-        limit = self.objective.load_of(np.where(reported < 1, reported, 0.0))
+        limit = self.objective.score_of(np.where(reported < 1, reported, 0.0))
         return np.where(reported < 1, limit, np.inf)
 
     def spending(self, cost: Floats) -> Floats:
@@ -87,13 +87,13 @@ class Archive:
         most = self.cost[-1] - unit_cost if len(self) else 0.0
         return (cost - unit_cost).clip(min=1e-6 * most + 1e-15 * unit_cost + 1e-300)
 
-    def cheapest_within(self, load: Floats) -> Floats:
-        """The lowest cost known at each load or below; infinite where none is that safe."""
-        return np.append(self.cost, np.inf)[np.searchsorted(-self.load, -load)]
+    def cheapest_within(self, score: Floats) -> Floats:
+        """The lowest cost known at each score or below; infinite where none is that safe."""
+        return np.append(self.cost, np.inf)[np.searchsorted(-self.score, -score)]
 
     def positions(self) -> Floats:
-        """Distance along the front, in the logarithms of spending and of load."""
-        dearer, safer = np.diff(np.log(self.spending(self.cost))), -np.diff(log_load(self.load))
+        """Distance along the front, in the logarithms of spending and of score."""
+        dearer, safer = np.diff(np.log(self.spending(self.cost))), -np.diff(log_score(self.score))
         # Steps are capped: one from or to zero is huge in logarithms, yet holds no point to visit.
         return np.cumsum(np.append(0.0, (dearer + safer / 2).clip(max=0.2)))
 
@@ -106,8 +106,8 @@ class Archive:
         return np.unique(points[np.searchsorted(position, wanted).clip(max=len(points) - 1)])
 
     def prices(self, points: Ints) -> Floats:
-        """The *price* at each point: what one unit less of load costs, by the front's slope."""
-        position, logs = self.positions(), log_load(self.load)
+        """The *price* at each point: what one unit less of score costs, by the front's slope."""
+        position, logs = self.positions(), log_score(self.score)
         last = len(self) - 1
         before = (np.searchsorted(position, position[points] - 0.04) - 1).clip(0, last)
         after = np.searchsorted(position, position[points] + 0.04, side="right").clip(0, last)

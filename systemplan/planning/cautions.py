@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from systemplan.assessment.cautions import approximation_warning
-from systemplan.assessment.results import Check
-from systemplan.assessment.scheduled import ScheduledSystem
-from systemplan.assessment.solved import SolvedHazard
+from systemplan.checking.cautions import approximation_warning
+from systemplan.checking.results import Check
+from systemplan.checking.solved import SolvedHazard
 from systemplan.errors import Problem
+from systemplan.timeline.scheduled import ScheduledSystem
 
 
 def of_approximation(scheduled: ScheduledSystem, hazards: Sequence[SolvedHazard]) -> list[Problem]:

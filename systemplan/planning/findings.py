@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from systemplan.assessment.results import Check
-from systemplan.common import Floats, Ints
+from systemplan.base.types import Floats, Ints
+from systemplan.checking.results import Check
 from systemplan.planning import unreachable
 from systemplan.planning.archive import TIE, Archive
 from systemplan.planning.focus import Focus, first_as_safe, last_as_cheap
@@ -34,7 +34,7 @@ class Findings:
     is_exact: bool = False
     """Whether every schedule was tried."""
     bound_at: Callable[[Floats], Floats] | None = None
-    """The least cost of any schedule within each load and all other limits, where it is proven."""
+    """The least cost of any schedule within each score and all other limits, where it is proven."""
 
     def select(self, focus: Focus, thin: bool, max_points: int | None) -> Selection:
         """The front inside the bracket, which `shortfall` must have found not to be empty."""
@@ -66,12 +66,12 @@ class Findings:
         if not len(archive):
             genes = archive.nearest_miss[None]
             figures = objective.figures(genes)
-            level = objective.unavailability_of(figures.load)
+            level = objective.unavailability_of(figures.score)
             (nearest,) = Front(
                 figures.cost, level, None, 0.0, objective.options, genes, objective.basis
             )
             return unreachable.other_limits(
-                objective.limits, archive.least_limit_loads, figures.limit_loads[0], nearest
+                objective.limits, archive.least_limit_scores, figures.limit_scores[0], nearest
             )
         first, last = focus.edges(archive)
         if first <= last:
@@ -89,7 +89,7 @@ class Findings:
         archive, bounds = self.archive, None
         if self.bound_at is not None:
             # What is safe enough for one point is safe enough for every cheaper point.
-            bounds = np.maximum.accumulate(self.bound_at(archive.load_limits(points)))
+            bounds = np.maximum.accumulate(self.bound_at(archive.score_limits(points)))
         return Front(
             archive.cost[points],
             archive.unavailability[points],

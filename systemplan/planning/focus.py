@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from systemplan.common import Ints
+from systemplan.base.types import Ints
 from systemplan.model.constraints import ceiling
 from systemplan.planning.archive import Archive
 

@@ -8,7 +8,7 @@ from typing import overload
 
 import numpy as np
 
-from systemplan.common import Floats, Ints
+from systemplan.base.types import Floats, Ints
 from systemplan.maintenance.programme import Programme
 from systemplan.model.schedule import Schedule
 from systemplan.model.schedule_basis import ScheduleBasis

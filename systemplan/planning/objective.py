@@ -3,9 +3,9 @@
 The archive, the focus, the front and the plan see only this interface. Its words:
 
 genes   A schedule as one number for each component: an index into its `options`.
-load    A figure that rises with unavailability. An objective chooses the scale on which changes
+score    A figure that rises with unavailability. An objective chooses the scale on which changes
         to several components come nearest to adding up.
-ratio   The load of a limited figure over the most that its limit allows: 1 is at the limit.
+ratio   The score of a limited figure over the most that its limit allows: 1 is at the limit.
 """
 
 from __future__ import annotations
@@ -16,21 +16,21 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from systemplan.common import Floats, Ints
+from systemplan.base.types import Floats, Ints
 from systemplan.maintenance.programme import Programme
 from systemplan.model.schedule_basis import ScheduleBasis
 
-SMALLEST_LOAD = 1e-200
-LARGEST_LOAD = 1e30
+SMALLEST_SCORE = 1e-200
+LARGEST_SCORE = 1e30
 
 
-def finite_load(load: Floats) -> Floats:
+def finite_score(score: Floats) -> Floats:
     """Positive and finite, even for a top event that is impossible or certain."""
-    return load.clip(SMALLEST_LOAD, LARGEST_LOAD)
+    return score.clip(SMALLEST_SCORE, LARGEST_SCORE)
 
 
-def log_load(load: Floats) -> Floats:
-    return np.log(finite_load(load))
+def log_score(score: Floats) -> Floats:
+    return np.log(finite_score(score))
 
 
 @dataclass(frozen=True)
@@ -39,26 +39,26 @@ class Limit:
 
     hazard: str
     unavailability: float
-    most_load: float
+    most_score: float
     unavailability_of: Callable[[Floats], Floats]
 
     @property
     def scale(self) -> float:
-        """What a load is divided by to give its ratio. A limit of zero cannot serve as it is."""
-        return max(self.most_load, 1 / LARGEST_LOAD)
+        """What a score is divided by to give its ratio. A limit of zero cannot serve as it is."""
+        return max(self.most_score, 1 / LARGEST_SCORE)
 
 
-def limit_ratios(limit_loads: Floats, limits: Sequence[Limit]) -> Floats:
-    """Loads with a column for each limit, as ratios."""
-    return np.asarray(limit_loads.clip(max=LARGEST_LOAD) / [limit.scale for limit in limits])
+def limit_ratios(limit_scores: Floats, limits: Sequence[Limit]) -> Floats:
+    """Scores with a column for each limit, as ratios."""
+    return np.asarray(limit_scores.clip(max=LARGEST_SCORE) / [limit.scale for limit in limits])
 
 
 class Figures(NamedTuple):
     """A row for each schedule."""
 
     cost: Floats
-    load: Floats
-    limit_loads: Floats
+    score: Floats
+    limit_scores: Floats
     """A column for each of the objective's `limits`."""
 
 
@@ -69,7 +69,7 @@ class Changes(NamedTuple):
     """
 
     cost: Floats
-    load: Floats
+    score: Floats
     ratio: Floats
     """Has a last axis for the limits."""
     ratio_now: Floats
@@ -103,9 +103,9 @@ class Objective(Protocol):
     def price_changes(self, genes: Ints) -> Changes:
         """Predictions for every single change. They steer a search, and are never reported."""
 
-    def unavailability_of(self, load: Floats) -> Floats: ...
+    def unavailability_of(self, score: Floats) -> Floats: ...
 
-    def load_of(self, unavailability: Floats) -> Floats: ...
+    def score_of(self, unavailability: Floats) -> Floats: ...
 
 
 def option_counts(objective: Objective) -> Ints:

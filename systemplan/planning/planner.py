@@ -4,17 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 
-from systemplan.assessment.assessor import Assessor
-from systemplan.assessment.checking import with_unchecked
-from systemplan.assessment.limits import checked_limits, hazard_limits
-from systemplan.assessment.results import Check
-from systemplan.assessment.scheduled import ScheduledSystem
-from systemplan.assessment.solved import solve_within_budget
-from systemplan.common import Progress, no_progress
-from systemplan.errors import TooLargeError
-from systemplan.faulttree.evaluator import EVALUATORS, EvaluatorName
-from systemplan.faulttree.synthesis import fault_tree
-from systemplan.maintenance.parameters import (
+from systemplan.base.parameters import (
     convert,
     fraction,
     not_negative,
@@ -23,19 +13,29 @@ from systemplan.maintenance.parameters import (
     whole_number,
     within,
 )
-from systemplan.model.options import parts_of
+from systemplan.base.types import Progress, no_progress
+from systemplan.checking.assessor import Assessor
+from systemplan.checking.checker import with_unchecked
+from systemplan.checking.limits import checked_limits, hazard_limits
+from systemplan.checking.results import Check
+from systemplan.checking.solved import solve_within_budget
+from systemplan.errors import TooLargeError
+from systemplan.faulttree.building.synthesis import fault_tree
+from systemplan.faulttree.measures.evaluator import EVALUATORS, EvaluatorName
+from systemplan.model.options import maintained_components
 from systemplan.model.schedule import Choice, Schedule
 from systemplan.model.system import System
 from systemplan.planning import cautions
 from systemplan.planning.focus import Focus
+from systemplan.planning.published.search import Search
+from systemplan.planning.published.shut_out import better_options_shut_out
+from systemplan.planning.published.space import Space
+from systemplan.planning.published.surroundings import Surroundings, binding
 from systemplan.planning.restrictions import Restrictions
 from systemplan.planning.results import Plan
-from systemplan.planning.search import Search
 from systemplan.planning.settings import Method, Settings
-from systemplan.planning.shut_out import better_options_shut_out
-from systemplan.planning.space import Space
-from systemplan.planning.surroundings import Surroundings, binding
 from systemplan.planning.unreachable import UnreachableError
+from systemplan.timeline.scheduled import ScheduledSystem
 
 
 def plan(
@@ -118,7 +118,7 @@ def plan(
     system = system.with_top(top, *checked_limits(limits))
     in_force = hazard_limits(system, top, max_unavailability, limits)
 
-    parts = parts_of(system, as_published)
+    parts = maintained_components(system, as_published)
     fixed = Schedule.of(fixed or {}).applied_to(system, as_published)
     restrictions = Restrictions(fixed, allowed_comis, dict(max_intervals or {}))
     tables, warnings = restrictions.option_tables(parts)

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from systemplan.assessment.shares import any_down, within_own_limit
+from systemplan.base.parameters import convert, positive, whole_number, within
+from systemplan.checking.shares import any_down, within_own_limit
 from systemplan.errors import InputError, Problem, Problems, suggest
-from systemplan.maintenance.parameters import convert, positive, whole_number, within
 from systemplan.maintenance.programme import ROUNDING, Horizon, Programme
 from systemplan.model.constraints import longest_gap
-from systemplan.model.options import Options, Part, chosen_options
+from systemplan.model.options import MaintainedComponent, Options, chosen_options
 from systemplan.model.schedule import Schedule
 from systemplan.planning.unreachable import UnreachableError
 
@@ -31,7 +31,9 @@ class Restrictions:
     allowed_comis: Collection[int] | None
     max_intervals: Mapping[str, float]
 
-    def option_tables(self, parts: Sequence[Part]) -> tuple[list[Options], list[Problem]]:
+    def option_tables(
+        self, parts: Sequence[MaintainedComponent]
+    ) -> tuple[list[Options], list[Problem]]:
         """Each part's permitted options, and warnings.
 
         Args:
@@ -67,7 +69,7 @@ class Restrictions:
             warnings.append(Problem(message, fix=f"Dropped: {', '.join(dropped)}."))
         return [_limited(p, o) for p, o in zip(parts, tables, strict=True)], warnings
 
-    def permits(self, part: Part, programme: Programme) -> bool:
+    def permits(self, part: MaintainedComponent, programme: Programme) -> bool:
         """Whether these restrictions leave a component free to take a programme.
 
         Args:
@@ -78,18 +80,18 @@ class Restrictions:
             return programme == self.fixed[part.name]
         return self._is_listed(part, programme) and self._is_within_cap(part, programme)
 
-    def _is_listed(self, part: Part, programme: Programme) -> bool:
+    def _is_listed(self, part: MaintainedComponent, programme: Programme) -> bool:
         if self.allowed_comis is None or not part.behaviour.maintains:
             return True
         return _uses_only(set(map(int, self.allowed_comis)), programme, part.horizon)
 
-    def _is_within_cap(self, part: Part, programme: Programme) -> bool:
+    def _is_within_cap(self, part: MaintainedComponent, programme: Programme) -> bool:
         if part.name not in self.max_intervals:
             return True
         cap = float(self.max_intervals[part.name])
         return longest_gap(programme, part.horizon) <= cap * (1 + ROUNDING)
 
-    def _check_against(self, parts: Sequence[Part], problems: Problems) -> None:
+    def _check_against(self, parts: Sequence[MaintainedComponent], problems: Problems) -> None:
         names = dict.fromkeys(part.name for part in parts if part.behaviour.maintains)
         for name, interval in self.max_intervals.items():
             if name not in names:
@@ -106,7 +108,7 @@ class Restrictions:
                 problems.error(message, part.component.location, "Use a shorter base interval.")
         problems.raise_errors()
 
-    def _listed(self, part: Part, options: Options) -> Options:
+    def _listed(self, part: MaintainedComponent, options: Options) -> Options:
         if not options.programmes:
             message = f"'{part.name}' has no interval up to its mean life that its model covers"
             raise InputError(message, fix="Check its life, its repair time and its costs.")
@@ -118,7 +120,7 @@ class Restrictions:
             raise InputError(message, fix="Allow a shorter one, or fix this component's schedule.")
         return options.take(np.flatnonzero(keep))
 
-    def _capped(self, part: Part, options: Options) -> Options:
+    def _capped(self, part: MaintainedComponent, options: Options) -> Options:
         if part.name not in self.max_intervals:
             return options
         keep = np.flatnonzero([self._is_within_cap(part, p) for p in options.programmes])
@@ -142,7 +144,7 @@ def _uses_only(comis: set[int], programme: Programme, horizon: Horizon) -> bool:
     return is_listed and longest_gap(programme, horizon) <= longest
 
 
-def _limited(part: Part, options: Options) -> Options:
+def _limited(part: MaintainedComponent, options: Options) -> Options:
     limit = part.component.max_unavailability
     if limit is None:
         return options

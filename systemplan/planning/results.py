@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from systemplan.assessment.results import Check
+from systemplan.checking.results import Check
 from systemplan.errors import Problem
-from systemplan.faulttree.evaluator import EvaluatorName
+from systemplan.faulttree.measures.evaluator import EvaluatorName
 from systemplan.faulttree.solution import Solution
 from systemplan.model.system import Source, System
 from systemplan.planning.front import Front, FrontPoint

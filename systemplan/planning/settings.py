@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 
+from systemplan.base.parameters import Parameters, one_of, parameter, whole_number
 from systemplan.errors import InputError
-from systemplan.maintenance.parameters import Parameters, one_of, parameter, whole_number
 
 Method: TypeAlias = Literal["auto", "nsga2"]
 METHODS: tuple[Method, ...] = get_args(Method)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from systemplan.common import Floats
+from systemplan.base.types import Floats
 from systemplan.errors import Problem, SystemPlanError
 from systemplan.model.constraints import ceiling
 from systemplan.planning.front import FrontPoint
@@ -118,18 +118,18 @@ def bracket(
 
 
 def other_limits(
-    limits: Sequence[Limit], least_loads: Floats, nearest_loads: Floats, nearest: FrontPoint
+    limits: Sequence[Limit], least_scores: Floats, nearest_scores: Floats, nearest: FrontPoint
 ) -> Shortfall:
     """Names the limits that no schedule met; or, if each was met by some schedule, all of them."""
 
-    def reached(limit: Limit, load: float) -> str:
-        return f"{limit.unavailability_of(np.array(load)):.5e} for '{limit.hazard}'"
+    def reached(limit: Limit, score: float) -> str:
+        return f"{limit.unavailability_of(np.array(score)):.5e} for '{limit.hazard}'"
 
-    least = zip(limits, least_loads.tolist(), strict=True)
-    if unmet := [(limit, load) for limit, load in least if load > limit.most_load]:
+    least = zip(limits, least_scores.tolist(), strict=True)
+    if unmet := [(limit, score) for limit, score in least if score > limit.most_score]:
         wanted = f"that keeps {_named([limit for limit, _ in unmet])}"
         return Shortfall(wanted, [reached(*pair) for pair in unmet], (nearest,))
-    figures = " and ".join(map(reached, limits, nearest_loads.tolist()))
+    figures = " and ".join(map(reached, limits, nearest_scores.tolist()))
     offer = f"each limit can be met alone, and the nearest to meeting all has {figures}"
     return Shortfall(f"that keeps {_named(limits)} together", [offer], (nearest,))
 

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from systemplan import load
-from systemplan.faulttree.kernels import Kernel
+from systemplan.base.kernels import Kernel
 from tests.faulttree.trees import open_psa
 
 

@@ -11,9 +11,9 @@ from dataclasses import replace
 import pytest
 
 from systemplan import InputError, TooLargeError, analyse, fault_tree, load
-from systemplan.faulttree import structure
+from systemplan.faulttree.diagrams import structure
+from systemplan.faulttree.diagrams.store import OverBudget
 from systemplan.faulttree.solution import solve
-from systemplan.faulttree.store import OverBudget
 from tests.faulttree.trees import random_gates, tree
 
 # The cut sets are {a}, {b, c} and {b, d, e}.

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from systemplan.errors import InputError
-from systemplan.faulttree.evaluator import EVALUATORS
+from systemplan.faulttree.measures.evaluator import EVALUATORS
 from systemplan.faulttree.solution import solve
 from tests.faulttree.trees import tree
 
@@ -20,7 +20,7 @@ def exactly(value, rel=1e-12):
 
 
 def everywhere(solution, name, p):
-    return solution.evaluator(name).load(np.full((1, len(solution.events)), p))[0]
+    return solution.evaluator(name).score(np.full((1, len(solution.events)), p))[0]
 
 
 def product_of_sums(groups, size):
@@ -83,7 +83,7 @@ def test_esary_proschan_over_a_hundred_million_equal_cut_sets(p):
     solution = product_of_sums(8, 10)
     survival = -math.expm1(8 * math.log(p))
     each = -math.log1p(-(p**8)) if p < 0.9 else -math.log(survival)
-    load, gradient = solution.evaluator("esary-proschan").load_with_gradient(np.full((1, 80), p))
+    load, gradient = solution.evaluator("esary-proschan").score_with_gradient(np.full((1, 80), p))
     assert load[0] == exactly(1e8 * each)
     assert gradient[0] == exactly(np.full(80, 1e7 * p**7 / survival))
 
@@ -102,20 +102,20 @@ def test_more_cut_sets_than_a_float_can_count():
     rows[1, :3] = 0
     for name in EVALUATORS:
         assert solution.evaluator(name)(rows).tolist() == [1, 0]
-        assert not np.isnan(solution.evaluator(name).load_with_gradient(rows)[1]).any()
+        assert not np.isnan(solution.evaluator(name).score_with_gradient(rows)[1]).any()
 
 
 @pytest.mark.parametrize("name", EVALUATORS)
 def test_rows_do_not_affect_each_other(name):
     evaluator = product_of_sums(3, 40).evaluator(name)
     rows = np.random.default_rng(0).random((4500, 120)) ** 4 / 10
-    load, gradient = evaluator.load_with_gradient(rows)
+    load, gradient = evaluator.score_with_gradient(rows)
     for row in (0, 2345, 4499):
-        alone, slopes = evaluator.load_with_gradient(rows[[row]])
+        alone, slopes = evaluator.score_with_gradient(rows[[row]])
         assert (load[row], gradient[row]) == (exactly(alone[0]), exactly(slopes[0]))
     assert evaluator(rows[:0]).shape == (0,)
     shares = np.array([0, 1e-30, 0.5, 1])
-    assert evaluator.unavailability_of(evaluator.load_of(shares)) == exactly(shares)
+    assert evaluator.unavailability_of(evaluator.score_of(shares)) == exactly(shares)
 
 
 @pytest.mark.parametrize("rows", [[0.1, 0.2], [[0.1]], [[0.1, 1.5]], [[np.nan, 0]], [[-0.1, 0]]])

@@ -7,14 +7,14 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from systemplan.common import no_progress
-from systemplan.faulttree.bdd import ANY_ORDER, Attempt
-from systemplan.faulttree.cut_sets import CutSets
-from systemplan.faulttree.importance import Ranking
-from systemplan.faulttree.ordering import orders
+from systemplan.base.types import no_progress
+from systemplan.faulttree.diagrams.bdd import ANY_ORDER, Attempt
+from systemplan.faulttree.diagrams.ordering import orders
+from systemplan.faulttree.diagrams.structure import Structure
+from systemplan.faulttree.measures.cut_sets import CutSets
+from systemplan.faulttree.measures.importance import Ranking
+from systemplan.faulttree.measures.sums import sum_over
 from systemplan.faulttree.solution import solve
-from systemplan.faulttree.structure import Structure
-from systemplan.faulttree.sums import sum_over
 from tests.faulttree.trees import TruthTable, random_gates, tree
 
 BUDGET = 10**6
@@ -74,12 +74,12 @@ def test_every_variable_order_gives_the_same_probability(cases):
             close(sum_over(network, p[None], of_sets=False), table.probability(p), atol=1e-15)
 
 
-def test_loads_and_gradients_from_cut_sets(cases, both_ways):
+def test_scores_and_gradients_from_cut_sets(cases, both_ways):
     for _, solution, table, chance in cases(40):
         rows = awkward_rows(chance, len(solution.events))
-        rare, rare_slopes = solution.evaluator("rare-event").load_with_gradient(rows)
-        load, slopes = solution.evaluator("esary-proschan").load_with_gradient(rows)
-        close(solution.evaluator("esary-proschan").load(rows), load)
+        rare, rare_slopes = solution.evaluator("rare-event").score_with_gradient(rows)
+        load, slopes = solution.evaluator("esary-proschan").score_with_gradient(rows)
+        close(solution.evaluator("esary-proschan").score(rows), load)
         close(solution.evaluator("esary-proschan")(rows), -np.expm1(-load))
         close(solution.evaluator("rare-event")(rows), np.minimum(rare, 1))
         for at, p in enumerate(rows):

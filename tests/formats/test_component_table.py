@@ -1,9 +1,9 @@
 import pytest
 
 from systemplan import load
-from systemplan.maintenance.imperfect import Imperfect
-from systemplan.maintenance.life import ConstantRate, FixedProbability, Weibull
-from systemplan.maintenance.perfect import Perfect
+from systemplan.lives.distributions import ConstantRate, FixedProbability, Weibull
+from systemplan.maintenance.policies.imperfect import Imperfect
+from systemplan.maintenance.policies.perfect import Perfect
 from tests.formats.writing import (
     PUMPS,
     TIME,

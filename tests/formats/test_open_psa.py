@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from systemplan import analyse, load
-from systemplan.maintenance.life import ConstantRate, Repairable, Weibull
+from systemplan.lives.distributions import ConstantRate, Repairable, Weibull
 from tests.formats.writing import (
     TIME,
     TREE,

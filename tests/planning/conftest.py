@@ -1,7 +1,7 @@
 import pytest
 
 import systemplan
-from systemplan.planning import search
+from systemplan.planning.published import search
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from systemplan.report.plan_wording import shown_gap
+from systemplan.report.text.plan_wording import shown_gap
 from tests.planning.test_planner import pumps
 
 

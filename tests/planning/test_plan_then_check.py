@@ -8,7 +8,7 @@ import pytest
 
 import systemplan
 from systemplan import UnreachableError
-from systemplan.planning import search
+from systemplan.planning.published import search
 from tests.planning.brute_force import random_system, with_other_logic
 
 BRACKETS = ((), ("limit",), ("budget",), ("limit", "budget"))

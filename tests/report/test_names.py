@@ -4,8 +4,8 @@ import pytest
 
 import systemplan
 from systemplan.formats.schedule_table import load_schedule
-from systemplan.maintenance.imperfect import Imperfect
-from systemplan.maintenance.life import Weibull
+from systemplan.lives.distributions import Weibull
+from systemplan.maintenance.policies.imperfect import Imperfect
 from systemplan.model.logic import EventRef, Logic, Operator
 from systemplan.model.system import BasicEvent, Component, Hazard, Source, System
 from tests.report.pages import download, drawn_names, select

@@ -5,9 +5,9 @@ import pytest
 import systemplan
 from systemplan.errors import InputError
 from systemplan.formats.study_file import load_study
-from systemplan.maintenance.studies.study import solve_study
 from systemplan.report.html.notation import chance, figure
 from systemplan.report.html.writing import write_report
+from systemplan.studies.study import solve_study
 from tests.report.pages import TWO_PUMPS, download, number, numbers, tile
 
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import systemplan
-from systemplan.faulttree.store import OverBudget
-from systemplan.faulttree.structure import Structure
+from systemplan.faulttree.diagrams.store import OverBudget
+from systemplan.faulttree.diagrams.structure import Structure
 from systemplan.formats.schedule_table import load_schedule
 from systemplan.report.html.writing import write_report
 from tests.report.pages import (

@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from typing import Literal, TypeVar
 
+from systemplan.base.parameters import not_negative, one_of
 from systemplan.errors import Problems
 from systemplan.formats.hiphops.elements import Node
 from systemplan.formats.hiphops.failures import read_failure
-from systemplan.maintenance.life import FixedProbability
-from systemplan.maintenance.parameters import not_negative, one_of
+from systemplan.lives.distributions import FixedProbability
 from systemplan.model.logic import DeviationRef, Logic, Operand, Operator
 from systemplan.model.system import BasicEvent, Component, Port, input_side
 

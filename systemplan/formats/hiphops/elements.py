@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from systemplan.base.parameters import Parser, convert
 from systemplan.errors import InputError, Location, Problems, suggest
 from systemplan.formats.spelling import nearest
 from systemplan.formats.xml_document import Element, XmlDocument, tag
-from systemplan.maintenance.parameters import Parser, convert
 
 # The children that are read, or that are known not to bear on a fault tree.
 _CHILDREN = {

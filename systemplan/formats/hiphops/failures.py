@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from systemplan.base.parameters import convert, fraction, not_negative, positive
 from systemplan.errors import InputError, Problem, suggest
 from systemplan.formats.hiphops.elements import Node
-from systemplan.maintenance.life import ConstantRate, FailureModel, FixedProbability, Repairable
-from systemplan.maintenance.parameters import convert, fraction, not_negative, positive
+from systemplan.lives.distributions import ConstantRate, FailureModel, FixedProbability, Repairable
 from systemplan.model.system import System
 
 _PARAMETERS = {

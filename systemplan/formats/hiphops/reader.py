@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NoReturn
 
+from systemplan.base.parameters import flag, not_negative, number, whole_number, within
 from systemplan.errors import InputError, Problems, located, suggest
 from systemplan.formats.faulty_model import raise_model_errors
 from systemplan.formats.hiphops.architecture import FAILURE_DATA, Architecture, Block, Level
@@ -14,7 +15,6 @@ from systemplan.formats.hiphops.logic import parse
 from systemplan.formats.hiphops.names import BlockScope, ModelScope, Scope, class_and_port
 from systemplan.formats.spelling import nearest
 from systemplan.formats.xml_document import XmlDocument
-from systemplan.maintenance.parameters import flag, not_negative, number, whole_number, within
 from systemplan.model.logic import Constant, DeviationRef, Logic, Operand
 from systemplan.model.system import Connection, Deviation, Hazard, System
 

@@ -6,6 +6,7 @@ import itertools
 import math
 from collections.abc import Callable, Mapping
 
+from systemplan.base.parameters import convert, fraction, whole_number, within
 from systemplan.errors import InputError, Problems, located, suggest
 from systemplan.formats.open_psa.definitions import Definition, Definitions
 from systemplan.formats.open_psa.elements import (
@@ -18,7 +19,6 @@ from systemplan.formats.open_psa.elements import (
 )
 from systemplan.formats.open_psa.expressions import ExpressionReader
 from systemplan.formats.xml_document import Element, tag
-from systemplan.maintenance.parameters import convert, fraction, whole_number, within
 from systemplan.model.expression import apply, as_failure, constant
 from systemplan.model.logic import EventRef, Logic
 from systemplan.model.system import BasicEvent, CommonCauseGroup, Gate

@@ -43,7 +43,7 @@ class Scope:
     """A fault tree or component."""
 
     prefix: str = ""
-    """Its path with a closing dot, such as ``Tree.Part.``"""
+    """Its path with a closing dot, such as ``Tree.MaintainedComponent.``"""
     private: bool = False
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from systemplan.base.parameters import convert, flag, number, whole_number
 from systemplan.errors import InputError, Location, Problems, located
 from systemplan.formats.open_psa.definitions import Definition, NameSpace, Scope, in_order_of_use
 from systemplan.formats.open_psa.elements import (
@@ -16,8 +17,7 @@ from systemplan.formats.open_psa.elements import (
     unexpected,
 )
 from systemplan.formats.xml_document import Element, tag
-from systemplan.maintenance.life import FailureModel
-from systemplan.maintenance.parameters import convert, flag, number, whole_number
+from systemplan.lives.distributions import FailureModel
 from systemplan.model.expression import MISSION_TIME, Expression, apply, as_failure, constant
 from systemplan.model.expression_functions import FUNCTIONS
 

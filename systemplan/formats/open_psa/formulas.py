@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TypeAlias
 
+from systemplan.base.parameters import convert, flag, whole_number, within
 from systemplan.errors import InputError, Problems, suggest
 from systemplan.formats.open_psa.definitions import EVENT_KINDS, Definition, Definitions, Scope
 from systemplan.formats.open_psa.elements import (
@@ -17,7 +18,6 @@ from systemplan.formats.open_psa.elements import (
     unexpected,
 )
 from systemplan.formats.xml_document import Element, tag
-from systemplan.maintenance.parameters import convert, flag, whole_number, within
 from systemplan.model.logic import Constant, EventRef, GateRef, Logic, Operand, Operator
 from systemplan.model.system import Gate
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
+from systemplan.base.parameters import Given, Parser, convert, field_name
 from systemplan.errors import InputError, Location, Problems, suggest
 from systemplan.formats.xml_document import Element, tag
-from systemplan.maintenance.parameters import Given, Parser, convert, field_name
 
 
 class Attributes:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from systemplan.base.parameters import fraction, not_negative
 from systemplan.errors import InputError
 from systemplan.formats.system_xml.attributes import Attributes
 from systemplan.formats.system_xml.draft import Draft
 from systemplan.formats.system_xml.logic import scoped
-from systemplan.maintenance.life import FAILURE_PARAMETERS, build_failure
-from systemplan.maintenance.parameters import fraction, not_negative
-from systemplan.maintenance.policies import build_behaviour
+from systemplan.lives.distributions import FAILURE_PARAMETERS, build_failure
+from systemplan.maintenance.policies.registry import build_behaviour
 from systemplan.model.system import BasicEvent, Component
 
 

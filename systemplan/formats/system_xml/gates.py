@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from systemplan.base.parameters import fraction
 from systemplan.formats.system_xml.attributes import Attributes
 from systemplan.formats.system_xml.draft import Draft
 from systemplan.formats.system_xml.logic import Vocabulary, scoped
-from systemplan.maintenance.parameters import fraction
 from systemplan.model.system import Gate, Hazard
 
 

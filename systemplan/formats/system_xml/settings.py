@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from systemplan.base.parameters import flag, positive, whole_number, within
 from systemplan.errors import InputError
 from systemplan.formats.system_xml.attributes import Attributes
 from systemplan.formats.xml_document import XmlDocument
-from systemplan.maintenance.parameters import flag, positive, whole_number, within
 from systemplan.model.system import System
 
 XML_FORMAT = 1

@@ -7,8 +7,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
+from systemplan.base.parameters import field_name
 from systemplan.errors import InputError, Location
-from systemplan.maintenance.parameters import field_name
 
 MAX_CELLS = 5_000_000
 HEADER_WITHIN = 100

@@ -7,6 +7,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
+from systemplan.base.parameters import Given, field_name
 from systemplan.errors import InputError, Location, Problems
 from systemplan.formats.csv_text import number_text
 from systemplan.formats.tables.delimited import read_delimited
@@ -20,8 +21,7 @@ from systemplan.formats.tables.sheet import (
     error_value,
 )
 from systemplan.formats.text import decode
-from systemplan.maintenance.life import FAILURE_PARAMETERS
-from systemplan.maintenance.parameters import Given, field_name
+from systemplan.lives.distributions import FAILURE_PARAMETERS
 from systemplan.model.system import Source
 
 NOTE_COLUMNS = ("label", "description", "note", "notes", "comment", "comments", "remark", "remarks")

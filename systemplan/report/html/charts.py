@@ -8,9 +8,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from systemplan.assessment.results import HazardCheck
-from systemplan.maintenance.studies.study import Curve, StudyResult
+from systemplan.checking.results import HazardCheck
 from systemplan.report.html.notation import capitalised, chance, figure, rounded
+from systemplan.studies.study import Curve, StudyResult
 
 Chart: TypeAlias = dict[str, Any]
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from systemplan.assessment.assessor import FIGURE_NAMES
-from systemplan.assessment.results import Check
-from systemplan.report import check_wording
+from systemplan.checking.assessor import FIGURE_NAMES
+from systemplan.checking.results import Check
 from systemplan.report.html import schedules
 from systemplan.report.html.charts import timeline_chart
 from systemplan.report.html.page import DETAILED_HAZARDS, render
 from systemplan.report.html.provenance import schedule_assumptions, schedule_settings
-from systemplan.report.terminal import money
+from systemplan.report.text import check_wording
+from systemplan.report.text.terminal import money
 
 
 def check_html(check: Check) -> str:

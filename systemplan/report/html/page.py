@@ -12,8 +12,8 @@ from typing import Any
 
 import jinja2
 
-from systemplan.report import terminal
 from systemplan.report.html import notation
+from systemplan.report.text import terminal
 from systemplan.version import __version__
 
 DETAILED_HAZARDS = 20

@@ -6,21 +6,21 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from systemplan.assessment.scheduled import ScheduledSystem
-from systemplan.common import Floats
+from systemplan.base.types import Floats
 from systemplan.errors import TooLargeError
-from systemplan.faulttree.cut_sets import CutSet
-from systemplan.faulttree.synthesis import fault_tree
+from systemplan.faulttree.building.synthesis import fault_tree
+from systemplan.faulttree.measures.cut_sets import CutSet
 from systemplan.planning.front import Front
 from systemplan.planning.results import Plan
-from systemplan.report import plan_wording
 from systemplan.report.html import schedules
 from systemplan.report.html.charts import Chart, mark, rule, series, timeline_chart
 from systemplan.report.html.notation import chance, figure
 from systemplan.report.html.page import TREE_SCRIPTS, render
 from systemplan.report.html.provenance import Setting, schedule_assumptions, schedule_settings
 from systemplan.report.html.tree import tree_data
-from systemplan.report.terminal import money
+from systemplan.report.text import plan_wording
+from systemplan.report.text.terminal import money
+from systemplan.timeline.scheduled import ScheduledSystem
 
 _LISTED_CUT_SETS = 10
 _SCRIPTS = ("schedule", "intervals", "front", *TREE_SCRIPTS)

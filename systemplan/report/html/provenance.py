@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TypeAlias
 
-from systemplan.assessment.results import Check
+from systemplan.checking.results import Check
 from systemplan.report.html.notation import figure
 
 Setting: TypeAlias = tuple[str, str]

@@ -14,16 +14,16 @@ from urllib.parse import quote
 
 import numpy as np
 
-from systemplan.assessment.results import Check
-from systemplan.assessment.shares import any_down
-from systemplan.common import Ints
+from systemplan.base.types import Ints
+from systemplan.checking.results import Check
+from systemplan.checking.shares import any_down
 from systemplan.formats.csv_text import csv_text
 from systemplan.formats.schedule_table import schedule_csv
 from systemplan.maintenance.programme import Horizon, Programme
-from systemplan.model.options import Part, parts_of, unscheduled_cost
+from systemplan.model.options import MaintainedComponent, maintained_components, unscheduled_cost
 from systemplan.model.schedule import Schedule
 from systemplan.report.html.notation import figure, rounded
-from systemplan.report.terminal import counted
+from systemplan.report.text.terminal import counted
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,9 @@ def schedules_data(
     check: Check, options: Mapping[str, Sequence[Programme]], genes: Ints
 ) -> dict[str, Any]:
     """The schedules of a front. Components come dearest first, by their cost in `check`."""
-    parts = {part.name: part for part in parts_of(check.system, check.horizon.as_published)}
+    parts = {
+        part.name: part for part in maintained_components(check.system, check.horizon.as_published)
+    }
     numbers: dict[tuple[str, Programme], int] = {}  # by policy too, which ends each CSV row
     components = []
     for (name, offered), column in zip(options.items(), genes.T, strict=True):
@@ -123,7 +125,9 @@ def _run_lengths(choices: Ints) -> list[int]:
 
 
 def _component(
-    part: Part, programmes: Sequence[Programme], numbers: Mapping[tuple[str, Programme], int]
+    part: MaintainedComponent,
+    programmes: Sequence[Programme],
+    numbers: Mapping[tuple[str, Programme], int],
 ) -> dict[str, Any]:
     figures = part.behaviour.evaluate(part.modes, part.horizon, programmes)
     options = []

@@ -7,7 +7,7 @@ from typing import Any
 
 import networkx as nx
 
-from systemplan.faulttree.graph import FaultTree
+from systemplan.faulttree.building.graph import FaultTree
 from systemplan.model.system import System
 from systemplan.report.html.notation import chance
 

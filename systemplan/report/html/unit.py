@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from systemplan.maintenance.studies.study import StudyResult
 from systemplan.model.system import Source
 from systemplan.report.html.charts import curve_chart
 from systemplan.report.html.page import render
-from systemplan.report.unit import Listing, unit_sections
+from systemplan.report.text.unit import Listing, unit_sections
+from systemplan.studies.study import StudyResult
 
 _TITLES = {
     "sequential": "Sequential PM and replacement",

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from systemplan.assessment.results import Check
+from systemplan.checking.results import Check
 from systemplan.errors import InputError
 from systemplan.faulttree.analysis import Analysis
 from systemplan.formats.files import PathLike, write_files
-from systemplan.maintenance.studies.study import StudyResult
 from systemplan.planning.results import Plan
 from systemplan.report.html.analysis import analysis_html
 from systemplan.report.html.check import check_html
 from systemplan.report.html.plan import plan_html
 from systemplan.report.html.unit import unit_html
+from systemplan.studies.study import StudyResult
 
 
 def write_report(result: Plan | Analysis | Check | StudyResult, path: PathLike) -> None:

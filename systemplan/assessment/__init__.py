@@ -1,1 +1,0 @@
-"""Judging one schedule: totals, timeline and simulation."""

@@ -1,1 +1,0 @@
-"""Simulating lives. Nothing here uses the analytic formulas for unavailability or cost."""

@@ -1,0 +1,1 @@
+"""One schedule's verdict, and what to do if it fails."""

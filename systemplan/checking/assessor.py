@@ -1,0 +1,118 @@
+"""One schedule's figures, held against the limits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from systemplan.base.types import Progress
+from systemplan.checking.cautions import approximation_warning, timeline_warnings
+from systemplan.checking.results import Breach, Check, ComponentCheck, Criterion, HazardCheck
+from systemplan.checking.shares import component_checks, unavailability_shares
+from systemplan.checking.solved import SolvedHazard
+from systemplan.errors import Problem
+from systemplan.faulttree.building.graph import FaultTree
+from systemplan.model.constraints import ceiling
+from systemplan.timeline.outages import outage_spans
+from systemplan.timeline.pm_calendar import pm_calendar
+from systemplan.timeline.scheduled import ScheduledSystem
+from systemplan.timeline.spans import Spans
+from systemplan.timeline.timeline import timeline
+
+FIGURE_NAMES: dict[Criterion, str] = {
+    "planning": "planning figure",
+    "mean": "time mean",
+    "peak": "peak",
+}
+
+
+@dataclass(frozen=True)
+class Assessor:
+    """Everything in a check that does not depend on the schedule."""
+
+    tree: FaultTree
+    hazards: tuple[SolvedHazard, ...]
+    warnings: tuple[Problem, ...]
+    """From solving the hazards."""
+    criterion: Criterion
+    max_cost: float | None
+    progress: Progress
+
+    def assess(self, scheduled: ScheduledSystem) -> Check:
+        """The figures, breaches and warnings of one schedule, without advice."""
+        outages = outage_spans(scheduled, self.tree)
+        hazards = tuple(self._hazard_check(scheduled, h, outages[h.name]) for h in self.hazards)
+        components = component_checks(scheduled, hazards[0].shares)
+        breaches = (
+            *self._limit_breaches(scheduled.cost, hazards, components),
+            *_constraint_breaches(scheduled),
+        )
+        system = scheduled.system
+        warnings = [*system.warnings, *self.tree.graph["warnings"], *self.warnings]
+        warnings += scheduled.schedule.warnings
+        for hazard in hazards:
+            warnings += filter(None, [hazard.approximation_warning])
+            warnings += timeline_warnings(hazard, self.criterion, system.time_unit)
+        return Check(
+            system=system,
+            schedule=scheduled.schedule,
+            horizon=scheduled.horizon,
+            criterion=self.criterion,
+            cost=scheduled.cost,
+            max_cost=self.max_cost,
+            hazards=hazards,
+            components=components,
+            breaches=breaches,
+            calendar=pm_calendar(scheduled),
+            warnings=tuple(dict.fromkeys(warnings)),
+        )
+
+    def _hazard_check(
+        self, scheduled: ScheduledSystem, hazard: SolvedHazard, outages: Spans
+    ) -> HazardCheck:
+        planned = scheduled.planning_probabilities(hazard.solution.events)
+        planning = float(hazard.evaluator(planned[None])[0])
+        exact = float(hazard.exact(planned[None])[0])
+        return HazardCheck(
+            name=hazard.name,
+            unavailability=planning,
+            evaluator=hazard.evaluator.name,
+            exact_unavailability=exact,
+            limit=hazard.limit,
+            timeline=timeline(
+                scheduled,
+                hazard.exact,
+                hazard.likeliest_cut_sets,
+                outages,
+                hazard.limit,
+                self.progress,
+            ),
+            shares=unavailability_shares(scheduled.system, hazard.evaluator, planned),
+            approximation_warning=approximation_warning(hazard, planning, exact),
+        )
+
+    def _limit_breaches(
+        self, cost: float, hazards: Sequence[HazardCheck], components: Sequence[ComponentCheck]
+    ) -> Iterator[Breach]:
+        for hazard in hazards:
+            if not hazard.meets_limit(self.criterion):
+                figure = f"{FIGURE_NAMES[self.criterion]} {hazard.figure(self.criterion):.6g}"
+                message = f"its {figure} is above its limit {hazard.limit:.6g}"
+                yield Breach("hazard", hazard.name, message)
+        for component in components:
+            own, limit = component.unavailability, component.limit
+            if own is not None and limit is not None and own > ceiling(limit):
+                message = f"its unavailability {own:.6g} is above its limit {limit:.6g}"
+                yield Breach("component", component.name, message)
+        if self.max_cost is not None and cost > ceiling(self.max_cost):
+            yield Breach(
+                "cost", "", f"the cost {cost:,.2f} is above the limit {self.max_cost:,.2f}"
+            )
+
+
+def _constraint_breaches(scheduled: ScheduledSystem) -> Iterator[Breach]:
+    for name, chosen in scheduled.parts.items():
+        if message := chosen.part.constraints.c1_breach():
+            yield Breach("C1", name, message)
+        if message := chosen.part.constraints.c2_breach(chosen.programme):
+            yield Breach("C2", name, message)

@@ -1,0 +1,299 @@
+"""What a check finds. Costs are in the model's currency, and times in its time unit."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias, get_args
+
+from systemplan.errors import Problem, TooLargeError
+from systemplan.faulttree.measures.evaluator import EvaluatorName
+from systemplan.maintenance.programme import Horizon, Programme
+from systemplan.model.constraints import ceiling
+from systemplan.model.schedule import Schedule
+from systemplan.model.system import Source, System
+from systemplan.timeline.pm_calendar import CalendarEntry
+from systemplan.timeline.scheduled import sources_of
+from systemplan.timeline.timeline import Timeline
+
+Criterion: TypeAlias = Literal["planning", "mean", "peak"]
+CRITERIA: tuple[Criterion, ...] = get_args(Criterion)
+Outcome: TypeAlias = Literal["passed", "passed-planning-only", "no-limit", "failed", "incomplete"]
+
+
+@dataclass(frozen=True)
+class HazardCheck:
+    """One hazard's figures under a schedule. Each is a probability, from 0 to 1.
+
+    Attributes:
+        name: The hazard's name.
+        unavailability: The planning figure, which `plan` minimises. It combines one figure for
+            each failure mode, and so does not see whether two PMs coincide.
+        evaluator: What combined them: the evaluator asked for, or ``"exact"`` where the cut sets
+            were too many to hold.
+        exact_unavailability: The same component figures, combined exactly.
+        limit: The highest unavailability allowed, or None.
+        timeline: The hazard's probability over time, with its mean, peak and planned outages.
+        shares: The share of the planning figure due to each component, and to each event outside
+            all components. They add up to 1.
+        approximation_warning: Why the planning figure cannot stand for the exact one, or None.
+
+    Examples:
+        >>> brake = systemplan.load("models/awbs.xml")
+        >>> schedule = {component.name: 2 for component in brake.scheduled}
+        >>> hazard = systemplan.check(brake, schedule, max_unavailability=0.5).hazards[0]
+        >>> hazard.figure("mean") <= hazard.figure("peak"), hazard.meets_limit("planning")
+        (True, True)
+    """
+
+    name: str
+    unavailability: float
+    evaluator: EvaluatorName
+    exact_unavailability: float
+    limit: float | None
+    timeline: Timeline
+    shares: Mapping[str, float] = field(repr=False)
+    approximation_warning: Problem | None = None
+
+    def figure(self, criterion: Criterion) -> float:
+        """The figure that a verdict holds against the limit.
+
+        Args:
+            criterion: ``"planning"``, ``"mean"`` or ``"peak"``.
+
+        Returns:
+            The planning figure, the time mean or the peak.
+        """
+        figures = self.unavailability, self.timeline.mean, self.timeline.peak
+        return figures[CRITERIA.index(criterion)]
+
+    def meets_limit(self, criterion: Criterion) -> bool:
+        """Hold one figure against the limit.
+
+        Args:
+            criterion: ``"planning"``, ``"mean"`` or ``"peak"``.
+
+        Returns:
+            Whether that figure is within the limit; true where there is none.
+        """
+        return self.limit is None or self.figure(criterion) <= ceiling(self.limit)
+
+
+@dataclass(frozen=True)
+class UncheckedHazard:
+    """A hazard that the verdict needs, but whose fault tree is past the node budget.
+
+    Attributes:
+        name: The hazard's name.
+        limit: The limit that could not be checked, or None.
+        leads: Whether it was to lead the result: the one given as `top`, or else the first.
+        reason: What stopped it, and what to try.
+    """
+
+    name: str
+    limit: float | None
+    leads: bool
+    reason: str
+
+
+@dataclass(frozen=True)
+class ComponentCheck:
+    """One component's figures under a schedule.
+
+    Attributes:
+        name: The component's name.
+        policy: Its maintenance policy, or None if it has no maintenance data.
+        programme: When it is maintained, or None if it has no maintenance data.
+        pm_count: How many PMs and planned replacements fall within the risk time.
+        cost: Its expected cost over the risk time: unit cost, PMs and repairs.
+        cost_share: Its share of `Check.cost`, from 0 to 1.
+        unavailability: The chance that any of its maintained modes is down, from their planning
+            figures; None if it has no failure data.
+        unavailability_share: Its share of the planning figure of the first of `Check.hazards`.
+        limit: The highest `unavailability` that the model allows it, or None.
+    """
+
+    name: str
+    policy: str | None
+    programme: Programme | None
+    pm_count: int
+    cost: float
+    cost_share: float
+    unavailability: float | None
+    unavailability_share: float
+    limit: float | None
+
+
+@dataclass(frozen=True)
+class Breach:
+    """One reason why a check does not pass.
+
+    Attributes:
+        kind: ``"hazard"``, ``"component"`` or ``"cost"`` for a figure above its limit; ``"C1"``
+            for a base interval that is not below a component's mean life; ``"C2"`` for a time
+            between PMs longer than that life; ``"unchecked"`` for an `UncheckedHazard`.
+        subject: The name of the hazard or component; empty for the cost.
+        message: What is wrong, with the figures.
+    """
+
+    kind: Literal["hazard", "component", "cost", "C1", "C2", "unchecked"]
+    subject: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Change:
+    """One component put on another programme.
+
+    Attributes:
+        component: The component's name.
+        old: Its programme in the checked schedule.
+        new: Its programme in the remedy.
+        extra_cost: What the change adds to the cost; negative for a saving.
+    """
+
+    component: str
+    old: Programme
+    new: Programme
+    extra_cost: float
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """Changes that mend every breach, apart from any hazard that could not be checked.
+
+    Attributes:
+        changes: The components to change; none where staggering is enough.
+        staggered: Whether `schedule` also shifts PMs within their stops, as it must to pass.
+        cost: The cost of `schedule`.
+        extra_cost: How much more that is than the checked schedule's; negative for a saving.
+        unavailability: The figure of the first of `Check.hazards`, by the check's criterion.
+        schedule: The whole schedule after the changes, ready for `check`.
+    """
+
+    changes: tuple[Change, ...]
+    staggered: bool
+    cost: float
+    extra_cost: float
+    unavailability: float
+    schedule: Schedule = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Staggering:
+    """The schedule with work shifted within its stops, to remove or shorten planned outages.
+
+    Attributes:
+        moved: How many PMs were shifted.
+        largest_shift: The furthest that one moved, earlier or later, in the model's time unit.
+        check: The shifted schedule's figures and verdict, against the same limits.
+    """
+
+    moved: int
+    largest_shift: float
+    check: Check
+
+    @property
+    def schedule(self) -> Schedule:
+        """The shifted schedule."""
+        return self.check.schedule
+
+
+@dataclass(frozen=True)
+class Check:
+    """A schedule's figures and verdict, as `check` returns them.
+
+    `unavailability`, `exact_unavailability` and `timeline` are those of the leading hazard: the one
+    given as `top`, or else the first. They raise `TooLargeError` if it is among `unchecked`.
+
+    Attributes:
+        system: The model that was checked.
+        schedule: The schedule that was checked.
+        horizon: The risk time and the base interval.
+        criterion: Which figure each hazard's limit was held against: ``"planning"``, ``"mean"``
+            or ``"peak"``.
+        cost: The expected cost over the risk time: unit costs, PMs and repairs, not discounted.
+        max_cost: The highest cost allowed, or None.
+        hazards: The figures of each hazard that could be solved, the leading one first.
+        components: Each component's programme, cost and unavailability.
+        breaches: Every reason why the check does not pass.
+        calendar: Every PM, in order of time.
+        warnings: What to know before relying on the figures.
+        staggering: The schedule with fewer hours of planned outage, if one was found.
+        remedies: Ways to mend a failure: the fewest changes first, and each later one cheaper.
+        unchecked: Hazards that the verdict needs, but that are past the node budget.
+
+    Examples:
+        >>> brake = systemplan.load("models/awbs.xml")
+        >>> schedule = {component.name: 2 for component in brake.scheduled}
+        >>> result = systemplan.check(brake, schedule, max_cost=100, advise=False)
+        >>> result.outcome, [breach.kind for breach in result.breaches]
+        ('failed', ['cost'])
+    """
+
+    system: System
+    schedule: Schedule = field(repr=False)
+    horizon: Horizon
+    criterion: Criterion
+    cost: float
+    max_cost: float | None
+    hazards: tuple[HazardCheck, ...] = field(repr=False)
+    components: tuple[ComponentCheck, ...] = field(repr=False)
+    breaches: tuple[Breach, ...]
+    calendar: tuple[CalendarEntry, ...] = field(repr=False)
+    warnings: tuple[Problem, ...]
+    staggering: Staggering | None = field(default=None, repr=False)
+    remedies: tuple[Remedy, ...] = field(default=(), repr=False)
+    unchecked: tuple[UncheckedHazard, ...] = field(default=(), repr=False)
+
+    @property
+    def passed(self) -> bool:
+        """Whether there is no breach, which is also so with no limit; `outcome` says more."""
+        return not self.breaches
+
+    @property
+    def outcome(self) -> Outcome:
+        """The verdict in one word.
+
+        ``"failed"``: a limit or a rule on intervals is breached. ``"incomplete"``: none is, but a
+        hazard is `unchecked`. ``"no-limit"``: there was no limit to meet.
+        ``"passed-planning-only"``: the planning figures meet the limits, but a time mean does not.
+        Otherwise ``"passed"``.
+        """
+        if any(breach.kind != "unchecked" for breach in self.breaches):
+            return "failed"
+        if self.unchecked:
+            return "incomplete"
+        limits = [h.limit for h in self.hazards] + [c.limit for c in self.components]
+        if all(limit is None for limit in (*limits, self.max_cost)):
+            return "no-limit"
+        means_pass = all(hazard.meets_limit("mean") for hazard in self.hazards)
+        return "passed" if means_pass else "passed-planning-only"
+
+    @property
+    def unavailability(self) -> float:
+        """The leading hazard's planning figure."""
+        return self._leading_hazard.unavailability
+
+    @property
+    def exact_unavailability(self) -> float:
+        """The leading hazard's exact probability, from the same component figures."""
+        return self._leading_hazard.exact_unavailability
+
+    @property
+    def timeline(self) -> Timeline:
+        """The leading hazard's probability over time."""
+        return self._leading_hazard.timeline
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        """The files that the result depends on, each with its SHA-256."""
+        return sources_of(self.system, self.schedule)
+
+    @property
+    def _leading_hazard(self) -> HazardCheck:
+        # Another hazard's figures must not stand in for the one that was asked for.
+        for hazard in self.unchecked:
+            if hazard.leads:
+                raise TooLargeError(hazard.reason)
+        return self.hazards[0]

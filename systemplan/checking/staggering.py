@@ -1,0 +1,163 @@
+"""Shifting PMs within their stops, so that PM alone completes no cut set."""
+
+from __future__ import annotations
+
+import bisect
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from systemplan.base.types import Floats
+from systemplan.errors import InputError
+from systemplan.faulttree.building.graph import FaultTree
+from systemplan.maintenance.programme import ROUNDING, Programme
+from systemplan.model.constraints import longest_gap
+from systemplan.timeline.outages import outage_spans
+from systemplan.timeline.scheduled import ScheduledComponent, ScheduledSystem
+from systemplan.timeline.spans import (
+    Spans,
+    SpanTree,
+    at_least,
+    snap,
+    time_digits,
+    total_length,
+    union_of,
+    without,
+)
+
+
+@dataclass(frozen=True)
+class Shifted:
+    """A system on a staggered schedule."""
+
+    scheduled: ScheduledSystem
+    shifts: Floats
+    """How far each PM that moved did so; negative is earlier."""
+
+
+def stagger(scheduled: ScheduledSystem, tree: FaultTree, hazards: Sequence[str]) -> Shifted | None:
+    """The schedule with fewer hours of planned outage and no hazard worse off, if one is found.
+
+    Components are placed one at a time. Each PM keeps its time unless it would then complete a cut
+    set with those already placed; then it follows straight on from the work in its way.
+    """
+    end = scheduled.horizon.risk_time
+    placed = SpanTree(tree, end, {})
+    parts = [part for part in scheduled.parts.values() if len(part.pm_spans)]
+    alone = {part.part.name: _outages_if_down(placed, part, hazards) for part in parts}
+    # Place first the PMs that stop the system by themselves, since other work adds no outage while
+    # they last; then the longest.
+    parts.sort(key=lambda p: (not any(map(len, alone[p.part.name])), -np.diff(p.pm_spans[:2])[0]))
+    programmes, shifts = {}, []
+    for part in parts:
+        avoidable = [
+            h for h, own in zip(hazards, alone[part.part.name], strict=True) if not len(own)
+        ]
+        blocked = at_least(1, _outages_if_down(placed, part, avoidable))
+        times = part.programme.pm_times(scheduled.horizon)
+        durations = _durations(part, times)
+        starts = _unblocked_starts(times, durations, blocked, _longest_gap_allowed(part), end)
+        work = union_of(snap(starts, end), snap(starts + durations, end))
+        placed.apply(placed.changes(part.part.component.events, work))
+        if (starts != times).any():
+            programmes[part.part.name] = _retimed(part.programme, times, starts)
+            shifts.append((starts - times)[starts != times])
+    try:
+        staggered = scheduled.changed(programmes)
+    except InputError:  # a policy may refuse the shifted times
+        return None
+    if not _shortens_outages(scheduled, staggered, tree, hazards):
+        return None
+    return Shifted(staggered, np.concatenate(shifts))
+
+
+def _outages_if_down(
+    placed: SpanTree, part: ScheduledComponent, hazards: Sequence[str]
+) -> list[Spans]:
+    """For each hazard, when taking `part` out as well would bring it about."""
+    changes = placed.changes(part.part.component.events, placed.always)
+    return [without(placed.hazard(name, changes), placed.hazard(name)) for name in hazards]
+
+
+def _durations(part: ScheduledComponent, times: Floats) -> Floats:
+    durations = np.zeros(len(times))
+    work = [(stage.start, stage.action.duration) for stage in part.course.stages if stage.action]
+    if work and len(times):
+        starts, lengths = np.transpose(work)
+        nearest = times.searchsorted(starts * (1 - ROUNDING)).clip(max=len(times) - 1)
+        np.maximum.at(durations, nearest, lengths)
+    return durations
+
+
+def _longest_gap_allowed(part: ScheduledComponent) -> float:
+    """The mean life; a part that already goes longer without a PM may not get worse."""
+    return max(part.part.constraints.mean_life, longest_gap(part.programme, part.part.horizon))
+
+
+def _unblocked_starts(
+    times: Floats, durations: Floats, blocked: Spans, gap: float, end: float
+) -> Floats:
+    """New starts that avoid `blocked` where they can, in order and at most `gap` apart."""
+    if not len(blocked):
+        return times
+    starts, avoided = times.copy(), _BlockedTimes(blocked, end)
+    searches = avoided.next_free_start, avoided.previous_free_start
+    previous = free_from = 0.0
+    for index, (time, duration) in enumerate(zip(times.tolist(), durations.tolist(), strict=True)):
+        # A PM that was moved earlier may pull the later ones with it, to keep within the gap.
+        wanted = time if time - previous <= gap * (1 + ROUNDING / 2) else previous + gap
+        following = times[index + 1] if index + 1 < len(times) else end
+        earliest = max(free_from, end - gap * (len(times) - index))
+        latest = min(previous + gap, following - duration)
+        slots = (find(wanted, duration) for find in searches)
+        previous = next((s for s in slots if earliest <= s <= latest and s > previous), wanted)
+        starts[index], free_from = previous, previous + duration
+    return starts
+
+
+class _BlockedTimes:
+    """Spans that work must avoid. Plain floats, since numpy is slow for one PM at a time."""
+
+    def __init__(self, blocked: Spans, end: float) -> None:
+        self._edges: list[float] = blocked.tolist()
+        self._end, self._scale = end, 10.0 ** time_digits(end)
+
+    def next_free_start(self, start: float, duration: float) -> float:
+        while (index := self._first_overlap(start, duration)) is not None:
+            start = self._edges[index + 1]
+        return start
+
+    def previous_free_start(self, start: float, duration: float) -> float:
+        while (index := self._first_overlap(start, duration)) is not None:
+            # Rounding may leave the work's end a hair inside the span; then step back further.
+            step = self._snap(self._edges[index] - duration)
+            start = step if step < start else start - self._end * ROUNDING
+        return start
+
+    def _first_overlap(self, start: float, duration: float) -> int | None:
+        """The index of the opening edge of the first span that this work would overlap."""
+        first, last = self._snap(start), self._snap(start + duration)
+        index = bisect.bisect_right(self._edges, first) // 2 * 2
+        overlaps = first < last and index < len(self._edges) and self._edges[index] < last
+        return index if overlaps else None
+
+    def _snap(self, time: float) -> float:
+        """As `snap` does for arrays."""
+        return min(round(time * self._scale) / self._scale, self._end)
+
+
+def _retimed(programme: Programme, times: Floats, starts: Floats) -> Programme:
+    replacements = [starts[np.abs(times - time).argmin()] for time in programme.replacements]
+    return Programme(
+        times=tuple(starts.tolist()), replacements=tuple(replacements), settings=programme.settings
+    )
+
+
+def _shortens_outages(
+    before: ScheduledSystem, after: ScheduledSystem, tree: FaultTree, hazards: Sequence[str]
+) -> bool:
+    old, new = outage_spans(before, tree), outage_spans(after, tree)
+    gains = [total_length(old[name]) - total_length(new[name]) for name in hazards]
+    slack = ROUNDING * before.horizon.risk_time
+    return min(gains) > -slack and max(gains) > slack

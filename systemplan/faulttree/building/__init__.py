@@ -1,0 +1,1 @@
+"""From a model's failure logic to its fault tree."""

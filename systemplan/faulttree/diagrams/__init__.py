@@ -1,0 +1,1 @@
+"""Decision diagrams of a fault tree and of its cut sets."""

@@ -1,0 +1,1 @@
+"""What is read off the diagrams: probabilities, cut sets and importance."""

@@ -1,0 +1,1 @@
+"""Making a fault tree smaller, and splitting it into independent modules."""

@@ -1,0 +1,1 @@
+"""Life distributions, renewal functions, and users' own formulas for them."""

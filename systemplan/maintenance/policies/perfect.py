@@ -1,0 +1,43 @@
+"""Perfect PM: each PM renews the part, and a failure is never repaired."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from systemplan.base.parameters import parameter
+from systemplan.maintenance.behaviour import (
+    Action,
+    Behaviour,
+    Course,
+    Figures,
+    Mode,
+    periodic_stages,
+)
+from systemplan.maintenance.programme import Horizon, Programme, Runs
+
+
+@dataclass(frozen=True)
+class Perfect(Behaviour):
+    policy: ClassVar[str] = "perfect"
+    memoryless: ClassVar[bool] = True
+    repairs: ClassVar[bool] = False
+
+    pm_cost: float = parameter(at_least=0)
+    pm_time: float = parameter(0.0, at_least=0)
+    """Counts in the timeline and the simulation; the planning figure has no term for it."""
+
+    def evaluate(
+        self, modes: Sequence[Mode], horizon: Horizon, programmes: Sequence[Programme]
+    ) -> Figures:
+        stretches = Runs.of(programmes, horizon)
+        hazard = np.column_stack(
+            [stretches.total(m.life.cumulative_hazard(stretches.length)) for m in modes]
+        )
+        return Figures(self.pm_cost * stretches.pm_count.astype(float), -np.expm1(-hazard))
+
+    def course(self, modes: Sequence[Mode], horizon: Horizon, programme: Programme) -> Course:
+        action = Action(cost=self.pm_cost, duration=self.pm_time)
+        stages = periodic_stages(programme.pm_times(horizon), action)
+        return Course(tuple(mode.life for mode in modes), stages, "stays failed")

@@ -1,0 +1,101 @@
+"""A policy from another package, with everything that it returns checked before it is used."""
+
+from __future__ import annotations
+
+import traceback
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from systemplan.base.types import Floats
+from systemplan.errors import InputError, SystemPlanError
+from systemplan.maintenance.behaviour import Behaviour, Course, Figures, Mode
+from systemplan.maintenance.policies.plug_in_rules import (
+    BrokenRule,
+    checked_course,
+    checked_failures,
+    checked_figures,
+    checked_mean_life,
+    checked_programmes,
+    require_same_cost,
+)
+from systemplan.maintenance.programme import Horizon, Programme
+
+PLUG_IN_ADVICE = "The fault is in the package that provides the policy: correct it, or report it."
+
+
+@contextmanager
+def blaming(policy: str, step: str) -> Iterator[None]:
+    """Turn a plug-in's fault into an error that names the policy. Its `InputError`s pass."""
+    try:
+        yield
+    except (SystemPlanError, MemoryError):
+        raise
+    except BrokenRule as error:
+        raise InputError(f"policy '{policy}', in {step}: {error}", fix=PLUG_IN_ADVICE) from None
+    except Exception as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        cause = f"{type(error).__name__}: {error} ({place.filename}, line {place.lineno})"
+        raise InputError(f"policy '{policy}', in {step}: {cause}", fix=PLUG_IN_ADVICE) from error
+
+
+@dataclass(frozen=True)
+class CheckedPlugIn(Behaviour):
+    """Stands in for `plug_in` wherever a behaviour is asked for results."""
+
+    plug_in: Behaviour
+
+    def __post_init__(self) -> None:
+        name = getattr(self.plug_in, "policy", None)
+        with blaming(str(name or type(self.plug_in).__name__), "its class"):
+            if not isinstance(name, str):
+                raise BrokenRule("it must set `policy` to its name")
+            if isinstance(self.plug_in.settings, str):
+                raise BrokenRule("`settings` is one string, but must be a tuple of names")
+        traits = "within_mean_life", "takes_age", "takes_last_test", "dated", "memoryless"
+        for attribute in ("policy", "settings", "replaces", "repairs", "maintains", *traits):
+            object.__setattr__(self, attribute, getattr(self.plug_in, attribute))
+
+    def programmes(self, modes: Sequence[Mode], horizon: Horizon) -> Sequence[Programme]:
+        with blaming(self.policy, "programmes()"):
+            return checked_programmes(self.plug_in.programmes(modes, horizon), self, horizon)
+
+    def mean_life(self, modes: Sequence[Mode], horizon: Horizon) -> float:
+        with blaming(self.policy, "mean_life()"):
+            return checked_mean_life(self.plug_in.mean_life(modes, horizon))
+
+    def evaluate(
+        self, modes: Sequence[Mode], horizon: Horizon, programmes: Sequence[Programme]
+    ) -> Figures:
+        with blaming(self.policy, "evaluate()"):
+            figures = self.plug_in.evaluate(modes, horizon, programmes)
+            return checked_figures(figures, programmes, len(modes))
+
+    def course(self, modes: Sequence[Mode], horizon: Horizon, programme: Programme) -> Course:
+        with blaming(self.policy, f"course() for '{programme}'"):
+            given = self.plug_in.course(modes, horizon, programme)
+            course = checked_course(given, len(modes), programme.pm_times(horizon), horizon)
+            if course.expected_failures is not None:
+                failures = _CheckedFailures(self.policy, course.expected_failures, len(modes))
+                course = replace(course, expected_failures=failures)
+            # The published sums may leave out what the physical process holds.
+            if not horizon.as_published:
+                cost = self.evaluate(modes, horizon, [programme]).cost[0]
+                require_same_cost(course, float(cost), horizon.risk_time)
+            return course
+
+
+@dataclass(frozen=True)
+class _CheckedFailures:
+    """A class rather than a closure, since a course is sent to worker processes."""
+
+    policy: str
+    expected_failures: Callable[[Floats], Floats]
+    mode_count: int
+
+    def __call__(self, times: Floats) -> Floats:
+        with blaming(self.policy, "Course.expected_failures"):
+            failures = self.expected_failures(times)
+            return checked_failures(failures, np.asarray(times), self.mode_count)

@@ -1,1 +1,0 @@
-"""The single-unit models on their own, each with its paper's objective."""

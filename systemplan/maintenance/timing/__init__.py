@@ -1,0 +1,1 @@
+"""Working out PM times and the ages that they leave, for several policies."""

@@ -1,0 +1,63 @@
+"""What a plant's stops cost and allow."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias, get_args
+
+import numpy as np
+
+from systemplan.base.parameters import Numbers, Parameters, numbers, parameter
+from systemplan.base.types import Bools, Floats, Ints
+from systemplan.maintenance.programme import Horizon
+
+ObjectiveName: TypeAlias = Literal["planning", "mean"]
+OBJECTIVES: tuple[ObjectiveName, ...] = get_args(ObjectiveName)
+
+
+@dataclass(frozen=True)
+class Plant(Parameters):
+    """The cost of the system's maintenance stops, and the limits on them.
+
+    A stop is a multiple of the base interval, and a PM belongs to the nearest. Times are in the
+    model's time unit, and money in its currency.
+
+    Attributes:
+        stop_cost: What each stop with any work costs, on top of that work.
+        crew_hours: The most that the PM times in one stop may add up to, or None.
+        yearly_budget: The most that stops and dated PMs may cost in any one year, or None.
+        fixed_stops: The times of stops that take place, and are paid for, with work or without.
+        no_stops: Pairs of a first and a last time, between which no stop is allowed.
+
+    Examples:
+        >>> Plant(stop_cost=4000, no_stops=((2000, 3000),)).allows(np.array([1440, 2160])).tolist()
+        [True, False]
+    """
+
+    stop_cost: float = parameter(0.0, at_least=0)
+    crew_hours: float | None = parameter(None, at_least=0)
+    yearly_budget: float | None = parameter(None, at_least=0)
+    fixed_stops: Numbers = parameter((), parse=numbers, above=0)
+    no_stops: tuple[tuple[float, float], ...] = ()
+
+    def allows(self, stop_times: Floats) -> Bools:
+        """Tell whether a stop may be held at each time.
+
+        Args:
+            stop_times: Multiples of the base interval.
+        """
+        allowed = np.ones(len(stop_times), dtype=bool)
+        for first, last in self.no_stops:
+            allowed &= (stop_times < first) | (last < stop_times)
+        return allowed
+
+
+def stop_numbers(times: Floats, horizon: Horizon) -> Ints:
+    """The stop that each time belongs to: stop k is at k base intervals."""
+    nearest = np.floor(times / horizon.base_interval + 0.5).astype(np.int64)
+    return nearest.clip(max=horizon.stops)
+
+
+def year_numbers(times: Floats, year: float) -> Ints:
+    """The year, counted from 0, of each time. Work at a year's very end belongs to that year."""
+    return (np.ceil(times / year * (1 - 1e-12)).astype(np.int64) - 1).clip(min=0)

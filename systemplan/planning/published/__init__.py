@@ -1,0 +1,1 @@
+"""The paper's objective, and the search that makes use of its form."""

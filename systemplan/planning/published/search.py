@@ -1,0 +1,168 @@
+"""The ways to search a space of options, and how much work each stage gets.
+
+Work is counted in steps, never in seconds, so that one seed always gives one front.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from systemplan.base.batches import batches
+from systemplan.base.types import Floats, Ints, Progress
+from systemplan.model.options import Options
+from systemplan.planning.archive import TIE, Archive
+from systemplan.planning.findings import Findings
+from systemplan.planning.focus import Focus
+from systemplan.planning.published.bound.certificate import Certifier
+from systemplan.planning.published.bound.other_limits import OtherLimits
+from systemplan.planning.published.bound.relaxation import ARITHMETIC_SLACK, Relaxation
+from systemplan.planning.published.seeding import seed
+from systemplan.planning.published.space import Space
+from systemplan.planning.search.local_search import improve
+from systemplan.planning.settings import Settings
+
+# Enumerate whatever takes no more evaluations than NSGA-II, or else about a second.
+_ENUMERATED_SCHEDULES = 40_000
+_ENUMERATED_WORK = 40_000_000
+_MOST_ENUMERATED = 2_000_000
+
+_ANCHORS = 100
+_EVALUATIONS_A_ROUND = 800
+_VISITS_TO_A_KEY_POINT = 8
+_STALL_GENERATIONS = 4
+_STALL_SAVING = 2e-4
+_GENERATIONS_TO_MEET_LIMITS = 40
+_STRETCHES = 200
+_BRANCHING_WORK = 160_000
+
+
+class Search:
+    def __init__(self, space: Space, settings: Settings, focus: Focus, progress: Progress):
+        # The published method runs on all the options.
+        self._space = space.pruned() if settings.method == "auto" else space
+        self._archive = Archive(self._space)
+        self._settings, self._focus, self._progress = settings, focus, progress
+        self._random = np.random.default_rng(settings.seed)
+        self._certify = settings.certify and space.evaluator.log_convex
+
+    def run(self, baseline: Sequence[Options] | None) -> Findings:
+        """`auto` starts from the `baseline`, so one made of offered options never beats it."""
+        archive, space = self._archive, self._space
+        if self._settings.method == "nsga2":
+            self._evolve()
+            return Findings(archive, False, self._frozen_bound() if self._certify else None)
+        if baseline is not None and (genes := space.matching(baseline)) is not None:
+            archive.add(genes)
+        if _is_small(space):
+            self._enumerate()
+            return Findings(archive, True, self._exact_bound if self._certify else None)
+        relaxation, others = Relaxation(space, space.evaluator), OtherLimits(space)
+        self._progress("Solving the relaxation", 0, None)
+        seed(archive, relaxation, others)
+        if not len(archive) and not self._meet_limits():
+            return Findings(archive)
+        self._improve(others, 8)
+        self._evolve()
+        self._improve(others, 4)
+        if not self._certify:
+            self._improve(others, 12)
+            return Findings(archive)
+        certifier = self._certifier(archive, relaxation, others)
+        # Branching turns up schedules, and better schedules close boxes sooner.
+        self._branch(certifier, 14)
+        self._improve(others, 4)
+        certifier.cover_outliers(self._focus.points(archive), _STRETCHES // 4)
+        self._branch(certifier, 4)
+        return Findings(archive, False, certifier.bounds)
+
+    def _enumerate(self) -> None:
+        space = self._space
+        strides = np.cumprod(np.append(1, space.counts[:-1]))
+        for rows in batches(space.size, 8 * len(space.counts)):
+            self._progress("Trying every schedule", rows.start, space.size)
+            numbers = np.arange(*rows.indices(space.size))
+            self._archive.add(numbers[:, None] // strides % space.counts)
+
+    def _exact_bound(self, score: Floats) -> Floats:
+        return self._archive.cheapest_within(score * (1 + TIE))
+
+    def _meet_limits(self) -> bool:
+        """A last try, from random schedules, for one that keeps the other hazards' limits."""
+        from systemplan.planning.search.nsga2 import generations
+
+        evolution = generations(self._archive, self._settings.population, self._random)
+        most = math.ceil(_GENERATIONS_TO_MEET_LIMITS * self._settings.effort)
+        for done in range(most):
+            self._progress("Looking for a schedule within the limits", done, most)
+            next(evolution)
+            if len(self._archive):
+                return True
+        return False
+
+    def _evolve(self) -> None:
+        from systemplan.planning.search.nsga2 import generations
+
+        archive, settings = self._archive, self._settings
+        points = archive.spread(self._focus.points(archive), settings.population)
+        seeds = archive.genes(points) if len(archive) else None
+        cost, score = archive.cost[points], archive.score[points]
+        evolution = generations(archive, settings.population, self._random, seeds)
+        for generation in range(1, settings.generations + 1):
+            next(evolution)
+            self._progress("Evolving schedules", generation, settings.generations)
+            if seeds is not None and generation % _STALL_GENERATIONS == 0:
+                before, cost = cost, archive.cheapest_within(score * (1 + TIE))
+                if np.mean((before - cost) / archive.spending(before)) < _STALL_SAVING:
+                    return
+
+    def _improve(self, others: OtherLimits, rounds: int) -> None:
+        archive, rounds = self._archive, math.ceil(rounds * self._settings.effort)
+
+        def around(anchors: Ints, evaluations: int) -> None:
+            limit_prices = others.prices_at(archive.score[anchors])
+            improve(archive, anchors, limit_prices, evaluations, self._random)
+
+        for done in range(rounds):
+            self._progress("Improving the front", done, rounds)
+            anchors = archive.spread(self._focus.points(archive), _ANCHORS, self._random.random())
+            around(anchors, _EVALUATIONS_A_ROUND)
+            key = self._focus.key_points(archive)
+            if len(key):
+                near = key[:, None] + self._random.integers(-3, 4, _VISITS_TO_A_KEY_POINT)
+                around(near.ravel().clip(0, len(archive) - 1), _EVALUATIONS_A_ROUND // 4)
+
+    def _certifier(
+        self, archive: Archive, relaxation: Relaxation, others: OtherLimits
+    ) -> Certifier:
+        stretches = math.ceil(_STRETCHES * math.sqrt(self._settings.effort))
+        points, key = self._focus.points(archive), self._focus.key_points(archive)
+        self._progress("Proving the bound", 0, None)
+        return Certifier(archive, relaxation, others, points, stretches, key)
+
+    def _branch(self, certifier: Certifier, rounds: int) -> None:
+        space = self._space
+        # Branching gains least on large systems, where it also costs most.
+        boxes = np.clip(_BRANCHING_WORK / (space.cost.size + space.work), 16, 120)
+        rounds = math.ceil(rounds * self._settings.effort)
+        for done in range(rounds):
+            self._progress("Proving the bound", done, rounds)
+            certifier.branch(int(boxes))
+
+    def _frozen_bound(self) -> Callable[[Floats], Floats]:
+        """A bound for a front that must stay as NSGA-II left it, so found on a scratch archive."""
+        space = self._space.pruned()
+        scratch, others = Archive(space), OtherLimits(space)
+        relaxation = Relaxation(space, space.evaluator)
+        seed(scratch, relaxation, others)
+        if not len(scratch):
+            cheapest = (space.cost[:, 0].sum() + space.fixed_cost) * (1 - ARITHMETIC_SLACK)
+            return lambda score: np.full(len(score), cheapest)
+        return self._certifier(scratch, relaxation, others).bounds
+
+
+def _is_small(space: Space) -> bool:
+    work = space.columns.size + len(space.base) + space.work
+    return space.size <= min(max(_ENUMERATED_WORK // work, _ENUMERATED_SCHEDULES), _MOST_ENUMERATED)

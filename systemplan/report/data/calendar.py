@@ -1,0 +1,176 @@
+"""The PM calendar as CSV and as iCalendar (RFC 5545)."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+import os
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import UTC, date, datetime, time, timedelta
+
+from systemplan.base.parameters import convert, within
+from systemplan.checking.results import Check
+from systemplan.errors import InputError, Location
+from systemplan.formats.csv_text import csv_text
+from systemplan.formats.files import PathLike, read_file
+from systemplan.report.text.terminal import money, printable
+from systemplan.timeline.pm_calendar import CalendarEntry
+from systemplan.version import __version__
+
+daily_hours = within(above=0, at_most=24)
+
+_HOURS_IN = {
+    r"h|hrs?|fh|(.* )?hours?": 1.0,
+    r"s|secs?|seconds?": 1 / 3600,
+    r"mins?|minutes?": 1 / 60,
+    r"d|days?": 24.0,
+    r"wks?|weeks?": 168.0,
+    r"months?": 730.0,
+    r"y|yrs?|years?": 8760.0,
+}
+
+
+@dataclass(frozen=True)
+class Appointment:
+    """One PM in a calendar. Two are equal if nothing but their revision differs."""
+
+    start: datetime
+    end: datetime
+    summary: str
+    description: str
+    revised: datetime = field(compare=False)
+    sequence: int = field(default=0, compare=False)
+    cancelled: bool = False
+
+
+def calendar_csv(check: Check) -> str:
+    """A row for each PM: time, component, action, cost and duration."""
+    return csv_text(CalendarEntry._fields, check.calendar)
+
+
+def appointments(
+    check: Check, start: date, hours_per_day: float, issued: Mapping[str, Appointment]
+) -> dict[str, Appointment]:
+    """Each PM by its UID, for a system that runs `hours_per_day` from `start`'s time of day.
+
+    They revise the calendar `issued` earlier: a calendar program takes an event only if its
+    SEQUENCE and DTSTAMP have risen, and removes one only if it is marked as cancelled.
+    """
+    hours_per_day = convert("hours_per_day", hours_per_day, daily_hours)
+    opening = start if isinstance(start, datetime) else datetime.combine(start, time())
+    revised = _inputs_last_changed(check)
+    try:
+        current = dict(_due(check, opening, hours_per_day, revised))
+    except OverflowError:
+        fix = "Give an earlier start date, or more hours a day."
+        raise InputError("the calendar would run past the year 9999", fix=fix) from None
+    for uid, old in issued.items():
+        if uid not in current and not old.description.startswith(_description_start(check)):
+            continue  # another system's PMs are still due
+        new = current.get(uid) or replace(old, cancelled=True)
+        later = max(revised, old.revised + timedelta(seconds=1))
+        current[uid] = old if new == old else replace(new, sequence=old.sequence + 1, revised=later)
+    return current
+
+
+def calendar_ics(by_uid: Mapping[str, Appointment]) -> str:
+    """The iCalendar text. Times are local, with no time zone."""
+    import icalendar
+
+    calendar = icalendar.Calendar(version="2.0", prodid=f"-//systemplan//{__version__}//EN")
+    for uid, pm in by_uid.items():
+        event = icalendar.Event()
+        properties = {
+            "uid": uid,
+            "dtstamp": pm.revised,
+            "sequence": pm.sequence,
+            "status": "CANCELLED" if pm.cancelled else "CONFIRMED",
+            "dtstart": pm.start,
+            **({"dtend": pm.end} if pm.end > pm.start else {}),
+            "summary": pm.summary,
+            "description": pm.description,
+        }
+        for name, value in properties.items():
+            event.add(name, value)
+        calendar.add_component(event)
+    return str(calendar.to_ical(), "utf-8")
+
+
+def read_appointments(path: PathLike) -> dict[str, Appointment]:
+    """The PMs of a calendar that we wrote, by UID."""
+    import icalendar
+
+    data, _ = read_file(path)
+    try:
+        calendar = icalendar.Calendar.from_ical(data)
+        return {
+            str(event["uid"]): Appointment(
+                start=event.decoded("dtstart").replace(tzinfo=None),
+                end=event.decoded("dtend" if "dtend" in event else "dtstart").replace(tzinfo=None),
+                summary=str(event["summary"]),
+                description=str(event["description"]),
+                revised=event.decoded("dtstamp").astimezone(UTC),
+                sequence=int(event.get("sequence", 0)),
+                cancelled=event.get("status") == "CANCELLED",
+            )
+            for event in calendar.walk("VEVENT")
+        }
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError):
+        message = "this is not a calendar as 'check' writes it, so its PMs cannot be updated"
+        fix = "Move it away, or choose another --out."
+        raise InputError(message, Location(os.fspath(path)), fix) from None
+
+
+def _inputs_last_changed(check: Check) -> datetime:
+    """Used in place of the clock, so that the same files give the same bytes."""
+    times = [os.path.getmtime(s.path) for s in check.sources if os.path.isfile(s.path)]
+    changed = datetime.fromtimestamp(max(times), UTC) if times else datetime.now(UTC)
+    return changed.replace(microsecond=0)
+
+
+def _description_start(check: Check) -> str:
+    return printable(f"{check.system.name}, at ")
+
+
+def _due(
+    check: Check, opening: datetime, hours_per_day: float, revised: datetime
+) -> Iterator[tuple[str, Appointment]]:
+    if not check.calendar:
+        return
+    system, hours = check.system, _hours_in_unit(check)
+    counts = Counter[str]()
+    for entry in check.calendar:
+        counts[entry.component] += 1
+        # A component's nth PM keeps its UID when its time changes, so a second import moves it.
+        identity = repr(
+            (system.name, opening.isoformat(), entry.component, counts[entry.component])
+        )
+        start = _moment(opening, entry.time * hours, hours_per_day, closing=False)
+        end = _moment(opening, (entry.time + entry.duration) * hours, hours_per_day, closing=True)
+        summary = printable(f"{entry.action}: {entry.component}")
+        details = printable(f"{entry.time:.10g} {system.time_unit}. Cost {money(entry.cost)}.")
+        yield (
+            hashlib.sha256(identity.encode()).hexdigest()[:32],
+            Appointment(
+                start, max(start, end), summary, _description_start(check) + details, revised
+            ),
+        )
+
+
+def _hours_in_unit(check: Check) -> float:
+    unit = check.system.time_unit
+    for spellings, hours in _HOURS_IN.items():
+        if re.fullmatch(spellings, unit.strip(), re.IGNORECASE):
+            return hours
+    fix = "Set time-unit to s, min, h, days, weeks, months or years, or use the CSV calendar."
+    raise InputError(f"times in '{unit}' cannot be turned into dates", check.system.location, fix)
+
+
+def _moment(opening: datetime, hours: float, hours_per_day: float, *, closing: bool) -> datetime:
+    """Work that ends with a day's last hour ends on that day; work due then starts on the next."""
+    days = round(hours / hours_per_day, 9)
+    whole = math.ceil(days) - 1 if closing else math.floor(days)
+    return opening + timedelta(days=whole, seconds=round((hours - whole * hours_per_day) * 3600))

@@ -1,0 +1,105 @@
+"""A check as a JSON object."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+from systemplan.checking.results import (
+    CRITERIA,
+    Check,
+    ComponentCheck,
+    HazardCheck,
+    Remedy,
+    Staggering,
+)
+from systemplan.model.schedule import as_choice
+from systemplan.report.text.check_wording import findings, headline
+from systemplan.timeline.timeline import Timeline
+
+
+def check_document(check: Check) -> dict[str, Any]:
+    system, horizon = check.system, check.horizon
+    return {
+        "system": system.name,
+        **_figures(check),
+        "verdict": check.criterion,
+        "max_cost": check.max_cost,
+        "risk_time": horizon.risk_time,
+        "base_interval": horizon.base_interval,
+        "as_published": horizon.as_published,
+        "time_unit": system.time_unit,
+        "pm_out_of_service": system.pm_out_of_service,
+        "components": [_component(component) for component in check.components],
+        "staggered": _staggered(check.staggering) if check.staggering else None,
+        "remedies": [_remedy(remedy) for remedy in check.remedies],
+        "warnings": [str(warning) for warning in check.warnings],
+        "sources": [asdict(source) for source in check.sources],
+    }
+
+
+def _figures(check: Check) -> dict[str, Any]:
+    hazards = [_hazard(hazard, check) for hazard in check.hazards]
+    # Where the leading hazard is unchecked, another's figures must not stand in for it.
+    leading = next(({"name": h.name} for h in check.unchecked if h.leads), hazards[0])
+    return {
+        "passed": check.passed,
+        "outcome": check.outcome,
+        "headline": headline(check),
+        "findings": list(findings(check)),
+        "cost": check.cost,
+        "hazard": leading["name"],
+        **{key: leading.get(key) for key in ("unavailability", "exact_unavailability", "timeline")},
+        "unchecked": [asdict(hazard) for hazard in check.unchecked],
+        "breaches": [asdict(breach) for breach in check.breaches],
+        "hazards": hazards,
+        "schedule": check.schedule.choices(),
+    }
+
+
+def _hazard(hazard: HazardCheck, check: Check) -> dict[str, Any]:
+    return {
+        "name": hazard.name,
+        "unavailability": hazard.unavailability,
+        "evaluator": hazard.evaluator,
+        "exact_unavailability": hazard.exact_unavailability,
+        "limit": hazard.limit,
+        "passed": hazard.meets_limit(check.criterion),
+        "meets_limit": None
+        if hazard.limit is None
+        else {criterion: hazard.meets_limit(criterion) for criterion in CRITERIA},
+        "timeline": _timeline(hazard.timeline),
+        "shares": dict(hazard.shares),
+    }
+
+
+def _timeline(timeline: Timeline) -> dict[str, Any]:
+    return {
+        "mean": timeline.mean,
+        "mean_error": timeline.mean_error,
+        "peak": timeline.peak,
+        "peak_time": timeline.peak_time,
+        "time_above_limit": timeline.time_above_limit,
+        "planned_outage_time": timeline.planned_outage_time,
+        "planned_outages": [asdict(outage) for outage in timeline.planned_outages],
+        "cut_sets": [asdict(cut_set) for cut_set in timeline.cut_sets],
+        "interpolated": timeline.interpolated,
+    }
+
+
+def _component(component: ComponentCheck) -> dict[str, Any]:
+    programme = component.programme
+    return vars(component) | {"programme": None if programme is None else as_choice(programme)}
+
+
+def _staggered(staggering: Staggering) -> dict[str, Any]:
+    shifts = {"moved": staggering.moved, "largest_shift": staggering.largest_shift}
+    return shifts | _figures(staggering.check)
+
+
+def _remedy(remedy: Remedy) -> dict[str, Any]:
+    changes = [
+        vars(change) | {"old": as_choice(change.old), "new": as_choice(change.new)}
+        for change in remedy.changes
+    ]
+    return vars(remedy) | {"changes": changes, "schedule": remedy.schedule.choices()}

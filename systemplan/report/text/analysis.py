@@ -1,0 +1,131 @@
+"""An analysis as terminal text and as JSON."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from systemplan.faulttree.analysis import Analysis, HazardAnalysis
+from systemplan.faulttree.measures.importance import Importance
+from systemplan.report.text.terminal import chance, counted, paragraph, table
+
+_RANKED_SHOWN = 10
+_ORDERS_SHOWN = 20
+_SINGLE_POINTS_SHOWN = 30
+
+
+def analysis_document(analysis: Analysis) -> dict[str, Any]:
+    return {
+        "system": analysis.system.name,
+        "sources": [vars(source) for source in analysis.system.sources],
+        "risk_time": analysis.risk_time,
+        "time_unit": analysis.system.time_unit,
+        "hazards": [_hazard_document(hazard) for hazard in analysis.hazards],
+        "warnings": [str(warning) for warning in analysis.warnings],
+    }
+
+
+def _hazard_document(hazard: HazardAnalysis) -> dict[str, Any]:
+    by_order = hazard.cut_sets_by_order
+    return {
+        "name": hazard.name,
+        "label": hazard.label,
+        "event_count": len(hazard.events),
+        "solved": hazard.solved,
+        "coherent": hazard.coherent,
+        "probability": hazard.probability,
+        "esary_proschan": hazard.esary_proschan,
+        "rare_event": hazard.rare_event,
+        "cut_set_count": hazard.cut_set_count,
+        "cut_sets_by_order": by_order and {str(order): n for order, n in by_order.items()},
+        "cut_sets": [vars(cut_set) for cut_set in hazard.cut_sets],
+        "truncation": hazard.truncation and vars(hazard.truncation),
+        "single_points_of_failure": hazard.single_points_of_failure if hazard.solved else None,
+        "importance": [vars(importance) for importance in hazard.importance],
+        "component_importance": [vars(importance) for importance in hazard.component_importance],
+    }
+
+
+def analysis_text(analysis: Analysis) -> str:
+    system = analysis.system
+    title = f"{system.name}: {counted(len(analysis.hazards), 'hazard')}"
+    if analysis.risk_time is not None:
+        title += f" at {analysis.risk_time:,.10g} {system.time_unit}"
+    if system.scheduled:
+        title += ", without maintenance"
+    sections = [text for hazard in analysis.hazards for text in _sections(hazard)]
+    return "\n\n".join([paragraph(title), *sections])
+
+
+def _sections(hazard: HazardAnalysis) -> Iterator[str]:
+    heading = f"Hazard {hazard.name}{f': {hazard.label}' if hazard.label else ''}"
+    yield f"{paragraph(heading)}\n{table(('', ''), _figures(hazard), '<<')}"
+    if hazard.cut_sets_by_order:
+        rows = [(str(order), f"{count:,}") for order, count in hazard.cut_sets_by_order.items()]
+        if len(rows) > _ORDERS_SHOWN:
+            rest = sum(list(hazard.cut_sets_by_order.values())[_ORDERS_SHOWN - 1 :])
+            rows[_ORDERS_SHOWN - 1 :] = [(f"{rows[_ORDERS_SHOWN - 1][0]} up", f"{rest:,}")]
+        yield table(("Order", "Cut sets"), rows, ">>")
+    if hazard.cut_sets:
+        yield _cut_sets(hazard)
+    if hazard.importance:
+        yield _ranking("Event", hazard.importance)
+    if len(hazard.component_importance) < len(hazard.importance) and hazard.component_importance:
+        yield _ranking("Component", hazard.component_importance)
+
+
+def _figures(hazard: HazardAnalysis) -> list[tuple[str, str]]:
+    if not hazard.solved:
+        return [("Not solved", "it needs more than the node budget; raise --node-budget")]
+    probabilities = (
+        ("Probability (exact)", hazard.probability),
+        ("Esary-Proschan", hazard.esary_proschan),
+        ("Rare-event sum", hazard.rare_event),
+    )
+    rows = [(name, chance(value)) for name, value in probabilities if value is not None]
+    if hazard.probability is None:
+        rows.insert(0, (probabilities[0][0], "not available"))
+    if far := " and ".join(hazard.far_approximations):
+        rows.append(("Far from exact", f"{far}. Give plan and check --evaluator exact"))
+    count = hazard.cut_set_count
+    rows.append(("Basic events", f"{len(hazard.events):,}"))
+    rows.append(("Minimal cut sets", "not available" if count is None else f"{count:,}"))
+    if hazard.truncation is not None:
+        rows.append(("Left out", str(hazard.truncation)))
+    singles = hazard.single_points_of_failure
+    names = ", ".join(singles[:_SINGLE_POINTS_SHOWN]) or "none"
+    if len(singles) > _SINGLE_POINTS_SHOWN:
+        names += f" and {len(singles) - _SINGLE_POINTS_SHOWN:,} more (see --json)"
+    return [*rows, ("Single points of failure", names)]
+
+
+def _cut_sets(hazard: HazardAnalysis) -> str:
+    share = f"({len(hazard.cut_sets):,} of {hazard.cut_set_count:,})"
+    names = [", ".join(cut_set.events) or "(the empty set)" for cut_set in hazard.cut_sets]
+    if hazard.event_probabilities is None:
+        rows = [(str(len(c.events)), text) for c, text in zip(hazard.cut_sets, names, strict=True)]
+        return table(("Order", f"Smallest cut sets {share}"), rows, "><")
+    chances = [chance(cut_set.probability or 0.0) for cut_set in hazard.cut_sets]
+    rows = list(zip(chances, names, strict=True))
+    return table(("Probability", f"Likeliest cut sets {share}"), rows, "><")
+
+
+def _ranking(noun: str, ranked: Sequence[Importance]) -> str:
+    shown = ranked[:_RANKED_SHOWN]
+    subject = noun if len(shown) == len(ranked) else f"{noun} ({len(shown)} of {len(ranked):,})"
+    rows = [
+        (
+            i.name,
+            *map(_measure, (i.criticality, i.fussell_vesely, i.birnbaum)),
+            *map(_measure, (i.risk_achievement_worth, i.risk_reduction_worth)),
+        )
+        for i in shown
+    ]
+    return table((subject, "Criticality", "F-V", "Birnbaum", "RAW", "RRW"), rows, "<>>>>>")
+
+
+def _measure(value: float | None) -> str:
+    if value is None:
+        return "-"
+    return "infinite" if value == math.inf else f"{value:.3g}"

@@ -1,0 +1,126 @@
+"""A simulation as terminal text and as JSON, beside the check that it is to confirm."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any
+
+from systemplan.checking.results import Check, HazardCheck
+from systemplan.report.text.terminal import counted, money, paragraph, table
+from systemplan.simulation.results import SimulatedHazard, Simulation
+from systemplan.simulation.tallies import Estimate
+
+_BY_CHANCE = 3.5  # standard errors
+
+
+def simulation_document(simulation: Simulation, check: Check | None) -> dict[str, Any]:
+    hazards = [_hazard_document(hazard, _checked(hazard, check)) for hazard in simulation.hazards]
+    cost = simulation.cost_distribution
+    return {
+        "system": simulation.system.name,
+        "runs": simulation.runs,
+        "seed": simulation.seed,
+        "risk_time": simulation.horizon.risk_time,
+        "hazard": simulation.hazards[0].name,
+        **{key: value for key, value in hazards[0].items() if key != "name"},
+        "cost": simulation.cost,
+        "cost_ci": simulation.cost_ci,
+        "expected_cost": check.cost if check else None,
+        "certain_cost": cost.certain,
+        "cost_standard_deviation": cost.standard_deviation,
+        "cost_quantiles": [asdict(quantile) for quantile in cost.quantiles],
+        "cost_histogram": cost.histogram,
+        "hazards": hazards,
+        "warnings": [str(warning) for warning in simulation.warnings],
+        "sources": [asdict(source) for source in simulation.sources],
+    }
+
+
+def _checked(hazard: SimulatedHazard, check: Check | None) -> HazardCheck | None:
+    return next((h for h in check.hazards if h.name == hazard.name), None) if check else None
+
+
+def _hazard_document(hazard: SimulatedHazard, checked: HazardCheck | None) -> dict[str, Any]:
+    return {
+        "name": hazard.name,
+        "mean_unavailability": hazard.unavailability.mean,
+        "mean_unavailability_ci": hazard.unavailability.interval,
+        "system_failures": hazard.system_failures.mean,
+        "system_failures_ci": hazard.system_failures.interval,
+        "downtime_without_failures": hazard.downtime_without_failures,
+        "eventful_runs": hazard.unavailability.eventful_runs,
+        "enough_runs": hazard.enough_runs,
+        "timeline_mean": checked.timeline.mean if checked else None,
+        "planning_unavailability": checked.unavailability if checked else None,
+    }
+
+
+def simulation_text(simulation: Simulation, check: Check | None) -> str:
+    system, cost = simulation.system, simulation.cost_distribution
+    heading = (
+        f"{system.name}: {counted(simulation.runs, 'run')} of {simulation.horizon.risk_time:,.8g} "
+        f"{system.time_unit}, with seed {simulation.seed}."
+    )
+    spread = [
+        [f"{q.level:.0%}", money(q.value), _range(q.low, q.high, money)] for q in cost.quantiles
+    ]
+    cost_row = _row("Mean", cost.estimate, check.cost if check else None, money)
+    return "\n\n".join(
+        [
+            paragraph(heading),
+            *(_hazard_text(simulation, h, _checked(h, check)) for h in simulation.hazards),
+            f"Cost, of which {money(cost.certain)} is certain\n{_estimates([cost_row])}",
+            table(["Share of runs", "Costs at most", "95% interval"], spread, ">>>"),
+        ]
+    )
+
+
+def _hazard_text(
+    simulation: Simulation, hazard: SimulatedHazard, checked: HazardCheck | None
+) -> str:
+    mean = checked.timeline.mean if checked else None
+    rows = [
+        _row("Mean unavailability", hazard.unavailability, mean, "{:.4e}".format),
+        _row("System failures", hazard.system_failures, None, "{:.4g}".format),
+    ]
+    notes = []
+    if hazard.downtime_without_failures:
+        downtime = f"{hazard.downtime_without_failures:,.8g} {simulation.system.time_unit}"
+        notes.append(f"Even without a failure it holds for {downtime}.")
+    if checked:
+        notes.append(_agreement(hazard.unavailability, checked.timeline.mean))
+        notes.append(f"The planning figure ({checked.evaluator}) is {checked.unavailability:.4e}.")
+    if not hazard.enough_runs:
+        notes.append("The runs are too few for so rare an event.")
+    lines = [
+        paragraph(f"Hazard {hazard.name}"),
+        _estimates(rows),
+        paragraph(" ".join(notes), "  ", "  "),
+    ]
+    return "\n".join(filter(None, lines))
+
+
+def _agreement(found: Estimate, computed: float) -> str:
+    if found.low <= computed <= found.high:
+        return "The timeline's mean is inside the interval."
+    if abs(computed - found.mean) <= _BY_CHANCE * found.standard_error:
+        return "The timeline's mean is just outside the interval, as for one seed in twenty."
+    return "The timeline's mean is well outside the interval: trust neither until more runs agree."
+
+
+def _estimates(rows: list[list[str]]) -> str:
+    header = ["", "Simulated", "95% interval", "Computed" if rows[0][-1] else ""]
+    return table(header, rows, "<>>>")
+
+
+def _row(
+    name: str, found: Estimate, computed: float | None, show: Callable[[float], str]
+) -> list[str]:
+    beside = "" if computed is None else show(computed)
+    return [name, show(found.mean), _range(found.low, found.high, show), beside]
+
+
+def _range(low: float, high: float, show: Callable[[float], str]) -> str:
+    return f"{show(low)} to {show(high)}" if math.isfinite(high) else f"{show(low)} or more"

@@ -1,0 +1,42 @@
+"""The result of validation as terminal text and JSON."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+from systemplan.errors import Problem
+from systemplan.report.text.terminal import counted, paragraph
+from systemplan.validation import Validation
+
+
+def validation_text(validation: Validation) -> str:
+    """The verdict and the model's size. The problems themselves are printed apart."""
+    warnings = counted(len(validation.warnings), "warning")
+    if not validation.valid:
+        return f"Not valid: {counted(len(validation.errors), 'error')}, {warnings}."
+    lines = [f"Valid, with {warnings}."]
+    if system := validation.system:
+        sizes = (
+            counted(len(system.hazards), "hazard"),
+            counted(len(system.events), "basic event"),
+            counted(len(system.scheduled), "component"),
+        )
+        lines.append(paragraph(f"{system.name}: {', '.join(sizes)} with a policy."))
+    return "\n".join(lines)
+
+
+def validation_json(validation: Validation) -> dict[str, Any]:
+    """The document that `validate --json` prints."""
+    return {
+        "valid": validation.valid,
+        "errors": list(map(_problem, validation.errors)),
+        "warnings": list(map(_problem, validation.warnings)),
+    }
+
+
+def _problem(problem: Problem) -> dict[str, Any]:
+    place = (
+        asdict(problem.location) if problem.location else dict.fromkeys(("file", "line", "cell"))
+    )
+    return {**place, "message": problem.message, "fix": problem.fix}

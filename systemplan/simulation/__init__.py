@@ -1,0 +1,1 @@
+"""Monte Carlo simulation of a schedule, which draws the failures themselves."""

@@ -1,0 +1,120 @@
+"""Lives are simulated in blocks, each with its own random stream, wherever it happens to run."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from systemplan.base.types import Floats
+from systemplan.errors import located
+from systemplan.faulttree.building.graph import FaultTree
+from systemplan.simulation.failures import Sampler
+from systemplan.simulation.long_outages import outage_chances
+from systemplan.simulation.maintained import MaintainedMode
+from systemplan.simulation.replay import Changes, Replay
+from systemplan.simulation.tallies import Moments, rounded_counts
+from systemplan.simulation.unmaintained import sampler_for
+from systemplan.timeline.outages import outage_spans
+from systemplan.timeline.scheduled import ScheduledSystem
+from systemplan.timeline.spans import NEVER
+
+_PILOT_LIVES = 8
+_LARGEST_BLOCK = 4096
+_FAILURES_A_BLOCK = 250_000
+_NO_INDEX = np.empty(0, dtype=np.int64)
+
+
+@dataclass(frozen=True)
+class Tally:
+    """What some lives came to. `unavailability` and `failures` have an item for each hazard."""
+
+    unavailability: tuple[Moments, ...]
+    failures: tuple[Moments, ...]
+    repair_cost: Moments
+    repair_cost_counts: Counter[float]
+
+    def __add__(self, other: Tally) -> Tally:
+        return Tally(
+            tuple(map(Moments.__add__, self.unavailability, other.unavailability)),
+            tuple(map(Moments.__add__, self.failures, other.failures)),
+            self.repair_cost + other.repair_cost,
+            self.repair_cost_counts + other.repair_cost_counts,
+        )
+
+
+class Experiment:
+    """All that a worker needs. It holds plain data only, so that it can be sent to one."""
+
+    def __init__(
+        self, scheduled: ScheduledSystem, tree: FaultTree, hazards: Sequence[str], seed: int
+    ) -> None:
+        self._seed, self._end = seed, scheduled.horizon.risk_time
+        outages = outage_spans(scheduled, tree)
+        planned = {name: outages[name] for name in hazards}
+        self._replay = Replay(tree, scheduled.taken_out, planned, self._end)
+        maintained = {
+            event: MaintainedMode.of(event, part.course, mode, self._end)
+            for event, (part, mode) in scheduled.modes.items()
+        }
+        self._samplers: dict[str, Sampler] = dict(maintained)
+        for name, event in scheduled.system.events.items():
+            if name in tree and name not in maintained and event.failure is not None:
+                with located(event.location):
+                    self._samplers[name] = sampler_for(name, event.failure, self._end)
+        self.certain_cost = _certain_cost(scheduled)
+        self.dearest_repair = max(
+            (float(m.repair_costs.max()) for m in maintained.values()), default=0.0
+        )
+        failure_free, _ = self._replay.play(1, _NO_INDEX, Changes.of(_NO_INDEX, NEVER, NEVER))
+        self.downtime_without_failures: Floats = failure_free[0]
+        # These depend on the model alone: not on the seed, the number of lives or the workers.
+        random = np.random.default_rng(0)
+        counts = {
+            event: len(sampler.draw(random, _PILOT_LIVES).start)
+            for event, sampler in self._samplers.items()
+        }
+        fitting = _FAILURES_A_BLOCK * _PILOT_LIVES // (sum(counts.values()) + 1)
+        self.block_size = min(max(fitting, 1), _LARGEST_BLOCK)
+        downtimes = {
+            event: sampler.longest_outage * max(counts[event] / _PILOT_LIVES, 1)
+            for event, sampler in self._samplers.items()
+        }
+        self.outage_chances = outage_chances(
+            tree, self._samplers, downtimes, scheduled.taken_out, self._end
+        )
+
+    def simulate_block(self, block: int, total_lives: int) -> Tally:
+        lives = min(self.block_size, total_lives - block * self.block_size)
+        random = np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=(block,)))
+        repair_cost = np.zeros(lives)
+        drawn = [(_NO_INDEX, _NO_INDEX, NEVER, NEVER)]
+        for event, sampler in self._samplers.items():
+            failures = sampler.draw(random, lives)
+            if failures.cost is not None:
+                repair_cost += np.bincount(failures.life_index, failures.cost, minlength=lives)
+            if event in self._replay.node:
+                node = np.full(len(failures.life_index), self._replay.node[event])
+                drawn.append((failures.life_index, node, failures.start, failures.end))
+        life_index, node, start, end = map(np.concatenate, zip(*drawn, strict=True))
+        downtime, outages = self._replay.play(
+            lives, np.tile(life_index, 2), Changes.of(node, start, end)
+        )
+        shares, failure_free = downtime.T / self._end, self.downtime_without_failures / self._end
+        return Tally(
+            tuple(map(Moments.of, shares, failure_free.tolist())),
+            tuple(Moments.of(column, 0.0) for column in outages.T),
+            Moments.of(repair_cost, 0.0),
+            rounded_counts(repair_cost),
+        )
+
+
+def _certain_cost(scheduled: ScheduledSystem) -> float:
+    """What every life pays, whatever fails."""
+    costs = [component.unit_cost for component in scheduled.system.components.values()]
+    for part in scheduled.parts.values():
+        costs += [part.course.fixed_cost, *(s.action.cost for s in part.course.stages if s.action)]
+    return math.fsum(costs)

@@ -1,0 +1,116 @@
+"""What a simulation gives."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from systemplan.errors import Problem
+from systemplan.maintenance.programme import Horizon
+from systemplan.model.schedule import Schedule
+from systemplan.model.system import Source, System
+from systemplan.simulation.tallies import ENOUGH_EVENTFUL, Estimate, Quantile
+from systemplan.timeline.scheduled import sources_of
+
+_WIDEST_MARGIN = 0.2
+
+
+@dataclass(frozen=True)
+class SimulatedHazard:
+    """One hazard's figures over the simulated lives.
+
+    Attributes:
+        name: The hazard's name.
+        unavailability: The share of the risk time for which it holds, planned outages included.
+        system_failures: How often it begins in one life, other than as a planned outage.
+        downtime_without_failures: How long it holds in a life with no failure, in the model's
+            time unit.
+    """
+
+    name: str
+    unavailability: Estimate
+    system_failures: Estimate
+    downtime_without_failures: float
+
+    @property
+    def enough_runs(self) -> bool:
+        """Whether failures affected it in 30 lives or more, and its interval is within 20%."""
+        found = self.unavailability
+        precise = found.high - found.mean <= _WIDEST_MARGIN * found.mean
+        return precise and found.eventful_runs >= ENOUGH_EVENTFUL
+
+
+@dataclass(frozen=True)
+class CostDistribution:
+    """The cost of one life, in the model's currency.
+
+    Attributes:
+        estimate: Its mean.
+        certain: Unit costs, PMs and all else that does not depend on failures.
+        standard_deviation: Its spread from one life to another.
+        quantiles: The costs that 5, 25, 50, 75, 95 and 99% of lives do not exceed.
+        histogram: Each cost met and its number of lives, with repair costs rounded to four digits.
+    """
+
+    estimate: Estimate
+    certain: float
+    standard_deviation: float
+    quantiles: tuple[Quantile, ...]
+    histogram: tuple[tuple[float, int], ...] = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """The result of `simulate`: means over many lives of the system, with 95% intervals.
+
+    Attributes:
+        system: The model that was simulated.
+        schedule: The programme that each component followed.
+        horizon: The risk time, which is the length of one life, and the base interval.
+        runs: The number of lives.
+        seed: The random seed.
+        hazards: Each hazard's figures, `top` first.
+        cost_distribution: The mean, spread and quantiles of one life's cost.
+        warnings: Doubts about the input or the result, such as too few lives. Read them.
+
+    Examples:
+        >>> system = systemplan.load("models/awbs.xml")
+        >>> schedule = {component.name: 10 for component in system.scheduled}
+        >>> result = systemplan.simulate(system, schedule, runs=200)
+        >>> low, high = result.mean_unavailability_ci
+        >>> result.hazards[0].name, low <= result.mean_unavailability <= high
+        ('NoBraking', True)
+    """
+
+    system: System
+    schedule: Schedule = field(repr=False)
+    horizon: Horizon
+    runs: int
+    seed: int
+    hazards: tuple[SimulatedHazard, ...]
+    cost_distribution: CostDistribution
+    warnings: tuple[Problem, ...]
+
+    @property
+    def mean_unavailability(self) -> float:
+        """The share of the risk time for which the first hazard holds."""
+        return self.hazards[0].unavailability.mean
+
+    @property
+    def mean_unavailability_ci(self) -> tuple[float, float]:
+        """The 95% confidence interval of `mean_unavailability`."""
+        return self.hazards[0].unavailability.interval
+
+    @property
+    def cost(self) -> float:
+        """The mean cost of one life, in the model's currency."""
+        return self.cost_distribution.estimate.mean
+
+    @property
+    def cost_ci(self) -> tuple[float, float]:
+        """The 95% confidence interval of `cost`."""
+        return self.cost_distribution.estimate.interval
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        """The files that the model and the schedule were read from."""
+        return sources_of(self.system, self.schedule)

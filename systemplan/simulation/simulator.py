@@ -1,0 +1,218 @@
+"""Confirming a schedule's figures by simulating many lives of the system."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+import networkx as nx
+
+from systemplan.base.parameters import convert, whole_number, within
+from systemplan.base.types import Progress, no_progress
+from systemplan.checking.limits import hazard_names
+from systemplan.errors import InputError, Problem, TooLargeError
+from systemplan.faulttree.building.graph import FaultTree
+from systemplan.faulttree.building.synthesis import fault_tree
+from systemplan.faulttree.solution import solve
+from systemplan.model.options import TEMPLATE_ADVICE
+from systemplan.model.schedule import Choice
+from systemplan.model.system import System
+from systemplan.simulation.experiment import Experiment, Tally
+from systemplan.simulation.long_outages import missed_unavailability
+from systemplan.simulation.results import CostDistribution, SimulatedHazard
+from systemplan.simulation.results import Simulation as Simulation
+from systemplan.simulation.tallies import ENOUGH_EVENTFUL, UNSEEN, quantile
+from systemplan.simulation.unmaintained import is_only_a_curve
+from systemplan.simulation.workers import simulate_blocks
+from systemplan.timeline.scheduled import ScheduledSystem
+
+DEFAULT_RUNS = 10_000
+_LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
+_WANTED_MARGIN = 0.1
+
+
+def simulate(
+    system: System,
+    schedule: Mapping[str, Choice],
+    *,
+    top: str | None = None,
+    as_published: bool = False,
+    runs: int = DEFAULT_RUNS,
+    seed: int = 0,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Progress = no_progress,
+) -> Simulation:
+    """Simulate failures, repairs and PMs, event by event, through `runs` lives of the system.
+
+    A life lasts the risk time. One seed gives one result, however the work is shared out.
+
+    Args:
+        system: The model, from `load`.
+        schedule: Each scheduled component's programme: a whole number of base intervals between
+            PMs, "none", a list of PM times, or a `Programme`.
+        top: The hazard or named gate to put first. Every hazard is followed.
+        as_published: Read the schedule under the paper's rules, as `check` does.
+        runs: The number of lives, at least 2.
+        seed: The random seed, from 0 up.
+        jobs: The number of processes, or -1 for one a core.
+        scheduler: The address of a dask scheduler to use in place of `jobs`. Its workers must
+            have this version of systemplan.
+        progress: Called with the stage, the lives done and the lives in all.
+
+    Returns:
+        The mean unavailability, system failures and cost, each with a 95% interval.
+
+    Raises:
+        InputError: An argument or the schedule cannot be used, the first hazard lacks failure
+            data, or the cluster is out of reach, has no workers or has another version.
+        TooLargeError: An event fails more than 100,000 times in one life.
+        SystemPlanError: A worker or the scheduler was lost, or could not do the work.
+
+    Examples:
+        >>> system = systemplan.load("models/awbs.xml")
+        >>> schedule = {component.name: 10 for component in system.scheduled}
+        >>> result = systemplan.simulate(system, schedule, runs=200, seed=1)
+        >>> low, high = result.cost_ci
+        >>> low <= result.cost <= high
+        True
+    """
+    runs = convert("runs", runs, within(whole_number, at_least=2))
+    jobs = convert("jobs", jobs, job_count)
+    seed = convert("seed", seed, within(whole_number, at_least=0))
+    if scheduler is not None and (jobs != 1 or not scheduler.strip()):
+        raise InputError("a scheduler needs an address, and no jobs", fix="Give one or the other.")
+    system = system.with_top(top)
+    scheduled, tree = ScheduledSystem.of(system, schedule, as_published), fault_tree(system)
+    names, left_out = _hazards_with_data(system, tree, top)
+    experiment = Experiment(scheduled, tree, names, seed)
+    blocks = simulate_blocks(experiment, runs, jobs, scheduler)
+    tally = next(blocks)
+    for block in blocks:
+        tally += block
+        progress("Simulating", tally.repair_cost.count, runs)
+    hazards, doubts = zip(
+        *(_simulated_hazard(experiment, tally, index, name) for index, name in enumerate(names)),
+        strict=True,
+    )
+    warnings = (
+        *system.warnings,
+        *scheduled.schedule.warnings,
+        *tree.graph["warnings"],
+        *left_out,
+        *_assumptions(scheduled, tree),
+        *filter(None, doubts),
+    )
+    cost = _cost_distribution(experiment, tally)
+    return Simulation(
+        system,
+        scheduled.schedule,
+        scheduled.horizon,
+        runs,
+        seed,
+        hazards,
+        cost,
+        tuple(dict.fromkeys(warnings)),
+    )
+
+
+def job_count(value: object) -> int:
+    """Parse a number of processes, or raise a `ValueError` that says what is wanted."""
+    jobs = whole_number(value)
+    if jobs < 1 and jobs != -1:
+        raise ValueError("at least 1, or -1 for one process a core")
+    return jobs
+
+
+def _hazards_with_data(
+    system: System, tree: FaultTree, top: str | None
+) -> tuple[list[str], list[Problem]]:
+    """The hazards to follow, and a warning for each other; the leading one must have its data."""
+    names: list[str] = []
+    warnings = []
+    for name in hazard_names(system, top):
+        nodes = nx.dfs_preorder_nodes(tree, tree.graph["hazards"][name])
+        events = (system.events[node] for node in nodes if tree.nodes[node]["kind"] == "event")
+        without_data = [event for event in events if event.failure is None]
+        irrelevant = _irrelevant_events(tree, name) if without_data else frozenset()
+        lacking = next((event for event in without_data if event.name not in irrelevant), None)
+        if lacking is None:
+            names.append(name)
+            continue
+        message = f"'{lacking.name}' has no failure data"
+        if not names:
+            raise InputError(message, lacking.location, TEMPLATE_ADVICE)
+        message = f"hazard '{name}' is left out: {message}"
+        warnings.append(Problem(message, lacking.location, TEMPLATE_ADVICE))
+    return names, warnings
+
+
+def _irrelevant_events(tree: FaultTree, hazard: str) -> frozenset[str]:
+    try:
+        return solve(tree, hazard).irrelevant_events
+    except TooLargeError:
+        return frozenset()
+
+
+def _simulated_hazard(
+    experiment: Experiment, tally: Tally, index: int, name: str
+) -> tuple[SimulatedHazard, Problem | None]:
+    """A hazard's figures, and a warning if the lives are too few for them."""
+    down, failures = tally.unavailability[index], tally.failures[index]
+    missed, outage_share = missed_unavailability(experiment.outage_chances[name], down)
+    hazard = SimulatedHazard(
+        name,
+        down.estimate(unseen=0.0 if down.varied else 1.0, ceiling=1.0, missed=missed),
+        failures.estimate(unseen=0.0 if failures.varied else 1.0),
+        float(experiment.downtime_without_failures[index]),
+    )
+    if hazard.enough_runs:
+        return hazard, None
+    hidden = down.varied and missed > 2 * hazard.unavailability.standard_error
+    return hazard, _too_few(hazard, down.count, outage_share if hidden else 0.0)
+
+
+def _cost_distribution(experiment: Experiment, tally: Tally) -> CostDistribution:
+    certain, counts = experiment.certain_cost, sorted(tally.repair_cost_counts.items())
+    histogram = tuple((certain + cost, count) for cost, count in counts)
+    return CostDistribution(
+        estimate=tally.repair_cost.estimate(experiment.dearest_repair, offset=certain),
+        certain=certain,
+        standard_deviation=tally.repair_cost.deviation,
+        quantiles=tuple(quantile(histogram, level, certain) for level in _LEVELS),
+        histogram=histogram,
+    )
+
+
+def _assumptions(scheduled: ScheduledSystem, tree: FaultTree) -> Iterator[Problem]:
+    if scheduled.horizon.as_published:
+        yield Problem(
+            "the simulation follows the whole risk time, but the published figures for imperfect "
+            "PM stop at the last PM",
+            fix="Where an interval does not divide the risk time, expect it to cost more.",
+        )
+    events = (event for name, event in scheduled.system.events.items() if name in tree)
+    curves = [e for e in events if e.failure is not None and is_only_a_curve(e.failure)]
+    if curves:
+        others = f" and {len(curves) - 1} more" if len(curves) > 1 else ""
+        yield Problem(
+            f"only a probability against time is known for '{curves[0].name}'{others}",
+            curves[0].location,
+            "The mean unavailability holds, but system failures may be undercounted.",
+        )
+
+
+def _too_few(hazard: SimulatedHazard, runs: int, hidden_share: float) -> Problem:
+    """`hidden_share` is the share of a life taken by an outage too rare to have shown, or 0."""
+    found = hazard.unavailability
+    message = f"{runs:,} runs are too few for hazard '{hazard.name}': "
+    if not found.eventful_runs or not found.mean:
+        message += "failures brought it about in none, so its interval is only a bound"
+        return Problem(message, fix="Raise --runs a hundredfold, or rely on 'systemplan check'.")
+    if hidden_share:
+        message += "a long outage is too rare to show reliably, so its mean may be well off"
+    else:
+        message += f"failures affected it in {found.eventful_runs:,}, and its interval is wide"
+    margin = 2 * found.standard_error / found.mean
+    growth = max((margin / _WANTED_MARGIN) ** 2, 2 * ENOUGH_EVENTFUL / found.eventful_runs)
+    wanted = max(runs * growth, UNSEEN * hidden_share / (_WANTED_MARGIN * found.mean))
+    return Problem(message, fix=f"Try --runs {float(f'{wanted:.2g}'):.0f}.")

@@ -1,0 +1,1 @@
+"""Single-unit models, solved on their own rather than inside a system."""

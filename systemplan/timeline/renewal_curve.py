@@ -1,0 +1,98 @@
+"""The curve of a failure mode that each failure makes new."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from systemplan.base.types import Floats
+from systemplan.errors import InputError
+from systemplan.maintenance.behaviour import Course
+from systemplan.timeline.spans import NEVER, count_passed
+
+_MOST_LAGS = 96
+_MOST_RIPPLE_KNOTS = 2_000_000
+
+
+class RenewalCurve:
+    """A mode that each failure makes new.
+
+    It is down if its last failure fell within the last repair time. So the curve sums, over that
+    time, the chance of a failure that no other has followed.
+    """
+
+    relative_error = 2e-4
+
+    def __init__(self, course: Course, mode: int, risk_time: float) -> None:
+        if course.expected_failures is None:
+            fix = "Make its policy's course give expected_failures."
+            raise InputError("it renews on failure, but its failures cannot be counted", fix=fix)
+        self._expected, self._mode, self._life = course.expected_failures, mode, course.lives[mode]
+        starts, rates = np.array([(stage.start, stage.usage) for stage in course.stages]).T
+        self._edges = np.append(starts, max(risk_time, starts[-1]))
+        self._used = np.append(0.0, np.cumsum(rates * np.diff(self._edges)))
+        renewing = [
+            stage.start
+            for stage in course.stages[1:]
+            if stage.action and not (stage.action.keeps_old_age or stage.action.keeps_new_age)
+        ]
+        self._renewals = np.array([0.0, *renewing])
+        self._used_at_renewal = self._used_by(self._renewals)
+        whole = np.minimum(self._life.cumulative_hazard(np.diff(self._used_at_renewal)), 1e3)
+        self._hazard_by_renewal = np.append(0.0, np.cumsum(whole))
+        repair_time = course.repair_time[mode]
+        # The likelier a second failure within a repair, the more the survival varies over it.
+        second = float(self._life.probability(repair_time * rates.max()))
+        steps = min(1 + int(200 * math.sqrt(second)), _MOST_LAGS)
+        # Short steps first, where a falling hazard changes fastest.
+        self._lags = repair_time * np.linspace(0.0, 1.0, steps + 1) ** 2
+
+    def at(self, times: Floats) -> Floats:
+        down = np.zeros(len(times))
+        later, by_later = times, self._expected(times)[:, self._mode]
+        for lag in self._lags[1:].tolist():
+            earlier = np.maximum(times - lag, 0.0)
+            by_earlier = self._expected(earlier)[:, self._mode]
+            down += (by_later - by_earlier) * self._survival((earlier + later) / 2, times)
+            later, by_later = earlier, by_earlier
+        return down.clip(0.0, 1.0)
+
+    def bends(self) -> Floats:
+        own = np.append(self._edges, self._ripples())
+        return np.append(own, own + self._lags[-1])
+
+    def _ripples(self) -> Floats:
+        """Knots for a life of narrow spread, whose failures come in waves after each renewal."""
+        # A normal life's quantiles, one standard deviation either side of its median.
+        early, typical, late = self._life.age_at([0.173, 0.693, 1.84]).tolist()
+        spread = (late - early) / 2
+        if not 0 < spread < typical / 2:
+            return NEVER
+        # The nth wave has the height exp(-2 (pi spread / typical)^2 n).
+        lasting = typical * (1 + 0.5 * (typical / spread) ** 2)
+        lengths = np.diff(self._used_at_renewal, append=self._used[-1]).clip(max=lasting)
+        step = max(spread, float(lengths.sum()) / _MOST_RIPPLE_KNOTS)
+        counts = (lengths / step).astype(np.int64)
+        within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts) + 1
+        used = np.repeat(self._used_at_renewal, counts) + step * within
+        return np.asarray(np.interp(used, self._used, self._edges))
+
+    def _survival(self, failed: Floats, times: Floats) -> Floats:
+        """The chance that a part made new at `failed` lasts until `times`, through any PMs."""
+        cumulative = self._life.cumulative_hazard
+        used_then, used_now = self._used_by(failed), self._used_by(times)
+        hazard = cumulative(np.maximum(used_now - used_then, 0.0))
+        first = count_passed(self._renewals, failed)
+        last = count_passed(self._renewals, times) - 1
+        if len(across := np.flatnonzero(first <= last)):
+            first, last = first[across], last[across]
+            hazard[across] = (
+                cumulative(np.maximum(self._used_at_renewal[first] - used_then[across], 0.0))
+                + (self._hazard_by_renewal[last] - self._hazard_by_renewal[first])
+                + cumulative(np.maximum(used_now[across] - self._used_at_renewal[last], 0.0))
+            )
+        return np.exp(-hazard)
+
+    def _used_by(self, times: Floats) -> Floats:
+        return np.asarray(np.interp(times, self._edges, self._used))

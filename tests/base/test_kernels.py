@@ -1,0 +1,33 @@
+import math
+
+import numba.core.caching
+import numpy as np
+
+from systemplan.base.kernels import Kernel
+from systemplan.faulttree.solution import solve
+from tests.faulttree.trees import random_gates, tree
+
+
+def test_interpreted_and_compiled_give_the_same_bits(monkeypatch):
+    graph = tree(random_gates(1, negations=False, events=40, gates=40))
+    results = []
+    for seconds in (-math.inf, math.inf):
+        monkeypatch.setattr(Kernel, "interpreted_seconds", seconds)
+        solution = solve(graph, "top")
+        rows = np.random.default_rng(0).random((50, len(solution.events)))
+        evaluators = map(solution.evaluator, ("exact", "esary-proschan"))
+        results.append([a.tobytes() for e in evaluators for a in e.score_with_gradient(rows)])
+    assert results[0] == results[1]
+
+
+def double(value):
+    return 2 * value
+
+
+def test_a_kernel_compiles_where_no_cache_can_be_written(monkeypatch):
+    def read_only(self):
+        raise PermissionError
+
+    monkeypatch.setattr(numba.core.caching._CacheLocator, "ensure_cache_path", read_only)
+    monkeypatch.setattr(Kernel, "interpreted_seconds", math.inf)
+    assert Kernel(double)(21, seconds=0) == 42
