@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Protocol
@@ -15,103 +14,24 @@ from systemplan.base.parameters import (
     Given,
     Parameters,
     convert,
+    declared,
     field_name,
     fill,
     fraction,
+    one_of,
     parameter,
+    positive,
 )
 from systemplan.base.types import Floats
 from systemplan.errors import InputError, Location
+from systemplan.lives.gamma import Gamma
+from systemplan.lives.life import Life as Life
+from systemplan.lives.normal import Lognormal, Normal
 
 
 class FailureModel(Protocol):
     def probability(self, time: ArrayLike) -> Floats:
         """The chance of being failed at each time, without preventive maintenance."""
-
-
-class Life(ABC):
-    """A life distribution. Subclass it to give a study a life that is not Weibull.
-
-    A subclass defines `cumulative_hazard` and `hazard`, each for arrays of any shape. The rest is
-    worked out from those, and may be overridden where there is a closed form.
-
-    Examples:
-        >>> class Rayleigh(Life):
-        ...     def cumulative_hazard(self, age):
-        ...         return np.square(age) / 100**2
-        ...
-        ...     def hazard(self, age):
-        ...         return 2 * np.asarray(age) / 100**2
-        >>> round(float(Rayleigh().age_at(4.0)), 6)
-        200.0
-        >>> round(Rayleigh().mean, 2)  # 50 times the root of pi
-        88.62
-    """
-
-    @abstractmethod
-    def cumulative_hazard(self, age: ArrayLike) -> Floats:
-        """Give H, the integral of the hazard rate from age 0. The chance of surviving is exp(-H).
-
-        Args:
-            age: One age or an array of them, in the model's time unit.
-
-        Returns:
-            H at each age: 0 at age 0, and never falling.
-        """
-
-    @abstractmethod
-    def hazard(self, age: ArrayLike) -> Floats:
-        """Give the hazard rate: the rate of failure among parts that have survived so far.
-
-        Args:
-            age: One age or an array of them, in the model's time unit.
-
-        Returns:
-            Failures per unit time at each age.
-        """
-
-    @property
-    def wears_out(self) -> bool:
-        """Whether the hazard rate ever rises with age, so that PM can help. True by default."""
-        return True
-
-    def probability(self, time: ArrayLike) -> Floats:
-        """Give the chance that a new part has failed by a time, without PM or repair.
-
-        Args:
-            time: One time or an array of them, in the model's time unit.
-
-        Returns:
-            The chance at each time.
-        """
-        return -np.expm1(-self.cumulative_hazard(time))
-
-    def age_at(self, cumulative_hazard: ArrayLike) -> Floats:
-        """Give the age at which the cumulative hazard reaches a value.
-
-        Args:
-            cumulative_hazard: One value of H or an array of them.
-
-        Returns:
-            The age for each value, or infinity where H never gets so high.
-        """
-        # Bisection on the logarithm of age. scipy's elementwise `find_root` is no faster here, and
-        # takes 0.4 s of CPU to import.
-        target = np.asarray(cumulative_hazard, dtype=float)
-        low, high = np.full(target.shape, -80.0), np.full(target.shape, 80.0)
-        for _ in range(60):
-            middle = (low + high) / 2
-            reached = self.cumulative_hazard(np.exp(middle)) >= target
-            low, high = np.where(reached, low, middle), np.where(reached, middle, high)
-        return np.where(high < 80.0, np.exp(high), np.inf)
-
-    @property
-    def mean(self) -> float:
-        """The mean time to failure, in the model's time unit."""
-        # The mean of age_at(E) over a unit exponential E, integrated in ln E.
-        log_hazard = np.linspace(-30.0, 4.5, 1400)
-        hazard = np.exp(log_hazard)
-        return float(np.trapezoid(self.age_at(hazard) * hazard * np.exp(-hazard), log_hazard))
 
 
 @dataclass(frozen=True)
@@ -222,8 +142,11 @@ class Repairable(Parameters):
 
 
 FAILURE_PARAMETERS = (
+    "distribution",
     "scale",
     "shape",
+    "mean",
+    "deviation",
     "location",
     "constant_rate",
     "rate",
@@ -231,15 +154,26 @@ FAILURE_PARAMETERS = (
     "probability",
 )
 
+DISTRIBUTIONS: dict[str, type[Life]] = {
+    "weibull": Weibull,
+    "exponential": ConstantRate,
+    "lognormal": Lognormal,
+    "normal": Normal,
+    "gamma": Gamma,
+}
+"""The lives that the parameter `distribution` names."""
+
+_SPELLINGS = {"log_normal": "lognormal", "gaussian": "normal"}
+
 
 def build_failure(
     values: Mapping[str, Given], subject: str, location: Location | None
 ) -> FailureModel | None:
     """The failure model that a file's `FAILURE_PARAMETERS` describe; None if there are none."""
     named = {field_name(spelling): given for spelling, given in values.items()}
-    kinds = [kind for kind in ("scale", "rate", "probability") if kind in named]
+    kinds = [kind for kind in ("scale", "mean", "rate", "probability") if kind in named]
     if len(kinds) > 1:
-        fix = "Give one of: scale and shape, rate, or probability."
+        fix = "Give one of: scale and shape, mean, rate, or probability."
         raise InputError(f"{subject} has both {kinds[0]} and {kinds[1]}", location, fix)
     if not named:
         return None
@@ -250,7 +184,90 @@ def build_failure(
         given = named["probability"]
         place = given.location or location
         return FixedProbability(convert(f"probability of {subject}", given.value, fraction, place))
-    kind: type[FailureModel] = Weibull
-    if kinds == ["rate"]:
-        kind = Repairable if "repair_rate" in named else ConstantRate
-    return fill(kind, values, subject, location, also_valid=("rate", "probability"))
+    kind = _distribution(named, subject, location)
+    if "distribution" in named:
+        subject = f"{subject} ({_name_of(kind)})"
+    rest = {key: given for key, given in values.items() if field_name(key) != "distribution"}
+    if kind is Normal:
+        normal = fill(_NormalInFiles, rest, subject, location)
+        return Normal(normal.mean, normal.deviation)
+    if "mean" in named or (kind is ConstantRate and "scale" in named):
+        rest = _from_mean(kind, rest, subject, location)
+    if kind is ConstantRate and "repair_rate" in named:
+        return fill(Repairable, rest, subject, location)
+    return fill(kind, rest, subject, location, also_valid=("rate", "probability"))
+
+
+def failure_parameters(failure: FailureModel | None) -> dict[str, object]:
+    """What `build_failure` would rebuild `failure` from, without defaults; empty if it cannot."""
+    if isinstance(failure, FixedProbability):
+        return {"probability": failure.value}
+    if isinstance(failure, Normal):
+        return {"distribution": "normal", "mean": failure.centre, "deviation": failure.deviation}
+    if not isinstance(failure, Weibull | ConstantRate | Repairable | Lognormal | Gamma):
+        return {}
+    kind: type = type(failure)
+    values: dict[str, object] = {}
+    if isinstance(failure, Lognormal | Gamma):
+        values["distribution"] = _name_of(kind)
+    for name, field in declared(kind).items():
+        if getattr(failure, name) != field.default:
+            values[name] = getattr(failure, name)
+    return values
+
+
+@dataclass(frozen=True)
+class _NormalInFiles(Parameters):
+    mean: float = parameter(above=0)
+    deviation: float = parameter(above=0)
+
+
+def _name_of(kind: type) -> str:
+    return next(name for name, known in DISTRIBUTIONS.items() if issubclass(kind, known))
+
+
+def _distribution(
+    named: Mapping[str, Given], subject: str, location: Location | None
+) -> type[Life]:
+    if given := named.get("distribution"):
+        name = _SPELLINGS.get(field_name(str(given.value)), given.value)
+        place = given.location or location
+        chosen = convert(f"distribution of {subject}", name, one_of(*DISTRIBUTIONS), place)
+        return DISTRIBUTIONS[chosen]
+    if "deviation" in named:
+        fix = "Add distribution: normal, lognormal or gamma."
+        raise InputError(f"{subject} has a deviation, but no distribution", location, fix)
+    is_constant = "rate" in named or ("mean" in named and "shape" not in named)
+    return ConstantRate if is_constant else Weibull
+
+
+def _from_mean(
+    kind: type[Life], values: Mapping[str, Given], subject: str, location: Location | None
+) -> dict[str, Given]:
+    """`values`, with the mean and any deviation put as the distribution's own parameters."""
+    rest = {field_name(spelling): given for spelling, given in values.items()}
+
+    def take(name: str) -> float:
+        given = rest.pop(name)
+        place = given.location or location
+        return float(convert(f"{name} of {subject}", given.value, positive, place))
+
+    mean = take("mean" if "mean" in rest else "scale")
+    if kind is ConstantRate:
+        return rest | {"rate": Given(1 / mean)}
+    if "constant_rate" in rest:
+        fix = "Give the scale of the wear in place of the mean."
+        raise InputError(f"{subject} has both mean and constant_rate", location, fix)
+    if kind is not Weibull and "deviation" in rest:
+        if "shape" in rest:
+            raise InputError(f"{subject} has both shape and deviation", location, "Keep one.")
+        spread = min(max(take("deviation") / mean, 1e-100), 1e100)
+        rest["shape"] = Given(spread**-2 if kind is Gamma else math.sqrt(math.log1p(spread**2)))
+    unit = fill(kind, rest | {"scale": Given(1.0)}, subject, location)
+    start = 0.0
+    if isinstance(unit, Weibull):
+        start, unit = unit.location, Weibull(1.0, unit.shape)
+    if mean <= start:
+        fix = "The mean counts from age 0, so it must be the larger."
+        raise InputError(f"{subject} has the mean {mean:g} and location {start:g}", location, fix)
+    return rest | {"scale": Given((mean - start) / unit.mean)}
