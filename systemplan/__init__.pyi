@@ -9,6 +9,8 @@ from .formats.loading import load
 from .formats.schedule_table import load_schedule
 from .formats.study_file import load_study
 from .lives.distributions import Life, Weibull
+from .lives.gamma import Gamma
+from .lives.normal import Lognormal, Normal
 from .maintenance.programme import Programme
 from .model.schedule import Schedule
 from .model.schedule_basis import ScheduleBasis
@@ -38,14 +40,17 @@ __all__ = [
     "CutSet",
     "Front",
     "FrontPoint",
+    "Gamma",
     "HazardAnalysis",
     "HazardCheck",
     "Importance",
     "InputError",
     "KijimaStudy",
     "Life",
+    "Lognormal",
     "LotSizingStudy",
     "NoScheduleError",
+    "Normal",
     "Plan",
     "PowerLaw",
     "Problem",
