@@ -305,6 +305,22 @@ def repair_times(modes: Sequence[Mode], default: float) -> tuple[float, ...]:
     return tuple(default if mode.repair_time is None else mode.repair_time for mode in modes)
 
 
+def starting_age(modes: Sequence[Mode]) -> float:
+    """Give the component's effective age at time 0, which all its modes share.
+
+    Args:
+        modes: The component's failure modes.
+
+    Returns:
+        The age, as `Course.age` takes it; 0 without modes.
+
+    Examples:
+        >>> starting_age([Mode(systemplan.Weibull(1000, 2), age=300.0)])
+        300.0
+    """
+    return modes[0].age if modes else 0.0
+
+
 def periodic_stages(times: Floats, action: Action) -> tuple[Stage, ...]:
     """Build the stages of a part that gets the same action at every PM.
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from systemplan.base.types import Floats, Ints
 from systemplan.maintenance.behaviour import Course
+from systemplan.maintenance.timing.hidden import opening_ages
 from systemplan.timeline.spans import count_passed
 
 # Keeps differences of an overflowing cumulative hazard finite.
@@ -28,7 +29,7 @@ class AgeingCurve:
         conditions = np.array([(s.start, s.usage, s.hazard_factor) for s in course.stages])
         self._starts, self._ageing_rates, self._factors = np.ascontiguousarray(conditions.T)
         gained = self._ageing_rates * np.diff(self._starts, append=risk_time)
-        self._opening_ages = _opening_ages(course, gained)
+        self._opening_ages = opening_ages(course, gained)
         self._closing_ages = self._opening_ages + gained
         self._opening = self._cumulative(self._opening_ages)
         self._closing = self._cumulative(self._closing_ages)
@@ -86,13 +87,3 @@ class AgeingCurve:
 
     def _cumulative(self, age: Floats) -> Floats:
         return np.minimum(self._life.cumulative_hazard(age), _CERTAIN)
-
-
-def _opening_ages(course: Course, gained: Floats) -> Floats:
-    ages, old, new = [], 0.0, 0.0
-    for stage, gain in zip(course.stages, gained.tolist(), strict=True):
-        if stage.action:
-            old, new = stage.action.keeps_old_age * old + stage.action.keeps_new_age * new, 0.0
-        ages.append(old + new)
-        new += gain
-    return np.array(ages)

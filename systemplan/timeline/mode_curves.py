@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from systemplan.base.types import Floats
 from systemplan.maintenance.behaviour import Course
 from systemplan.timeline.ageing_curve import AgeingCurve
+from systemplan.timeline.hidden_curve import HiddenCurve
 from systemplan.timeline.renewal_curve import RenewalCurve
+from systemplan.timeline.spans import NEVER
 
 
 class ModeCurve(Protocol):
-    """A curve without jumps. Time in PM is not part of it."""
+    """It jumps only at its `steps_of`. Time in PM is not part of it."""
 
     @property
     def relative_error(self) -> float:
@@ -24,6 +26,18 @@ class ModeCurve(Protocol):
         """Times between which the curve is smooth, and hides no narrow bump."""
 
 
+@runtime_checkable
+class _Stepping(Protocol):
+    def steps(self) -> Floats: ...
+
+
+def steps_of(curve: ModeCurve) -> Floats:
+    """The times at which a curve may jump. Only a curve that does has `steps`."""
+    return curve.steps() if isinstance(curve, _Stepping) else NEVER
+
+
 def mode_curve(course: Course, mode: int, risk_time: float) -> ModeCurve:
+    if course.on_failure == "hidden":
+        return HiddenCurve(course, mode, risk_time)
     kind = RenewalCurve if course.on_failure == "renewal" else AgeingCurve
     return kind(course, mode, risk_time)

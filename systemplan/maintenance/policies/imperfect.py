@@ -17,14 +17,17 @@ from systemplan.maintenance.behaviour import (
     periodic_stages,
     repair_costs,
     repair_times,
+    starting_age,
 )
 from systemplan.maintenance.programme import Horizon, Programme, Runs
+from systemplan.maintenance.timing.ageing import improved_ages
 
 
 @dataclass(frozen=True)
 class Imperfect(Behaviour):
     policy: ClassVar[str] = "imperfect"
     memoryless: ClassVar[bool] = True
+    takes_age: ClassVar[bool] = True
 
     pm_cost: float = parameter(at_least=0)
     improvement: float = parameter(at_least=0, at_most=1)
@@ -40,7 +43,7 @@ class Imperfect(Behaviour):
         if horizon.as_published:
             # The paper's sums stop at the last PM.
             length[stretches.tail[stretches.pm_count > 0]] = 0.0
-        age = (1 - self.improvement) * stretches.start
+        age = improved_ages(stretches, starting_age(modes), self.improvement)
         # An overflowing hazard gives NaN, which marks the programme as outside the model.
         with np.errstate(invalid="ignore"):
             failures = np.column_stack(
@@ -66,4 +69,5 @@ class Imperfect(Behaviour):
             "minimal repair",
             repair_costs(modes, self.repair_cost),
             repair_times(modes, self.repair_time),
+            age=starting_age(modes),
         )

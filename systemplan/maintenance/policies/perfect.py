@@ -14,14 +14,18 @@ from systemplan.maintenance.behaviour import (
     Figures,
     Mode,
     periodic_stages,
+    starting_age,
 )
 from systemplan.maintenance.programme import Horizon, Programme, Runs
+from systemplan.maintenance.timing.ageing import improved_ages
+from systemplan.maintenance.timing.hidden import hazard_between
 
 
 @dataclass(frozen=True)
 class Perfect(Behaviour):
     policy: ClassVar[str] = "perfect"
     memoryless: ClassVar[bool] = True
+    takes_age: ClassVar[bool] = True
     repairs: ClassVar[bool] = False
 
     pm_cost: float = parameter(at_least=0)
@@ -32,12 +36,14 @@ class Perfect(Behaviour):
         self, modes: Sequence[Mode], horizon: Horizon, programmes: Sequence[Programme]
     ) -> Figures:
         stretches = Runs.of(programmes, horizon)
+        age = improved_ages(stretches, starting_age(modes), 1.0)
         hazard = np.column_stack(
-            [stretches.total(m.life.cumulative_hazard(stretches.length)) for m in modes]
+            [stretches.total(hazard_between(m.life, age, age + stretches.length)) for m in modes]
         )
         return Figures(self.pm_cost * stretches.pm_count.astype(float), -np.expm1(-hazard))
 
     def course(self, modes: Sequence[Mode], horizon: Horizon, programme: Programme) -> Course:
         action = Action(cost=self.pm_cost, duration=self.pm_time)
         stages = periodic_stages(programme.pm_times(horizon), action)
-        return Course(tuple(mode.life for mode in modes), stages, "stays failed")
+        lives = tuple(mode.life for mode in modes)
+        return Course(lives, stages, "stays failed", age=starting_age(modes))

@@ -44,6 +44,13 @@ def each_stretch(stretches: Runs, per_programme: Floats) -> Floats:
     return np.repeat(per_programme, stretches.pm_count + 1)
 
 
+def improved_ages(stretches: Runs, age: float, improvement: float) -> Floats:
+    """Each stretch's opening age, where a PM at t leaves (1 - improvement)(age + t)."""
+    ages = (1 - improvement) * (age + stretches.start)
+    ages[stretches.first] = age
+    return ages
+
+
 def pm_numbers(stretches: Runs, renewed: Bools | None = None) -> Ints:
     """For each stretch, the PMs since the start, or since the last stretch that began `renewed`."""
     index = np.arange(len(stretches.length))
