@@ -77,5 +77,3 @@ class SteadyAgeing:
         before, age, opening, start, stop, usage, factor = self._stages[stage].T
         failing_age = self._life.age_at(opening + (exposure - before) / factor)
         return life_index, (start + (failing_age - age) / usage).clip(start, stop)
-
-

@@ -48,5 +48,3 @@ class Renewing:
             due = fatal <= self._life.cumulative_hazard(age + stage.usage * left)
             wait[due] = (self._life.age_at(fatal[due]) - age[due]).clip(min=0.0) / stage.usage
         return wait
-
-

@@ -17,6 +17,7 @@ ENTRY_POINT_GROUP = "systemplan.behaviours"
 _BUILT_IN = {
     "perfect": "systemplan.maintenance.policies.perfect:Perfect",
     "imperfect": "systemplan.maintenance.policies.imperfect:Imperfect",
+    "proof-test": "systemplan.maintenance.policies.proof_test:ProofTest",
     "sequential": "systemplan.maintenance.policies.sequential:Sequential",
     "kijima": "systemplan.maintenance.policies.kijima:Kijima",
     "production": "systemplan.maintenance.policies.production:Production",

@@ -112,4 +112,6 @@ class HiddenHazard:
         """The times at which the age passes the life's `location`."""
         location = getattr(self._life, "location", 0.0)
         passes = (self._ages < location) & (location < self._closing)
-        return np.asarray(self.starts[passes] + (location - self._ages[passes]) / self._usage[passes])
+        return np.asarray(
+            self.starts[passes] + (location - self._ages[passes]) / self._usage[passes]
+        )
