@@ -131,12 +131,26 @@ class Breach:
     Attributes:
         kind: ``"hazard"``, ``"component"`` or ``"cost"`` for a figure above its limit; ``"C1"``
             for a base interval that is not below a component's mean life; ``"C2"`` for a time
-            between PMs longer than that life; ``"unchecked"`` for an `UncheckedHazard`.
-        subject: The name of the hazard or component; empty for the cost.
+            between PMs longer than that life; ``"max-interval"`` for one longer than the
+            component's own limit; ``"crew"`` for a stop with too much work; ``"no-stop"`` for one
+            on a forbidden date; ``"budget"`` for a year that costs too much; ``"unchecked"`` for
+            an `UncheckedHazard`.
+        subject: The name of the hazard or component, or the stop or year; empty for the cost.
         message: What is wrong, with the figures.
     """
 
-    kind: Literal["hazard", "component", "cost", "C1", "C2", "unchecked"]
+    kind: Literal[
+        "hazard",
+        "component",
+        "cost",
+        "C1",
+        "C2",
+        "max-interval",
+        "crew",
+        "no-stop",
+        "budget",
+        "unchecked",
+    ]
     subject: str
     message: str
 

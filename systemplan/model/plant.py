@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal, TypeAlias, get_args
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 
-from systemplan.base.parameters import Numbers, Parameters, numbers, parameter
+from systemplan.base.parameters import Numbers, Parameters, convert, numbers, parameter
 from systemplan.base.types import Bools, Floats, Ints
-from systemplan.maintenance.programme import Horizon
+from systemplan.maintenance.programme import ROUNDING, Horizon
 
 ObjectiveName: TypeAlias = Literal["planning", "mean"]
 OBJECTIVES: tuple[ObjectiveName, ...] = get_args(ObjectiveName)
@@ -40,6 +40,19 @@ class Plant(Parameters):
     fixed_stops: Numbers = parameter((), parse=numbers, above=0)
     no_stops: tuple[tuple[float, float], ...] = ()
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "no_stops", convert("no_stops", self.no_stops, _periods))
+
+    def fixed_numbers(self, horizon: Horizon) -> Ints:
+        """Give the numbers of the fixed stops within the risk time: stop k is at k base intervals.
+
+        Args:
+            horizon: The risk time and the base interval.
+        """
+        times = np.array(self.fixed_stops, dtype=float)
+        return np.unique(stop_numbers(times[times <= horizon.risk_time * (1 + ROUNDING)], horizon))
+
     def allows(self, stop_times: Floats) -> Bools:
         """Tell whether a stop may be held at each time.
 
@@ -48,8 +61,19 @@ class Plant(Parameters):
         """
         allowed = np.ones(len(stop_times), dtype=bool)
         for first, last in self.no_stops:
-            allowed &= (stop_times < first) | (last < stop_times)
+            allowed &= (stop_times < first * (1 - ROUNDING)) | (last * (1 + ROUNDING) < stop_times)
         return allowed
+
+
+def _periods(value: Any) -> tuple[tuple[float, ...], ...]:
+    wanted = "a list of pairs, each a time from 0 and a time no earlier, such as [(2000, 3000)]"
+    try:
+        periods = tuple(map(numbers, value))
+    except (TypeError, ValueError):
+        raise ValueError(wanted) from None
+    if not all(len(period) == 2 and 0 <= period[0] <= period[1] for period in periods):
+        raise ValueError(wanted)
+    return periods
 
 
 def stop_numbers(times: Floats, horizon: Horizon) -> Ints:

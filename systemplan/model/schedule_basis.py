@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from systemplan.errors import InputError, Location, Problem
 from systemplan.maintenance.programme import ROUNDING, Programme
+from systemplan.model.plant import ObjectiveName
 from systemplan.model.system import System
 
 _UNIT_SPELLINGS = {
@@ -31,6 +32,9 @@ class ScheduleBasis:
         risk_time: The time in service that it was made to cover, in `time_unit`.
         as_published: True if its figures came from the paper's formulas as printed.
         policies: Each component's policy, by the component's name.
+        objective: "mean" if it was made for that objective, which its check then takes by default.
+        stop_cost: The cost of a stop that it was made for.
+        downtime_cost: The sum of the hazards' downtime costs that it was made for.
 
     Examples:
         >>> basis = ScheduleBasis(base_interval=60.0, time_unit="h")
@@ -43,6 +47,9 @@ class ScheduleBasis:
     risk_time: float | None = None
     as_published: bool = False
     policies: Mapping[str, str] = field(default_factory=dict)
+    objective: ObjectiveName | None = None
+    stop_cost: float | None = None
+    downtime_cost: float | None = None
 
     @staticmethod
     def of(system: System, as_published: bool = False) -> ScheduleBasis:
@@ -53,11 +60,21 @@ class ScheduleBasis:
             as_published: Whether the figures come from the paper's formulas as printed.
 
         Returns:
-            Its base interval, time unit, risk time and policies.
+            Its base interval, time unit, risk time and policies, and under the objective
+            "mean" that and its costs.
         """
         policies = {c.name: c.behaviour.policy for c in system.scheduled if c.behaviour}
-        return ScheduleBasis(
+        basis = ScheduleBasis(
             system.base_interval, system.time_unit, system.risk_time, as_published, policies
+        )
+        if system.objective != "mean":
+            return basis
+        downtime_cost = math.fsum(hazard.downtime_cost for hazard in system.hazards.values())
+        return replace(
+            basis,
+            objective="mean",
+            stop_cost=system.plant.stop_cost or None,
+            downtime_cost=downtime_cost or None,
         )
 
 
@@ -130,6 +147,15 @@ def _other_differences(
         )
     if stored.as_published and not current.as_published:
         yield "with --as-published", "Pass --as-published, or plan again."
+    if stored.objective == "mean" and current.objective != "mean":
+        yield "for the objective mean", "Pass --objective mean, or plan again."
+    for name in ("stop_cost", "downtime_cost") if current.objective == "mean" else ():
+        then, now = getattr(stored, name), getattr(current, name) or 0.0
+        if then and _differ(then, now):
+            yield (
+                f"for a {name.replace('_', ' ')} of {then:,.12g}, not {now:,.12g}",
+                f"Pass the same --{name.replace('_', '-')}, or plan again.",
+            )
     switched = [
         f"{policy} for '{name}' (here {current.policies[name]})"
         for name, policy in stored.policies.items()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from typing import Literal
 
 from systemplan.errors import InputError, Location, Problem, Problems, suggest
@@ -269,6 +270,8 @@ class System:
         plant: The cost of the system's stops, and the limits on them.
         objective: "planning" for the published figure, or "mean" for the time mean and the whole
             cost. None leaves the choice to what the model holds.
+        currency: What its costs are in, such as ``"EUR"``. It is only a label, and may be empty.
+        start_date: The date and time of day at time 0, for calendars, or None.
 
     Examples:
         >>> system = systemplan.load("models/awbs.xml")
@@ -296,6 +299,8 @@ class System:
     warnings: tuple[Problem, ...] = ()
     plant: Plant = field(default_factory=Plant)
     objective: ObjectiveName | None = None
+    currency: str = ""
+    start_date: datetime | None = None
 
     def __repr__(self) -> str:
         return f"<System {self.name!r}: {len(self.events)} events, {len(self.hazards)} hazards>"

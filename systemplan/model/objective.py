@@ -1,0 +1,173 @@
+"""Settling what a run is judged on: its objective, and the plant's costs and limits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+
+from systemplan.base.parameters import convert, not_negative, one_of, optional
+from systemplan.base.units import year_in
+from systemplan.errors import InputError, Problem
+from systemplan.lives.distributions import ConstantRate, Life, Weibull
+from systemplan.maintenance.programme import ROUNDING, Horizon
+from systemplan.model.plant import OBJECTIVES, ObjectiveName, Plant, stop_numbers
+from systemplan.model.schedule import Choice, Schedule
+from systemplan.model.system import System
+
+DowntimeCost: TypeAlias = float | Mapping[str, float]
+"""The cost of a unit of time down: for the leading hazard, or by the name of a hazard or gate."""
+
+_PLANT_LIMITS = ("crew_hours", "yearly_budget", "fixed_stops", "no_stops")
+_USE_MEAN = "Use --objective mean, or leave it out."
+
+
+def settle(
+    system: System,
+    top: str | None = None,
+    *,
+    objective: ObjectiveName | None = None,
+    stop_cost: float | None = None,
+    downtime_cost: DowntimeCost | None = None,
+    crew_hours: float | None = None,
+    yearly_budget: float | None = None,
+    fixed_stops: Iterable[float] | None = None,
+    no_stops: Iterable[tuple[float, float]] | None = None,
+    irregular: bool = False,
+    as_published: bool = False,
+    evaluator: str = "esary-proschan",
+    schedules: Iterable[Mapping[str, Choice] | None] = (),
+    limits: Iterable[object] = (),
+) -> System:
+    """The system with a run's settings in place of the model's, and a definite `objective`.
+
+    None keeps the model's value. Under "planning" the result has no stop or downtime costs and no
+    limits on stops, and its `warnings` say which were set aside. Settling twice changes nothing.
+
+    The arguments from `irregular` on only bear on the choice of objective. `schedules` are those
+    that the run is given, and `limits` its limits on unavailability as the user wrote them.
+    """
+    objective = convert("objective", objective, optional(one_of(*OBJECTIVES)))
+    values = (stop_cost, crew_hours, yearly_budget, fixed_stops, no_stops)
+    named = zip(("stop_cost", *_PLANT_LIMITS), values, strict=True)
+    given = {name: value for name, value in named if value is not None}
+    plant = replace(system.plant, **given)  # type: ignore[arg-type]  # Plant parses its fields
+    system = _with_downtime_costs(replace(system, plant=plant), top, downtime_cost)
+
+    objective = objective or system.objective
+    if objective is None:
+        is_asked = irregular or bool(given) or downtime_cost is not None
+        is_needed = is_asked or _is_beyond_the_paper(system, schedules, limits)
+        objective = "mean" if is_needed and not as_published else "planning"
+    system = replace(system, objective=objective)
+    if objective == "mean":
+        return _for_mean(system, as_published, evaluator)
+    refused = [name for name in _PLANT_LIMITS if name in given and name in _in_use(plant)]
+    if refused := refused + ["irregular"] * irregular:
+        subject = "--as-published" if as_published else "the objective planning"
+        fix = "Leave out one or the other." if as_published else _USE_MEAN
+        raise InputError(f"{subject} cannot honour {', '.join(refused)}", fix=fix)
+    return _without_plant(system)
+
+
+def _with_downtime_costs(system: System, top: str | None, given: DowntimeCost | None) -> System:
+    if given is None:
+        return system
+    system = system.with_top(top)
+    if not isinstance(given, Mapping):
+        given = {top or next(iter(system.hazards), ""): given}
+    if not all(isinstance(name, str) for name in given):
+        fix = "Give a mapping such as {'NoFlow': 5000}."
+        raise InputError("downtime_cost must be a number, or map hazards' names to costs", fix=fix)
+    system = system.with_top(*given)
+    hazards = dict(system.hazards)
+    for name, value in given.items():
+        cost = convert(f"the downtime_cost of '{name}'", value, not_negative)
+        hazards[name] = replace(hazards[name], downtime_cost=cost)
+    return replace(system, hazards=hazards)
+
+
+def _in_use(plant: Plant) -> list[str]:
+    unset = Plant()
+    return [n for n in ("stop_cost", *_PLANT_LIMITS) if getattr(plant, n) != getattr(unset, n)]
+
+
+def _is_beyond_the_paper(
+    system: System, schedules: Iterable[Mapping[str, Choice] | None], limits: Iterable[object]
+) -> bool:
+    """Whether the input holds anything that the published objective was not made for."""
+    components, hazards = system.components.values(), system.hazards.values()
+    given = [Schedule.of(schedule) for schedule in schedules if schedule is not None]
+    limits = [*limits, *(hazard.max_unavailability for hazard in hazards)]
+    shared = {name for g in system.common_cause_groups for name in (*g.members, *g.events)}
+    maintained = [c for c in components if c.behaviour and c.behaviour.maintains]
+    return (
+        bool(_in_use(system.plant))
+        or not system.scheduled
+        or any(hazard.downtime_cost for hazard in hazards)
+        or any(map(_is_sil, limits))
+        or any(c.age or c.last_test or c.max_interval or not c.needs_stop for c in components)
+        or any(c.behaviour and not c.behaviour.within_mean_life for c in maintained)
+        or any(not shared.isdisjoint(c.events) for c in maintained)
+        or any(_is_other_life(event.failure) for event in system.events.values())
+        or any(schedule.basis.objective == "mean" for schedule in given)
+        or any(p.first is not None for schedule in given for p in schedule.values())
+    )
+
+
+def _is_sil(limit: object) -> bool:
+    return hasattr(limit, "sil") or (isinstance(limit, str) and "sil" in limit.casefold())
+
+
+def _is_other_life(failure: object) -> bool:
+    """Whether it is one of our lives that the paper lacks. A user's own class does not count."""
+    is_ours = isinstance(failure, Life) and type(failure).__module__.startswith("systemplan.")
+    return is_ours and not isinstance(failure, Weibull | ConstantRate)
+
+
+def _without_plant(system: System) -> System:
+    unused = _in_use(system.plant)
+    unused += ["downtime_cost"] * any(h.downtime_cost for h in system.hazards.values())
+    if not unused:
+        return system
+    message = f"the objective planning takes NO account of {', '.join(unused)}"
+    hazards = {name: replace(h, downtime_cost=0.0) for name, h in system.hazards.items()}
+    warnings = (*system.warnings, Problem(message, fix="Use --objective mean to have it counted."))
+    return replace(system, plant=Plant(), hazards=hazards, warnings=warnings)
+
+
+def _for_mean(system: System, as_published: bool, evaluator: str) -> System:
+    if as_published:
+        fix = "Leave out --as-published, or use --objective planning."
+        raise InputError("--as-published belongs to the objective planning, not mean", fix=fix)
+    if system.plant.yearly_budget is not None and year_in(system.time_unit) is None:
+        message = f"a yearly budget needs a unit of time, and the model's is '{system.time_unit}'"
+        raise InputError(message, system.location, "Leave it out, and use --max-cost.")
+    warnings = [*system.warnings, *_fixed_stop_warnings(system)]
+    if evaluator == "rare-event":
+        message = f"the time mean is exact, so the evaluator {evaluator} has no effect on it"
+        warnings.append(Problem(message, fix="Leave it out, or use --objective planning."))
+    return replace(system, warnings=tuple(dict.fromkeys(warnings)))
+
+
+def _fixed_stop_warnings(system: System) -> Iterator[Problem]:
+    """Where a fixed stop is not held as it was given. One on a forbidden date is an error."""
+    plant, unit = system.plant, system.time_unit
+    if not (plant.fixed_stops and system.risk_time and system.base_interval):
+        return
+    horizon = Horizon(system.risk_time, system.base_interval)
+    for time in plant.fixed_stops:
+        subject = f"the fixed stop at {time:,.12g} {unit}"
+        held = stop_numbers(np.array([time]), horizon) * horizon.base_interval
+        if time > horizon.risk_time * (1 + ROUNDING):
+            yield Problem(f"{subject} is after the risk time, and is not counted")
+        elif not plant.allows(held)[0]:
+            message = f"{subject} falls in a period in which no stop is allowed"
+            raise InputError(message, fix="Move it, or shorten that period.")
+        elif abs(held[0] - time) > ROUNDING * time:
+            yield Problem(
+                f"{subject} is taken as the stop at {held[0]:,.12g} {unit}",
+                fix="Stops are multiples of the base interval: shorten that to come nearer.",
+            )

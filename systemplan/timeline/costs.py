@@ -1,0 +1,48 @@
+"""A schedule's whole cost, and what it is made of."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from systemplan.timeline.scheduled import ScheduledSystem
+from systemplan.timeline.stops import stop_count
+
+
+@dataclass(frozen=True)
+class CostBreakdown:
+    """The expected cost over the risk time by kind, in the model's currency, not discounted.
+
+    Attributes:
+        unit_costs: The components' prices.
+        pms: The PMs, tests and planned replacements that fall on dates.
+        repairs: The rest of the components' costs: their expected repairs, and what else their
+            policies charge, such as replacements that fall due by age.
+        stops: The stop cost, for each stop that has work or is fixed.
+        downtime: Each hazard's downtime cost, for the time that it is expected to hold.
+        total: The sum of them all.
+    """
+
+    unit_costs: float
+    pms: float
+    repairs: float
+    stops: float
+    downtime: float
+    total: float
+
+
+def whole_cost(scheduled: ScheduledSystem, time_means: Mapping[str, float]) -> CostBreakdown:
+    """The cost of a schedule. `time_means` must name every hazard that has a downtime cost."""
+    system, risk_time = scheduled.system, scheduled.horizon.risk_time
+    unit_costs = math.fsum(component.unit_cost for component in system.components.values())
+    stages = (stage for part in scheduled.parts.values() for stage in part.course.stages)
+    pms = math.fsum(stage.action.cost for stage in stages if stage.action)
+    stops = system.plant.stop_cost * stop_count(scheduled) if system.plant.stop_cost else 0.0
+    priced = [hazard for hazard in system.hazards.values() if hazard.downtime_cost]
+    downtime = math.fsum(h.downtime_cost * risk_time * time_means[h.name] for h in priced)
+    components = scheduled.cost
+    repairs = components - unit_costs - pms
+    if abs(repairs) <= 1e-12 * components:
+        repairs = 0.0
+    return CostBreakdown(unit_costs, pms, repairs, stops, downtime, components + stops + downtime)
