@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -10,6 +11,67 @@ from dataclasses import dataclass, replace
 # Spelling suggestions compare against every name, so a badly broken file gets only this many.
 _MAX_PROBLEMS = 200
 _MAX_SPELLINGS = 1000
+
+# Messages are written with the command's flags, and `worded` turns those into Python's arguments.
+# A flag that is not listed here has the argument of its own name.
+_IN_PYTHON = {
+    "components": "load(components={})",
+    "risk-time": "load(risk_time={})",
+    "base-interval": "load(base_interval={})",
+    "policy": "load(policy={})",
+    "schedule": "load_schedule()",
+    "point": "load_schedule(point={})",
+    "limit": "limits={}",
+    "fix": "fixed={}",
+    "comis": "allowed_comis={}",
+    "max-interval": "max_intervals={}",
+    "list": "listed={}",
+    "as-published": "as_published=True",
+    "irregular": "irregular=True",
+    "no-bound": "certify=False",
+    "export": "a hazard's all_cut_sets",
+    "out": "path",
+}
+_CHOICES = "exact|esary-proschan|rare-event|planning|mean|peak|replace|minimal"
+_FLAG = re.compile(
+    rf"(?<![^\s(])--(?P<flag>[a-z]+(?:-[a-z]+)*)"
+    rf"(?: (?:(?P<number>\d+(?:\.\d+)?(?:e[+-]?\d+)?)|(?P<choice>{_CHOICES}))(?![\w-])| [A-Z=]+\b)?"
+)
+_COMMAND = re.compile(r"'systemplan (?P<command>analyse|plan|check|simulate|validate)\b([^']*)'")
+_QUOTED_OR_FLAG = re.compile(rf"(?<![^\s(])'[^']*'|{_FLAG.pattern}")
+_is_command = False
+
+
+@contextmanager
+def naming_flags() -> Iterator[None]:
+    """While a command runs, messages name its flags."""
+    global _is_command
+    before, _is_command = _is_command, True
+    try:
+        yield
+    finally:
+        _is_command = before
+
+
+def worded(text: str) -> str:
+    """A message for whoever called: with flags under a command, and else with arguments.
+
+    Examples:
+        >>> worded("Raise --node-budget, or use 'systemplan check --verdict mean'.")
+        'Raise node_budget=..., or use check(verdict="mean").'
+    """
+    if _is_command or ("--" not in text and "'systemplan " not in text):
+        return text
+    return _QUOTED_OR_FLAG.sub(_in_python, text)
+
+
+def _in_python(match: re.Match[str]) -> str:
+    if flag := match["flag"]:
+        value = match["number"] or (f'"{match["choice"]}"' if match["choice"] else "...")
+        return _IN_PYTHON.get(flag, f"{flag.replace('-', '_')}={{}}").format(value)
+    if command := _COMMAND.fullmatch(match[0]):
+        return f"{command['command']}({', '.join(map(_in_python, _FLAG.finditer(command[2])))})"
+    return match[0]  # a user's own name, or a command that has no function
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,6 +118,10 @@ class Problem:
     location: Location | None = None
     fix: str = ""
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "message", worded(self.message))
+        object.__setattr__(self, "fix", worded(self.fix))
+
     def __str__(self) -> str:
         place = f"{self.location}: " if self.location else ""
         return f"{place}{self.message}. {self.fix}".rstrip()
@@ -73,6 +139,9 @@ class SystemPlanError(Exception):
         ...     print(type(error).__name__)
         InputError
     """
+
+    def __init__(self, *args: object) -> None:
+        super().__init__(*(worded(each) if isinstance(each, str) else each for each in args))
 
 
 class InputError(SystemPlanError):

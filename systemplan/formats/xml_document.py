@@ -52,9 +52,13 @@ class XmlDocument:
 
     @property
     def stem(self) -> str:
-        """The file's name, fit to name a model: a path's bytes need not be valid text."""
-        name = os.fsencode(Path(self.source.path).stem).decode(errors="replace")
-        return "".join(c if c.isprintable() else " " for c in name)
+        return file_stem(self.source)
+
+
+def file_stem(source: Source) -> str:
+    """The file's name, fit to name a model: a path's bytes need not be valid text."""
+    name = os.fsencode(Path(source.path).stem).decode(errors="replace")
+    return "".join(c if c.isprintable() else " " for c in name)
 
 
 class _NoExternalEntities(etree.Resolver):
@@ -81,13 +85,16 @@ def stray_text(parent: Element) -> Iterator[tuple[Element, str]]:
 
 
 def read_xml(path: PathLike) -> XmlDocument:
+    return parse_xml(*read_file(path))
+
+
+def parse_xml(data: bytes, source: Source) -> XmlDocument:
     """Parse a file, dropping comments, processing instructions and spaces round attributes."""
-    data, source = read_file(path)
     text = "not XML" if data.startswith(b"PK") else _decode(data, source)
     if not text.strip():
         raise InputError("the file is empty", Location(source.path), "Check that it was saved.")
     if not text.lstrip().startswith("<"):
-        fix = "Name an XML model; a table goes after --components or --schedule."
+        fix = "Name an XML or Galileo model; a table goes after --components or --schedule."
         raise InputError("this is not an XML file", Location(source.path, 1), fix)
     if declaration := _DECLARATION.match(text):
         text = "\n" * declaration[0].count("\n") + text[declaration.end() :]

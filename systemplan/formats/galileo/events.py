@@ -1,0 +1,127 @@
+"""A Galileo basic event's attributes, as a failure model."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Collection, Mapping
+
+from systemplan.base.parameters import (
+    Given,
+    Parser,
+    convert,
+    fraction,
+    not_negative,
+    number,
+    positive,
+    whole_number,
+    within,
+)
+from systemplan.errors import InputError, Location, Problems, suggest
+from systemplan.lives.distributions import FailureModel, build_failure
+
+_PARSERS: Mapping[str, Parser] = {
+    "lambda": not_negative,
+    "prob": fraction,
+    "repair": not_negative,
+    "phases": within(whole_number, at_least=1),
+    "rate": positive,
+    "scale": positive,
+    "shape": positive,
+    "mean": within(at_least=-700, at_most=700),
+    "stddev": positive,
+    "cov": fraction,
+    "res": fraction,
+    "repl": within(whole_number, at_least=1),
+    "dorm": not_negative,
+    "interval": not_negative,
+    "prio": number,
+}
+# Only spare gates, inspections and repair units read these, and a file with any is refused.
+_UNUSED = ("dorm", "interval", "prio")
+_NEUTRAL = {"cov": 1, "res": 0, "repl": 1, "phases": 1, "repair": 0}
+_REFUSED = {
+    "cov": ("imperfect coverage", "Write the uncovered failure as an event of its own."),
+    "res": ("transient failures", "Give the rate of the lasting failures alone."),
+    "repl": ("replication", "Write each copy as an event of its own."),
+    "aph": ("a phase-type life", "Give it another life."),
+    "ph": ("a phase-type life", "Give it another life."),
+    "maintain": ("a maintenance rate", "Give it a policy in a components table."),
+}
+_FORMS = (
+    "Give one of: lambda, lambda and repair, lambda and phases, prob, rate and shape, or mean "
+    "and stddev."
+)
+# The format's own words mislead here, so the reading is stated.
+_READINGS = {
+    "rate": "'rate' beside 'shape' is read as the Weibull scale, a time, as Storm reads it",
+    "mean": "'mean' and 'stddev' are read as those of the life's logarithm, as Storm reads them",
+}
+
+
+class EventReader:
+    """Reads events, and says once for the file how it takes doubtful attributes."""
+
+    def __init__(self, parameters: Collection[str], problems: Problems) -> None:
+        self._parameters = parameters
+        self._problems = problems
+        self._unsaid = dict(_READINGS)
+
+    def failure(
+        self, name: str, attributes: Mapping[str, str], location: Location
+    ) -> FailureModel | None:
+        """The event's failure model; None if the file gives it no figures."""
+        values, open_values = {}, []
+        for key, text in attributes.items():
+            if key in _PARSERS and self._has_parameter(text):
+                open_values += [] if key in _UNUSED else [f"{key}={text}"]
+            elif key in _PARSERS:
+                values[key] = convert(f"{key} of '{name}'", _quotient(text), _PARSERS[key])
+            elif key not in _REFUSED:
+                raise InputError(f"'{name}' takes no '{key}'", fix=suggest(key, _PARSERS))
+            if key in _REFUSED and values.get(key, math.nan) != _NEUTRAL.get(key):
+                what, fix = _REFUSED[key]
+                raise InputError(f"'{name}' has {what} ({key}={text}), which is not read", fix=fix)
+        if open_values:
+            message = f"the file gives '{name}' no figures: {open_values[0]} holds a parameter"
+            self._problems.warn(message, location, "Write a number, or use a components table.")
+            return None
+        values = {k: v for k, v in values.items() if k not in _UNUSED and v != _NEUTRAL.get(k)}
+        ours = {key: Given(value) for key, value in _in_our_terms(name, values).items()}
+        for key in values.keys() & self._unsaid.keys():
+            self._problems.warn(self._unsaid.pop(key), location, "Check that this is meant.")
+        return build_failure(ours, f"'{name}'", location)
+
+    def _has_parameter(self, text: str) -> bool:
+        return any(word in self._parameters for word in re.findall(r"\w+", text))
+
+
+def _quotient(text: str) -> str | float:
+    """The value of a fraction such as 1/8760; any other text as it is."""
+    try:
+        above, below = map(number, text.split("/"))
+        return above / below
+    except (ValueError, ZeroDivisionError):
+        return text
+
+
+def _in_our_terms(name: str, values: Mapping[str, float]) -> Mapping[str, object]:
+    match sorted(values):
+        case []:
+            return {}
+        case ["prob"]:
+            return {"probability": values["prob"]}
+        case ["lambda"] | ["lambda", "phases"] if len(values) == 1 or not values["lambda"]:
+            return {"rate": values["lambda"]}
+        case ["lambda", "repair"]:
+            return {"rate": values["lambda"], "repair_rate": values["repair"]}
+        case ["lambda", "phases"]:
+            scale = 1 / values["lambda"]
+            return {"distribution": "gamma", "scale": scale, "shape": values["phases"]}
+        case ["rate" | "scale" as key, "shape"]:
+            return {"scale": values[key], "shape": values["shape"]}
+        case ["mean", "stddev"]:
+            median = math.exp(values["mean"])
+            return {"distribution": "lognormal", "scale": median, "shape": values["stddev"]}
+    given = " and ".join(values) if len(values) > 1 else f"only {next(iter(values))}"
+    raise InputError(f"'{name}' has {given}, which is no life that can be read", fix=_FORMS)
