@@ -12,9 +12,8 @@ from systemplan.faulttree.building.synthesis import fault_tree
 from systemplan.formats.faulty_model import FaultyModelError
 from systemplan.formats.files import PathLike
 from systemplan.formats.loading import load
-from systemplan.formats.model_formats import read_model
+from systemplan.formats.model_formats import read_document, read_model
 from systemplan.formats.schedule_table import load_schedule
-from systemplan.formats.xml_document import read_xml
 from systemplan.model.options import (
     TEMPLATE_ADVICE,
     chosen_options,
@@ -64,7 +63,7 @@ def validate(
     checked against the names that could be read.
 
     Args:
-        *paths: The model: one file in our XML or HiP-HOPS, or one or more in Open-PSA.
+        *paths: The model: one file in our XML, HiP-HOPS or Galileo, or one or more in Open-PSA.
         components: A table of lives, costs and policies to lay over the model.
         schedule: A schedule to check against the model's components and policies.
         risk_time: The period to plan for, in the model's time unit, in place of the model's.
@@ -113,7 +112,7 @@ def _check_table_alone(paths: Sequence[PathLike], table: PathLike, problems: Pro
     from systemplan.formats.component_table import apply_components
 
     try:
-        outline = read_model([read_xml(path) for path in paths])
+        outline = read_model([read_document(path) for path in paths])
     except FaultyModelError as error:
         outline = error.outline
     except InputError:

@@ -14,7 +14,7 @@ import click
 
 from systemplan.commands.output import BAD_INPUT, INTERRUPTED, UNEXPECTED_FAILURE, say_error
 from systemplan.commands.repeats import refuse_repeats
-from systemplan.errors import InputError, SystemPlanError
+from systemplan.errors import InputError, SystemPlanError, naming_flags
 from systemplan.version import __version__
 
 _COMMANDS = (
@@ -62,7 +62,7 @@ class _Commands(click.Group):
         return name, command, arguments
 
     def invoke(self, ctx: click.Context) -> Any:
-        with _exit_statuses():
+        with naming_flags(), _exit_statuses():
             return super().invoke(ctx)
 
 

@@ -1,12 +1,17 @@
-"""Telling a model's format from its root element, and handing it to that format's reader."""
+"""Telling a model's format from its content, and handing it to that format's reader."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TypeAlias
 
-from systemplan.errors import InputError, Problems
-from systemplan.formats.xml_document import Element, XmlDocument, tag
+from systemplan.errors import InputError, Location, Problems
+from systemplan.formats.files import PathLike, read_file
+from systemplan.formats.galileo.document import GalileoDocument, as_galileo
+from systemplan.formats.xml_document import Element, XmlDocument, parse_xml, tag
 from systemplan.model.system import System
+
+Document: TypeAlias = XmlDocument | GalileoDocument
 
 _FORMAT_OF_ROOT = {
     "system": "systemplan",
@@ -27,28 +32,40 @@ _NOT_MODELS = {
 }
 
 
-def read_model(documents: Sequence[XmlDocument]) -> System:
+def read_document(path: PathLike) -> Document:
+    """A model's file, parsed as far as is needed to tell its format."""
+    data, source = read_file(path)
+    return as_galileo(data, source) or parse_xml(data, source)
+
+
+def read_model(documents: Sequence[Document]) -> System:
     """The one model that the documents hold. Only Open-PSA may span several."""
     for document in documents:
         name = _format_of(document)
         if len(documents) > 1 and name != "Open-PSA":
             message = f"a {name} model cannot be read together with other files"
             fix = "Give it alone; only Open-PSA files combine."
-            raise InputError(message, document.locate(document.root), fix)
+            line = document.root.sourceline if isinstance(document, XmlDocument) else None
+            raise InputError(message, Location(document.source.path, line), fix)
+    first = documents[0]
+    if isinstance(first, GalileoDocument):
+        from systemplan.formats.galileo.reader import read_galileo
+
+        return read_galileo(first)
     if name == "Open-PSA":
         from systemplan.formats.open_psa import read_open_psa
 
-        return read_open_psa(documents)
+        return read_open_psa([each for each in documents if isinstance(each, XmlDocument)])
     if name == "HiP-HOPS":
         from systemplan.formats.hiphops import read_hiphops
 
-        return read_hiphops(documents[0])
+        return read_hiphops(first)
     from systemplan.formats.system_xml import read_system_xml
 
-    return read_system_xml(documents[0])
+    return read_system_xml(first)
 
 
-def finish_model(system: System, documents: Sequence[XmlDocument]) -> System:
+def finish_model(system: System, documents: Sequence[Document]) -> System:
     """Make the checks that must wait until any components table has had its say."""
     name = _format_of(documents[0])
     if name == "Open-PSA":
@@ -59,11 +76,13 @@ def finish_model(system: System, documents: Sequence[XmlDocument]) -> System:
         from systemplan.formats.hiphops.failures import warn_of_zero_rates
 
         return warn_of_zero_rates(system)
-    _refuse_repairs_without_policy(system)
+    refuse_repairs_without_policy(system)
     return system
 
 
-def _format_of(document: XmlDocument) -> str:
+def _format_of(document: Document) -> str:
+    if isinstance(document, GalileoDocument):
+        return "Galileo"
     root, location = tag(document.root), document.locate(document.root)
     if other := _other_kind_of_file(document.root):
         raise InputError(f"this is {other[0]}, which systemplan does not read", location, other[1])
@@ -94,7 +113,7 @@ def _other_kind_of_file(root: Element) -> tuple[str, str] | None:
     return _NOT_MODELS.get(name)
 
 
-def _refuse_repairs_without_policy(system: System) -> None:
+def refuse_repairs_without_policy(system: System) -> None:
     problems = Problems()
     for component in system.components.values():
         for event in (
