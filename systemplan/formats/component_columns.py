@@ -6,7 +6,15 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from systemplan.base.parameters import declared, fraction, not_negative, number
+from systemplan.base.parameters import (
+    Parser,
+    declared,
+    flag,
+    fraction,
+    not_negative,
+    number,
+    positive,
+)
 from systemplan.errors import InputError, Problems, suggest
 from systemplan.formats.spelling import nearest
 from systemplan.formats.tables.table import Row, Table
@@ -14,7 +22,14 @@ from systemplan.lives.distributions import FAILURE_PARAMETERS
 from systemplan.maintenance.policies.imperfect import Imperfect
 from systemplan.maintenance.policies.registry import behaviour_class, policy_names
 
-COMPONENT_COLUMNS = {"unit_cost": not_negative, "max_unavailability": fraction}
+COMPONENT_COLUMNS: dict[str, Parser] = {
+    "unit_cost": not_negative,
+    "max_unavailability": fraction,
+    "age": not_negative,
+    "last_test": not_negative,
+    "max_interval": positive,
+    "needs_stop": flag,
+}
 """Fields of the component itself, not of its policy, each with its parser."""
 
 PER_MODE_COLUMNS = ("repair_cost", "repair_time")

@@ -9,7 +9,12 @@ from typing import Any
 from systemplan.base.parameters import Given, convert, declared, not_negative
 from systemplan.errors import InputError, Location, Problems, suggest
 from systemplan.formats.component_columns import COMPONENT_COLUMNS, PER_MODE_COLUMNS
-from systemplan.formats.component_rows import ComponentRow, agreed_values, same_value
+from systemplan.formats.component_rows import (
+    ComponentRow,
+    agreed_values,
+    is_whole_failure,
+    same_value,
+)
 from systemplan.formats.parameter_values import failure_values, parameter_values
 from systemplan.lives.distributions import Life, build_failure
 from systemplan.maintenance.behaviour import Behaviour
@@ -90,8 +95,7 @@ class ComponentMerger:
         if row.event is None or not row.failure:
             return
         event, values = self.events[row.event], row.failure
-        is_whole = values.keys() & {"rate", "probability"} or values.keys() >= {"scale", "shape"}
-        if not is_whole:
+        if not is_whole_failure(values):
             known = failure_values(event.failure)
             # A repair rate completes a constant rate; any other part completes a Weibull life.
             is_same_kind = ("scale" in known) == ("repair_rate" not in values)

@@ -28,11 +28,18 @@ class ComponentRow:
     location: Location
 
 
+def is_whole_failure(values: Mapping[str, Given]) -> bool:
+    """Whether these failure parameters need no others."""
+    return bool(values.keys() & {"rate", "probability", "mean"}) or values.keys() >= {
+        "scale",
+        "shape",
+    }
+
+
 def rows_by_component(
-    system: System, rows: Iterable[Row], problems: Problems
+    matcher: RowMatcher, rows: Iterable[Row], problems: Problems
 ) -> dict[str, list[ComponentRow]]:
     """The rows of each component, in the table's order. Faulty ones go to `problems`."""
-    matcher = _RowMatcher(system)
     grouped: dict[str, list[ComponentRow]] = {}
     first_rows: dict[str, Location] = {}
     for row in rows:
@@ -46,7 +53,7 @@ def rows_by_component(
             values = {n: v for n, v in row.values.items() if n not in ("component", "event")}
             failure = {name: values.pop(name) for name in FAILURE_PARAMETERS if name in values}
             if event is None and failure:
-                raise _no_event_for_life(system, component)
+                raise _no_event_for_life(matcher.system, component)
             matched = ComponentRow(event, failure, values, row.location)
             grouped.setdefault(component, []).append(matched)
     return grouped
@@ -67,10 +74,12 @@ def _loose_spelling(name: str) -> str:
     return appearance(unicodedata.normalize("NFKC", name)).casefold().rstrip(".")
 
 
-class _RowMatcher:
+class RowMatcher:
+    """Finds what rows name in the model, and remembers the components that they add."""
+
     def __init__(self, system: System) -> None:
         members = (member for group in system.common_cause_groups for member in group.members)
-        self._system = system
+        self.system = system
         self._events = NameIndex([*system.events, *members])
         self._components = NameIndex(system.components)
         self._spellings = {_loose_spelling(name): name for name in system.components}
@@ -81,7 +90,7 @@ class _RowMatcher:
         if not written:
             raise InputError("the row names no component", fix="Name it, or delete the row.")
         known = self._components.find(written)
-        own_events = self._system.components[known].events if known else ()
+        own_events = self.system.components[known].events if known else ()
         if mode:
             event = self._events.find(f"{written}.{mode}") or self._events.find(mode)
             if event is None:
@@ -114,7 +123,7 @@ class _RowMatcher:
         if component is None and any(event.endswith(f".{mode}") for event in events):
             fix = suggest(written, self._components.names or events)
             return InputError(f"the model has no component '{written}'", fix=fix)
-        own = self._system.components[component].events if component else ()
+        own = self.system.components[component].events if component else ()
         modes = [event.removeprefix(f"{component}.") for event in own]
         location = row.values["event"].location
         fix = suggest(mode, events if "." in mode or not modes else modes)

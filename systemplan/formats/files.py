@@ -9,7 +9,7 @@ import shutil
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import TypeAlias
+from typing import IO, Any, TypeAlias
 
 from systemplan.errors import InputError, Location
 from systemplan.model.system import Source
@@ -21,6 +21,9 @@ MAX_FILE_BYTES = 100_000_000
 
 
 def read_file(path: PathLike) -> tuple[bytes, Source]:
+    if not isinstance(path, str | bytes | os.PathLike):
+        message = f"a value of type {type(path).__name__} is not a path"
+        raise InputError(message, fix="Give the file's path, as text or a pathlib.Path.")
     location = Location(os.fspath(path))
     try:
         with open(path, "rb") as file:
@@ -28,6 +31,26 @@ def read_file(path: PathLike) -> tuple[bytes, Source]:
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or str(error)
         raise InputError(f"cannot be read: {reason}", location, "Check the path.") from None
+    return _within_limit(data, location)
+
+
+def read_open_file(file: IO[Any], name: str) -> tuple[bytes, Source]:
+    """The rest of a text or binary file, which stays open. `name` serves if it has no path."""
+    path = getattr(file, "name", None)
+    location = Location(path if isinstance(path, str) and path else name)
+    try:
+        content = file.read(MAX_FILE_BYTES + 1)
+        data = content.encode() if isinstance(content, str) else bytes(content)
+    except (OSError, ValueError, TypeError) as error:
+        fix = "Open it for reading in binary mode, 'rb', or give its path."
+        raise InputError(f"cannot be read: {error}", location, fix) from None
+    if not data:
+        fix = "If it has just been written or read, go back to its start with seek(0)."
+        raise InputError("the open file has nothing left to read", location, fix)
+    return _within_limit(data, location)
+
+
+def _within_limit(data: bytes, location: Location) -> tuple[bytes, Source]:
     if len(data) > MAX_FILE_BYTES:
         message = f"the file is over the limit of {MAX_FILE_BYTES // 1_000_000} MB"
         raise InputError(message, location, "Check that it is the right file, or split it.")

@@ -2,32 +2,37 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from systemplan.base.parameters import convert, positive
+from systemplan.base.units import Time, timed
 from systemplan.errors import InputError
 from systemplan.formats.files import PathLike
 from systemplan.formats.model_formats import finish_model, read_model
+from systemplan.formats.tables.grid import TableLike
 from systemplan.formats.xml_document import read_xml
 from systemplan.model.system import System
 
 
 def load(
     *paths: PathLike,
-    components: PathLike | None = None,
-    risk_time: float | None = None,
-    base_interval: float | None = None,
+    components: TableLike | Sequence[TableLike] | None = None,
+    risk_time: Time | None = None,
+    base_interval: Time | None = None,
     policy: str | None = None,
 ) -> System:
     """Read a model: systemplan's XML, HiP-HOPS, or one or more Open-PSA files.
 
     The root element tells the format, not the file's name. Times are in the model's time unit,
-    which is hours unless it says otherwise.
+    which is hours unless it says otherwise, or carry their own, as ``"5 years"`` does.
 
     Args:
         *paths: The model's file. Only Open-PSA files may be several, and are read as one model.
-        components: A table (CSV, TSV, xlsx, ods or xls) of life, cost and policy for the basic
-            events. A filled cell overrides the model; an empty one keeps its value.
+        components: A table of life, cost and policy for the basic events: a path or an open file
+            (CSV, TSV, xlsx, ods or xls), a DataFrame, a list of dicts or a dict of columns. A
+            filled cell overrides the model; an empty one keeps its value. In a list of tables,
+            each overrides those before it in the same way.
         risk_time: The time in service to analyse or plan over, in place of the model's.
         base_interval: The time between the stops at which PM can be done, in place of the model's.
         policy: A policy, such as ``"perfect"``, to put every maintained component on.
@@ -48,10 +53,11 @@ def load(
         raise InputError("no model is given", fix="Name at least one file.")
     documents = [read_xml(path) for path in paths]
     system = read_model(documents)
+    time = timed(positive, system.time_unit)
     if risk_time is not None:
-        system = replace(system, risk_time=convert("risk_time", risk_time, positive))
+        system = replace(system, risk_time=convert("risk_time", risk_time, time))
     if base_interval is not None:
-        system = replace(system, base_interval=convert("base_interval", base_interval, positive))
+        system = replace(system, base_interval=convert("base_interval", base_interval, time))
     if components is not None:
         from systemplan.formats.component_table import apply_components
 

@@ -4,13 +4,7 @@ from __future__ import annotations
 
 from systemplan.base.parameters import Parameters, declared
 from systemplan.formats.csv_text import number_text
-from systemplan.lives.distributions import (
-    ConstantRate,
-    FailureModel,
-    FixedProbability,
-    Repairable,
-    Weibull,
-)
+from systemplan.lives.distributions import FailureModel, failure_parameters
 
 
 def parameter_values(parameters: Parameters) -> dict[str, object]:
@@ -22,11 +16,7 @@ def parameter_values(parameters: Parameters) -> dict[str, object]:
 
 def failure_values(failure: FailureModel | None) -> dict[str, object]:
     """What `build_failure` would rebuild `failure` from; empty if it cannot."""
-    if isinstance(failure, FixedProbability):
-        return {"probability": failure.value}
-    if isinstance(failure, Weibull | ConstantRate | Repairable):
-        return parameter_values(failure)
-    return {}
+    return dict(failure_parameters(failure))
 
 
 def value_text(value: object) -> str:

@@ -6,9 +6,10 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
-from systemplan.base.parameters import Given, convert, flag, positive
+from systemplan.base.parameters import Given, convert, flag, not_negative, one_of, positive
 from systemplan.errors import InputError
 from systemplan.maintenance.policies.registry import behaviour_class
+from systemplan.model.plant import OBJECTIVES
 from systemplan.model.schedule_basis import ScheduleBasis
 
 SETTINGS: Mapping[str, Callable[[Any], Any]] = {
@@ -16,6 +17,9 @@ SETTINGS: Mapping[str, Callable[[Any], Any]] = {
     "time_unit": str,
     "risk_time": positive,
     "as_published": flag,
+    "objective": one_of(*OBJECTIVES),
+    "stop_cost": not_negative,
+    "downtime_cost": not_negative,
 }
 """The fields of `ScheduleBasis` that hold for the whole schedule, each with its parser."""
 

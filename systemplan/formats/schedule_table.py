@@ -5,26 +5,39 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any, TypeAlias, cast
 
 from systemplan.base.parameters import Given, convert, declared, fill, number
 from systemplan.errors import InputError, Location, Problems, located, suggest
 from systemplan.formats.csv_text import csv_text, number_text
-from systemplan.formats.files import PathLike, read_file
 from systemplan.formats.parameter_values import value_text
 from systemplan.formats.schedule_json import not_a_front, schedule_from_json
 from systemplan.formats.schedule_settings import SETTINGS, read_basis, read_setting
-from systemplan.formats.tables.sheet import column_name
-from systemplan.formats.tables.table import WORKBOOK_SIGNATURES, Row, Table, read_table
+from systemplan.formats.tables.grid import (
+    WORKBOOK_SIGNATURES,
+    Grid,
+    TableLike,
+    grid_in_file,
+    read_grid,
+    read_if_file,
+)
+from systemplan.formats.tables.in_memory import is_frame, is_listed
+from systemplan.formats.tables.sheet import column_name, is_known
+from systemplan.formats.tables.table import Row, read_table
 from systemplan.formats.text import decode
 from systemplan.maintenance.programme import Programme
-from systemplan.model.schedule import Schedule
+from systemplan.model.schedule import Choice, Schedule
 from systemplan.model.system import Source
 
 _TIMINGS = ("comi", "interval", "times")
 _FIELDS = tuple(declared(Programme))
+_HEADINGS = ("component", *_FIELDS)
+
+ScheduleLike: TypeAlias = Mapping[str, Choice] | TableLike
+"""Each component's choice by its name, or anything that `load_schedule` reads."""
 
 
-def load_schedule(path: PathLike, point: int | None = None) -> Schedule:
+def load_schedule(path: TableLike, point: int | None = None) -> Schedule:
     """Read a schedule from a table or from JSON. The content tells which, not the file's name.
 
     Args:
@@ -49,15 +62,38 @@ def load_schedule(path: PathLike, point: int | None = None) -> Schedule:
         >>> schedule["Pump"].comi, schedule.basis.base_interval
         (8, 500.0)
     """
-    data, source = read_file(path)
+    if file := read_if_file(path, "<schedule>"):
+        return _from_file(*file, point)
+    grid = read_grid(path, "schedule", _HEADINGS)
+    if point is not None:
+        raise not_a_front(grid.source)
+    return _from_grid(grid)
+
+
+def as_schedule(given: ScheduleLike, argument: str = "schedule") -> Schedule:
+    """The schedule that an argument gives, as choices by component or as any kind of table."""
+    if isinstance(given, Schedule):
+        return given
+    if hasattr(given, "items") and not is_frame(given) and not _is_columns(given):
+        return Schedule(cast("Mapping[str, Choice]", given))
+    if file := read_if_file(given, f"<{argument}>"):
+        return _from_file(*file, None)
+    return _from_grid(read_grid(given, "schedule", _HEADINGS, f"<{argument}>"))
+
+
+def _is_columns(mapping: Any) -> bool:
+    """Whether the keys are a table's headings, and not the names of components."""
+    headings = [key for key, value in mapping.items() if is_listed(value)]
+    return sum(is_known(str(heading), _HEADINGS) for heading in headings) > 1
+
+
+def _from_file(data: bytes, source: Source, point: int | None) -> Schedule:
     # Zero bytes and these others belong to wide encodings and byte-order marks.
     if data.lstrip(b"\0\xef\xbb\xbf\xfe\xff \t\r\n").startswith(b"{"):
         with located(Location(source.path)):
             return schedule_from_json(decode(data, source), source, point)
-    problems = Problems()
     try:
-        table = read_table(data, source, "schedule", ("component", *_FIELDS), problems)
-        schedule = _from_table(table, source, problems)
+        schedule = _from_grid(grid_in_file(data, source, "schedule", _HEADINGS))
     except InputError:
         if not (source.path.casefold().endswith(".json") and _looks_like_json(data)):
             raise
@@ -85,7 +121,8 @@ def schedule_csv(schedule: Mapping[str, Programme]) -> str:
     used = {column for cells in rows.values() for column in cells} or {"comi"}
     columns = [field for field in _FIELDS if field in used] + sorted(used.difference(_FIELDS))
     basis = Schedule.of(schedule).basis
-    settings = {name: value_text(value) for name in SETTINGS if (value := getattr(basis, name))}
+    recorded = {name: getattr(basis, name) for name in SETTINGS}
+    settings = {n: value_text(v) for n, v in recorded.items() if v is not None and v is not False}
     columns += [*settings, *["policy"] * bool(basis.policies)]
     for name, cells in rows.items():
         cells.update(settings, policy=basis.policies.get(name))
@@ -101,7 +138,9 @@ def _cells(programme: Programme) -> dict[str, object]:
     return cells | dict(programme.settings)
 
 
-def _from_table(table: Table, source: Source, problems: Problems) -> Schedule:
+def _from_grid(grid: Grid) -> Schedule:
+    problems = Problems()
+    table = read_table(grid, "schedule", _HEADINGS, problems)
     if not table.columns.keys() & _TIMINGS:
         other = next((name for name in table.columns if name != "component"), "component")
         message = "the schedule has no comi, interval or times column"
@@ -128,7 +167,7 @@ def _from_table(table: Table, source: Source, problems: Problems) -> Schedule:
                 programmes[name] = _programme(row, f"'{name}'")
     problems.raise_errors()
     basis = read_basis(settings, policies)
-    return Schedule(programmes, locations=locations, source=source, basis=basis)
+    return Schedule(programmes, locations=locations, source=grid.source, basis=basis)
 
 
 def _take_settings(row: Row, settings: dict[str, Given], problems: Problems) -> Row:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
@@ -17,6 +18,8 @@ HEADER_WITHIN = 100
 ERROR_TEXT = re.compile(r"#(N/A|(DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC)!|NAME\?)|Err:\d{3}")
 """How spreadsheets show an error value, and write it to CSV."""
 
+_BRACKETED = re.compile(r"(.+)[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
+
 Position: TypeAlias = tuple[int, int]
 """Row and column, from 0."""
 
@@ -28,6 +31,22 @@ class Unusable:
     what: str
     fix: str
 
+
+@dataclass(frozen=True, slots=True)
+class Moment(Unusable):
+    """A date, a time of day or both, which only a column of dates can use."""
+
+    value: datetime.date | datetime.time
+
+
+def moment(value: datetime.date | datetime.time) -> Moment:
+    """The cell that holds `value`."""
+    fix = "Format the cell as a number or as text, and type the value again."
+    return Moment(f"the date or time {value}", fix, value)
+
+
+Cell: TypeAlias = str | float | Unusable
+"""An empty cell is ""."""
 
 UNCALCULATED = Unusable(
     "a formula that has not been calculated",
@@ -61,7 +80,7 @@ class SheetRow:
 
     number: int
     """As a spreadsheet shows it."""
-    cells: Sequence[str | float | Unusable]
+    cells: Sequence[Cell]
     line: int | None = None
     """Where it starts in a text file."""
     covered: Collection[int] = ()
@@ -78,16 +97,21 @@ class Sheet:
     name: str = ""
     """Empty unless the workbook has other sheets."""
     delimiter: str = ""
+    row_labels: Sequence[object] | None = None
+    """Only for a Python object, whose header is row 0: what it calls each row after that."""
 
     def locate(self, row: SheetRow, column: int) -> Location:
         """The place of a cell, whose `column` is counted from 0."""
+        if self.row_labels is not None:
+            label = [self.row_labels[row.number - 1]] if row.number else []
+            return Location(self.path, cell=str([*label, self.rows[0].cells[column]]))
         cell = f"{column_letters(column)}{row.number}"
         return Location(self.path, row.line, f"{self.name}!{cell}" if self.name else cell)
 
     def header(self, known: Collection[str]) -> tuple[int, int]:
         """The most `known` headings in any one row, and the index of the first such row."""
         counts = [
-            sum(isinstance(cell, str) and column_name(cell, known) in known for cell in row.cells)
+            sum(isinstance(cell, str) and is_known(cell, known) for cell in row.cells)
             for row in self.rows[:HEADER_WITHIN]
         ]
         return (max(counts), counts.index(max(counts))) if counts else (0, 0)
@@ -97,6 +121,17 @@ def column_name(heading: str, known: Collection[str]) -> str:
     """As `field_name`, and a known column may be written without gaps: ``PMCost``."""
     name = field_name(heading)
     return next((column for column in known if column.replace("_", "") == name), name)
+
+
+def is_known(heading: str, known: Collection[str]) -> bool:
+    """Whether the heading, with or without its unit, is among `known`."""
+    return any(column_name(text, known) in known for text in (heading, split_heading(heading)[0]))
+
+
+def split_heading(heading: str) -> tuple[str, str]:
+    """A heading's name and unit: "Scale" and "h" from ``Scale (h)``. The unit may be empty."""
+    match = _BRACKETED.fullmatch(heading.strip()) if len(heading) < 200 else None
+    return (match[1].strip(), match[2].strip()) if match else (heading, "")
 
 
 def column_letters(index: int) -> str:

@@ -7,10 +7,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
-from systemplan.base.parameters import Given, field_name
+from systemplan.base.parameters import Given
 from systemplan.errors import InputError, Location, Problems
 from systemplan.formats.csv_text import number_text
-from systemplan.formats.tables.delimited import read_delimited
+from systemplan.formats.tables.grid import Grid
 from systemplan.formats.tables.numerals import Numerals, has_currency
 from systemplan.formats.tables.sheet import (
     ERROR_TEXT,
@@ -20,9 +20,7 @@ from systemplan.formats.tables.sheet import (
     column_name,
     error_value,
 )
-from systemplan.formats.text import decode
 from systemplan.lives.distributions import FAILURE_PARAMETERS
-from systemplan.model.system import Source
 
 NOTE_COLUMNS = ("label", "description", "note", "notes", "comment", "comments", "remark", "remarks")
 """Columns for people, which are never read."""
@@ -32,7 +30,6 @@ _LIST_COLUMNS = ("times", "replacements")
 _MONEY_COLUMN = re.compile(r"cost|price")
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _SPLIT_NUMBER = re.compile(r"[1-9]\d{0,2},0\d\d(?:\.\d+)?")
-WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 @dataclass(frozen=True)
@@ -57,22 +54,9 @@ class Table:
     rows: tuple[Row, ...]
 
 
-def read_table(
-    data: bytes, source: Source, kind: str, known: Collection[str], problems: Problems
-) -> Table:
-    """The table under the row with most `known` headings. Rows with a bad cell are left out.
-
-    `kind` names the table in messages, and is the sheet's name where several would fit.
-    """
-    if data.startswith(WORKBOOK_SIGNATURES):
-        from systemplan.formats.tables.workbook import read_workbook
-
-        sheets = read_workbook(data, source.path)
-    else:
-        text = decode(data, source, keep_lone_returns=True)  # one may be part of a quoted name
-        sheets = [read_delimited(text, source.path, known)]
-    sheet = _choose_sheet(sheets, Location(source.path), kind, known)
-    header, *body = sheet.rows[sheet.header(known)[1] :]
+def read_table(grid: Grid, kind: str, known: Collection[str], problems: Problems) -> Table:
+    """The grid's values by column. Rows with a bad cell are left out."""
+    sheet, header, body = grid.sheet, grid.header, grid.body
     names, columns = _columns(sheet, header, known)
     if not body:
         message = f"the {kind} table has no rows under its header"
@@ -84,20 +68,6 @@ def read_table(
     return Table(columns, tuple(row for row in rows if row and row.values))
 
 
-def _choose_sheet(sheets: list[Sheet], file: Location, kind: str, known: Collection[str]) -> Sheet:
-    scores = [sheet.header(known)[0] for sheet in sheets]
-    if not any(scores):
-        fix = f"Start the table with a row of headings, such as: {', '.join(list(known)[:4])}."
-        raise InputError(f"there is no header row of a {kind} table", file, fix)
-    enough = min(2, max(scores))
-    fitting = [sheet for sheet, score in zip(sheets, scores, strict=True) if score >= enough]
-    fitting = [sheet for sheet in fitting if field_name(sheet.name) == kind] or fitting
-    if len(fitting) > 1:
-        message = f"the sheets {', '.join(repr(s.name) for s in fitting)} each hold a {kind} table"
-        raise InputError(message, file, f"Name the one to use '{kind}'.")
-    return fitting[0]
-
-
 def _columns(
     sheet: Sheet, header: SheetRow, known: Collection[str]
 ) -> tuple[dict[int, str], dict[str, Given]]:
@@ -107,6 +77,8 @@ def _columns(
     for index, cell in enumerate(header.cells):
         heading = cell.what if isinstance(cell, Unusable) else str(cell)
         if not heading:
+            if index == 0 and sheet.row_labels is not None:
+                names[index] = "notes"
             continue
         names[index] = name = column_name(heading, known)
         if name in columns:

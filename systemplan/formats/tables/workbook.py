@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import datetime
 import io
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from systemplan.base.units import duration_text
 from systemplan.errors import InputError, Location
-from systemplan.formats.tables.sheet import Position, Sheet, SheetRow, SheetSurvey, Unusable
+from systemplan.formats.tables.sheet import Cell, Position, Sheet, SheetRow, SheetSurvey, moment
 from systemplan.formats.tables.workbook_survey import survey
 
-_Grid = dict[int, list[str | float | Unusable]]
+_Grid = dict[int, list[Cell]]
 """The rows that have content, by index from 0."""
 
 
@@ -56,7 +58,7 @@ def _rows(sheet: CalamineSheet, found: SheetSurvey) -> Iterator[SheetRow]:
             yield SheetRow(index + 1, grid[index], covered=covered.get(index, ()))
 
 
-def _put(grid: _Grid, position: Position, cell: str | float | Unusable) -> None:
+def _put(grid: _Grid, position: Position, cell: Cell) -> None:
     index, column = position
     row = grid.setdefault(index, [])
     row.extend([""] * (column + 1 - len(row)))
@@ -89,12 +91,13 @@ def _unmerge(grid: _Grid, merged: Sequence[tuple[Position, Position]]) -> dict[i
     return covered
 
 
-def _cell(value: object) -> str | float | Unusable:
+def _cell(value: object) -> Cell:
     if isinstance(value, str):
         return value.strip()
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int | float):
         return float(value)
-    fix = "Format the cell as a number or as text, and type the value again."
-    return Unusable(f"the date or time {value}", fix)
+    if isinstance(value, datetime.date | datetime.time):
+        return moment(value)
+    return duration_text(value)

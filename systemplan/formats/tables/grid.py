@@ -1,0 +1,95 @@
+"""Finding the header and the rows of a table, in a file or in a Python object."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import IO, Any, Protocol, TypeAlias
+
+from systemplan.base.parameters import field_name
+from systemplan.errors import InputError, Location
+from systemplan.formats.files import PathLike, read_file, read_open_file
+from systemplan.formats.tables.delimited import read_delimited
+from systemplan.formats.tables.in_memory import is_frame, read_object
+from systemplan.formats.tables.sheet import Sheet, SheetRow
+from systemplan.formats.text import decode
+from systemplan.model.system import Source
+
+WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+class Frame(Protocol):
+    """A data frame, such as pandas'."""
+
+    @property
+    def columns(self) -> Any: ...
+
+
+TableLike: TypeAlias = (
+    PathLike | IO[str] | IO[bytes] | Frame | Iterable[Mapping[str, Any]] | Mapping[str, Any]
+)
+"""A path, an open file, a DataFrame, a list of dicts, or a dict of columns."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table's cells as they were given. `sheet.locate` gives the place of each."""
+
+    sheet: Sheet
+    header: SheetRow
+    body: Sequence[SheetRow]
+    source: Source
+
+
+def read_grid(table: TableLike, kind: str, known: Collection[str], name: str = "") -> Grid:
+    """The table under the row with most `known` headings, which are spelt as by `column_name`.
+
+    `kind` names the table in messages, and is the sheet's name where several would fit. `name`
+    stands for the path of a table that has none; by default it is ``<kind>``.
+    """
+    name = name or f"<{kind}>"
+    if file := read_if_file(table, name):
+        return grid_in_file(*file, kind, known)
+    sheet = read_object(table, name, known)
+    _choose_sheet([sheet], Location(name), kind, known)
+    digest = hashlib.sha256(repr([row.cells for row in sheet.rows]).encode()).hexdigest()
+    return Grid(sheet, sheet.rows[0], sheet.rows[1:], Source(name, digest))
+
+
+def read_if_file(table: Any, name: str) -> tuple[bytes, Source] | None:
+    """The content of a path or an open file; None for anything else."""
+    if isinstance(table, str | os.PathLike):
+        return read_file(table)
+    if hasattr(table, "read") and not is_frame(table):
+        return read_open_file(table, name)
+    return None
+
+
+def grid_in_file(data: bytes, source: Source, kind: str, known: Collection[str]) -> Grid:
+    """As `read_grid`, for a file that has been read."""
+    if data.startswith(WORKBOOK_SIGNATURES):
+        from systemplan.formats.tables.workbook import read_workbook
+
+        sheets = read_workbook(data, source.path)
+    else:
+        text = decode(data, source, keep_lone_returns=True)  # one may be part of a quoted name
+        sheets = [read_delimited(text, source.path, known)]
+    sheet = _choose_sheet(sheets, Location(source.path), kind, known)
+    header, *body = sheet.rows[sheet.header(known)[1] :]
+    return Grid(sheet, header, body, source)
+
+
+def _choose_sheet(sheets: list[Sheet], file: Location, kind: str, known: Collection[str]) -> Sheet:
+    scores = [sheet.header(known)[0] for sheet in sheets]
+    if not any(scores):
+        fix = f"Start the table with a row of headings, such as: {', '.join(list(known)[:4])}."
+        raise InputError(f"there is no header row of a {kind} table", file, fix)
+    enough = min(2, max(scores))
+    fitting = [sheet for sheet, score in zip(sheets, scores, strict=True) if score >= enough]
+    fitting = [sheet for sheet in fitting if field_name(sheet.name) == kind] or fitting
+    if len(fitting) > 1:
+        message = f"the sheets {', '.join(repr(s.name) for s in fitting)} each hold a {kind} table"
+        raise InputError(message, file, f"Name the one to use '{kind}'.")
+    return fitting[0]
