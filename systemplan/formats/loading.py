@@ -9,9 +9,8 @@ from systemplan.base.parameters import convert, positive
 from systemplan.base.units import Time, timed
 from systemplan.errors import InputError
 from systemplan.formats.files import PathLike
-from systemplan.formats.model_formats import finish_model, read_model
+from systemplan.formats.model_formats import finish_model, read_document, read_model
 from systemplan.formats.tables.grid import TableLike
-from systemplan.formats.xml_document import read_xml
 from systemplan.model.system import System
 
 
@@ -22,9 +21,9 @@ def load(
     base_interval: Time | None = None,
     policy: str | None = None,
 ) -> System:
-    """Read a model: systemplan's XML, HiP-HOPS, or one or more Open-PSA files.
+    """Read a model: systemplan's XML, HiP-HOPS, Galileo, or one or more Open-PSA files.
 
-    The root element tells the format, not the file's name. Times are in the model's time unit,
+    The content tells the format, not the file's name. Times are in the model's time unit,
     which is hours unless it says otherwise, or carry their own, as ``"5 years"`` does.
 
     Args:
@@ -51,7 +50,7 @@ def load(
     """
     if not paths:
         raise InputError("no model is given", fix="Name at least one file.")
-    documents = [read_xml(path) for path in paths]
+    documents = [read_document(path) for path in paths]
     system = read_model(documents)
     time = timed(positive, system.time_unit)
     if risk_time is not None:
