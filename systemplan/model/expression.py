@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TypeVar
 
@@ -27,6 +27,8 @@ from systemplan.model.time_mean import whole_crossings
 MAX_TERMS = 2_000
 """The longest expression. Parameters are written out in full, which can grow exponentially."""
 
+DEVIATES = frozenset(name for name in FUNCTIONS if name.endswith("-deviate")) | {"histogram"}
+
 _T = TypeVar("_T")
 
 
@@ -36,6 +38,8 @@ class Call:
 
     name: str
     arity: int
+    draw: str = ""
+    """For a deviate, its name: all the calls that have one name share one draw."""
 
 
 MISSION_TIME_NAME = "system-mission-time"
@@ -47,6 +51,8 @@ class Expression:
     """A value over time. `terms` holds its numbers and calls in postfix order."""
 
     terms: tuple[float | Call, ...]
+    random: Expression | None = field(default=None, compare=False, repr=False)
+    """The same with its deviates left in, where `terms` has their means; None if it has none."""
 
     @property
     def constant(self) -> float | None:
@@ -64,6 +70,19 @@ class Expression:
             else:
                 stack.append(number(term))
         return stack[0]
+
+    def outermost(self) -> tuple[str, list[Expression]]:
+        """The function that is applied last, and its arguments; no name for a number."""
+        *leading, last = self.terms
+        starts: list[int] = []
+        for index, term in enumerate(leading):
+            if isinstance(term, Call) and term.arity:
+                del starts[len(starts) - term.arity + 1 :]
+            else:
+                starts.append(index)
+        ends = [*starts[1:], len(leading)]
+        arguments = [Expression(self.terms[a:b]) for a, b in zip(starts, ends, strict=False)]
+        return last.name if isinstance(last, Call) else "", arguments
 
     def probability(self, time: ArrayLike) -> Floats:
         """The chance of being failed at each time. Raises `InputError` if it is outside 0 to 1."""
@@ -95,6 +114,8 @@ class Expression:
 
 
 MISSION_TIME = Expression((_TIME,))
+TOO_LONG = Expression((Call("too long", 0),))
+"""The random form of an expression that passes `MAX_TERMS` once its deviates are left in."""
 
 
 def constant(value: float) -> Expression:
@@ -102,8 +123,21 @@ def constant(value: float) -> Expression:
     return Expression((float(value),))
 
 
-def apply(name: str, arguments: Sequence[Expression]) -> Expression:
-    """One of `FUNCTIONS` on `arguments`, worked out at once if none depends on time."""
+def apply(name: str, arguments: Sequence[Expression], draw: str = "") -> Expression:
+    """One of `FUNCTIONS` on `arguments`, worked out at once if none depends on time.
+
+    A deviate that is to be sampled needs the name of its `draw`.
+    """
+    point = _at_means(name, arguments)
+    if not draw and all(argument.random is None for argument in arguments):
+        return point
+    parts = [argument.random or argument for argument in arguments]
+    if TOO_LONG in parts or sum(len(part.terms) for part in parts) >= MAX_TERMS:
+        return replace(point, random=TOO_LONG)
+    return replace(point, random=_call(name, parts, draw))
+
+
+def _at_means(name: str, arguments: Sequence[Expression]) -> Expression:
     function = FUNCTIONS[name]
     if len(arguments) not in function.arities:
         counts = function.arities
@@ -122,8 +156,9 @@ def apply(name: str, arguments: Sequence[Expression]) -> Expression:
     return _call(name, arguments)
 
 
-def _call(name: str, arguments: Sequence[Expression]) -> Expression:
-    return Expression((*(t for each in arguments for t in each.terms), Call(name, len(arguments))))
+def _call(name: str, arguments: Sequence[Expression], draw: str = "") -> Expression:
+    terms = (term for argument in arguments for term in argument.terms)
+    return Expression((*terms, Call(name, len(arguments), draw)))
 
 
 def _jumps_of_call(name: str, arguments: Sequence[Expression], until: float) -> list[Floats]:
@@ -176,7 +211,7 @@ def as_failure(expression: Expression, subject: str) -> FailureModel:
                 return Weibull(*numbers)
             if last.name == "GLM" and numbers[0] == 0:
                 return Repairable(*numbers[1:]) if numbers[2] else ConstantRate(numbers[1])
-    return expression
+    return Expression(expression.terms)
 
 
 def as_expression(failure: FailureModel) -> Expression | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable
 
 from systemplan.base.parameters import convert, flag, number, whole_number
@@ -18,8 +19,10 @@ from systemplan.formats.open_psa.elements import (
 )
 from systemplan.formats.xml_document import Element, tag
 from systemplan.lives.distributions import FailureModel
-from systemplan.model.expression import MISSION_TIME, Expression, apply, as_failure, constant
+from systemplan.model.expression import DEVIATES, MISSION_TIME, Expression, apply, as_failure, constant
 from systemplan.model.expression_functions import FUNCTIONS
+from systemplan.model.uncertain_values import deviates_of
+from systemplan.model.uncertainty import Uncertain
 
 PAIRS = {"switch": "case", "histogram": "bin"}
 """The functions whose arguments come in pairs, and the element that holds a pair."""
@@ -38,9 +41,16 @@ _UNITS_NEEDING_NO_CONVERSION = ("hours", "hours-1", "demands", "bool", "int", "f
 
 
 def read_expression(
-    root: Element, locate: Locate, problems: Problems, parameter: Callable[[Element], Expression]
+    root: Element,
+    locate: Locate,
+    problems: Problems,
+    parameter: Callable[[Element], Expression],
+    name_draw: Callable[[Element], str],
 ) -> Expression:
-    """The expression that `root` starts. `parameter` gives the value of a reference."""
+    """The expression that `root` starts.
+
+    `parameter` gives the value of a reference, and `name_draw` the name of a deviate's draw.
+    """
 
     def combine(element: Element, parts: list[list[Expression]]) -> list[Expression]:
         name, arguments = tag(element), [argument for part in parts for argument in part]
@@ -53,6 +63,8 @@ def read_expression(
                 raise unexpected(element, [*_LEAVES, *FUNCTIONS])
             if name in PAIRS:
                 _check_layout(element)
+            if name in DEVIATES:
+                return [apply(name, arguments, name_draw(element))]
             check_attributes(element, ())
             if name == "mod" and not all(map(_is_whole, arguments)):
                 message = "<mod> drops the fractions of its arguments, as SCRAM does"
@@ -64,16 +76,44 @@ def read_expression(
 
 
 def read_lone_expression(
-    holder: Element, locate: Locate, problems: Problems, subject: str
+    holder: Element,
+    locate: Locate,
+    problems: Problems,
+    subject: str,
+    deviates: list[Uncertain] | None = None,
 ) -> FailureModel:
-    """The failure model in `holder`, in a file that has no parameters."""
+    """The failure model in `holder`, in a file that has no parameters.
+
+    `subject` is the event's name in quotes. Its uncertainty is added to `deviates`; those that
+    have the same attribute ``draw`` share one.
+    """
+    event, names = subject[1:-1], _DrawNames()
+
+    def name_draw(element: Element) -> str:
+        check_attributes(element, ("draw",))
+        return element.get("draw", "").strip() or names.next_of(event)
 
     def parameter(_: Element) -> Expression:
         raise InputError("there are no parameters here", fix="Write the value in its place.")
 
     report_stray_text(holder, locate, problems)
     root = only_child(holder, "expression")
-    return as_failure(read_expression(root, locate, problems, parameter), subject)
+    expression = read_expression(root, locate, problems, parameter, name_draw)
+    failure = as_failure(expression, subject)
+    if deviates is not None:
+        deviates += deviates_of(event, expression, failure, locate(holder))
+    return failure
+
+
+class _DrawNames:
+    """Names each deviate after the parameter or event that it is in."""
+
+    def __init__(self) -> None:
+        self._counts: Counter[str] = Counter()
+
+    def next_of(self, owner: str) -> str:
+        self._counts[owner] += 1
+        return owner if self._counts[owner] == 1 else f"{owner} ({self._counts[owner]})"
 
 
 def _is_whole(expression: Expression) -> bool:
@@ -132,6 +172,7 @@ class ExpressionReader:
         self._used: set[str] = set()
         self._units_at_uses: dict[str, tuple[str, Location]] = {}
         self._histograms: list[Element] = []
+        self._draws = _DrawNames()
         uses = {name: self._uses(definition) for name, definition in parameters.defined.items()}
         with problems.collect():
             for name in in_order_of_use(uses, parameters):
@@ -146,7 +187,7 @@ class ExpressionReader:
                 root = only_child(holder, "expression")
                 self._histograms += root.iter("{*}histogram")
                 return read_expression(
-                    root, self._locate, self._problems, lambda e: self._parameter(e, scope)
+                    root, self._locate, self._problems, lambda e: self._parameter(e, scope), self._name_draw
                 )
             except BrokenParameterError:
                 pass
@@ -170,6 +211,11 @@ class ExpressionReader:
                 message = f"the parameter '{name}' is in {unit}, and is taken as written"
                 fix = "The mission time is in hours: check that the expressions convert it."
                 self._problems.warn(message, location, fix)
+
+    def _name_draw(self, element: Element) -> str:
+        check_attributes(element, ())
+        names = (ancestor.get("name", "").strip() for ancestor in element.iterancestors())
+        return self._draws.next_of(next(filter(None, names), "deviate"))
 
     def _uses(self, definition: Definition) -> list[str]:
         names = (e.get("name", "").strip() for e in definition.element.iter("{*}parameter"))

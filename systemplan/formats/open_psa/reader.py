@@ -18,6 +18,8 @@ from systemplan.formats.xml_document import XmlDocument, tag
 from systemplan.model.expression import as_failure
 from systemplan.model.logic import GateRef, Logic
 from systemplan.model.system import BasicEvent, Gate, Hazard, System
+from systemplan.model.uncertain_values import deviates_of
+from systemplan.model.uncertainty import Uncertain
 
 DEFAULT_MISSION_TIME = 8760.0
 _UNDEFINED_EVENTS = "the basic events are never defined"
@@ -35,12 +37,13 @@ def read_open_psa(documents: Sequence[XmlDocument]) -> System:
     causes = CommonCauses(definitions, expressions, files.locate, problems)
     reader = GateReader(definitions, set(causes.group_of), files.locate, problems)
     events = {}
+    uncertain: list[Uncertain] = []
     for name, definition in list(definitions.events.defined.items()):
         with problems.collect(definition.location):
             if definition.kind == "gate":
                 reader.read(definition)
             elif definition.kind == "basic-event" and name not in causes.group_of:
-                events[name] = _basic_event(definition, expressions)
+                events[name] = _basic_event(definition, expressions, uncertain)
     hazards = _hazards(reader.gates, definitions, problems)
     if problems.errors:
         raise_model_errors(problems, _outline(definitions, events, causes))
@@ -65,6 +68,7 @@ def read_open_psa(documents: Sequence[XmlDocument]) -> System:
         label=label(files.roots[0]),
         sources=tuple(dict.fromkeys(files.sources)),
         warnings=tuple(problems.warnings),
+        uncertain=tuple(uncertain),
     )
 
 
@@ -99,10 +103,13 @@ def _warn_of_misspelt_gates(
             problems.warn(message, untyped[slip].location, f"Did you mean the gate '{hazard}'?")
 
 
-def _basic_event(definition: Definition, expressions: ExpressionReader) -> BasicEvent:
+def _basic_event(definition: Definition, expressions: ExpressionReader, uncertain: list[Uncertain]) -> BasicEvent:
+    """The event at its deviates' means. Its uncertainty is added to `uncertain`."""
     element = definition.element
     expression = expressions.read(element, definition.scope) if content(element) else None
     failure = None if expression is None else as_failure(expression, f"'{definition.name}'")
+    if expression is not None and failure is not None:
+        uncertain += deviates_of(definition.name, expression, failure, definition.location)
     return BasicEvent(definition.name, failure, label=label(element), location=definition.location)
 
 
