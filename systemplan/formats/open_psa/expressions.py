@@ -19,7 +19,14 @@ from systemplan.formats.open_psa.elements import (
 )
 from systemplan.formats.xml_document import Element, tag
 from systemplan.lives.distributions import FailureModel
-from systemplan.model.expression import DEVIATES, MISSION_TIME, Expression, apply, as_failure, constant
+from systemplan.model.expression import (
+    DEVIATES,
+    MISSION_TIME,
+    Expression,
+    apply,
+    as_failure,
+    constant,
+)
 from systemplan.model.expression_functions import FUNCTIONS
 from systemplan.model.uncertain_values import deviates_of
 from systemplan.model.uncertainty import Uncertain
@@ -187,7 +194,11 @@ class ExpressionReader:
                 root = only_child(holder, "expression")
                 self._histograms += root.iter("{*}histogram")
                 return read_expression(
-                    root, self._locate, self._problems, lambda e: self._parameter(e, scope), self._name_draw
+                    root,
+                    self._locate,
+                    self._problems,
+                    lambda e: self._parameter(e, scope),
+                    self._name_draw,
                 )
             except BrokenParameterError:
                 pass

@@ -68,7 +68,6 @@ def read_open_psa(documents: Sequence[XmlDocument]) -> System:
         label=label(files.roots[0]),
         sources=tuple(dict.fromkeys(files.sources)),
         warnings=tuple(problems.warnings),
-        uncertain=tuple(uncertain),
     )
 
 
@@ -103,7 +102,9 @@ def _warn_of_misspelt_gates(
             problems.warn(message, untyped[slip].location, f"Did you mean the gate '{hazard}'?")
 
 
-def _basic_event(definition: Definition, expressions: ExpressionReader, uncertain: list[Uncertain]) -> BasicEvent:
+def _basic_event(
+    definition: Definition, expressions: ExpressionReader, uncertain: list[Uncertain]
+) -> BasicEvent:
     """The event at its deviates' means. Its uncertainty is added to `uncertain`."""
     element = definition.element
     expression = expressions.read(element, definition.scope) if content(element) else None
