@@ -1,0 +1,137 @@
+"""Our life distributions in the form that a likelihood needs: at scale 1, for many shapes at once.
+
+Each is a scale family, so an age enters only as `z`, the age over the scale.
+"""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+import numpy as np
+from scipy import special
+
+from systemplan.base.types import Floats
+
+_LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
+
+
+class Family(ABC):
+    name: ClassVar[str]
+    parameters: ClassVar[dict[str, tuple[int, int]]] = {"scale": (1, 0), "shape": (0, 1)}
+    """What files call each parameter, and the powers of scale and shape whose product it is."""
+
+    @abstractmethod
+    def log_density(self, z: Floats, shape: Floats) -> Floats: ...
+
+    @abstractmethod
+    def cumulative_hazard(self, z: Floats, shape: Floats) -> Floats: ...
+
+    @abstractmethod
+    def log_age_at(self, cumulative_hazard: Floats | float, shape: Floats) -> Floats:
+        """The logarithm of the `z` at which the cumulative hazard reaches a value."""
+
+    @abstractmethod
+    def shapes_like(self, weibull_shape: float) -> list[float]:
+        """Shapes that may resemble a Weibull's, from which to start a search."""
+
+    @property
+    def has_shape(self) -> bool:
+        return len(self.parameters) == 2
+
+
+class _Weibull(Family):
+    name = "weibull"
+
+    def log_density(self, z: Floats, shape: Floats) -> Floats:
+        log_z = np.log(z)
+        return np.asarray(np.log(shape) + (shape - 1) * log_z - np.exp(shape * log_z))
+
+    def cumulative_hazard(self, z: Floats, shape: Floats) -> Floats:
+        return np.asarray(np.exp(shape * np.log(z)))
+
+    def log_age_at(self, cumulative_hazard: Floats | float, shape: Floats) -> Floats:
+        return np.asarray(np.log(cumulative_hazard) / shape)
+
+    def shapes_like(self, weibull_shape: float) -> list[float]:
+        return [weibull_shape]
+
+
+class _Exponential(_Weibull):
+    name = "exponential"
+    parameters: ClassVar = {"scale": (1, 0)}
+
+    def shapes_like(self, weibull_shape: float) -> list[float]:
+        return [1.0]
+
+
+class _Lognormal(Family):
+    name = "lognormal"
+
+    def log_density(self, z: Floats, shape: Floats) -> Floats:
+        log_z = np.log(z)
+        return np.asarray(-((log_z / shape) ** 2) / 2 - log_z - np.log(shape) - _LOG_ROOT_TWO_PI)
+
+    def cumulative_hazard(self, z: Floats, shape: Floats) -> Floats:
+        return np.asarray(-special.log_ndtr(-np.log(z) / shape))
+
+    def log_age_at(self, cumulative_hazard: Floats | float, shape: Floats) -> Floats:
+        return np.asarray(-shape * special.ndtri_exp(-cumulative_hazard))
+
+    def shapes_like(self, weibull_shape: float) -> list[float]:
+        return [factor / weibull_shape for factor in (0.7, 1.3, 2.5)]
+
+
+class _Normal(Family):
+    """Cut off at age 0. Its scale is the mean before the cut, and its shape deviation over that."""
+
+    name = "normal"
+    parameters: ClassVar = {"mean": (1, 0), "deviation": (1, 1)}
+
+    def log_density(self, z: Floats, shape: Floats) -> Floats:
+        log_divisor = np.log(shape) + _LOG_ROOT_TWO_PI + special.log_ndtr(1 / shape)
+        return np.asarray(-(((z - 1) / shape) ** 2) / 2 - log_divisor)
+
+    def cumulative_hazard(self, z: Floats, shape: Floats) -> Floats:
+        return np.asarray(special.log_ndtr(1 / shape) - special.log_ndtr((1 - z) / shape))
+
+    def log_age_at(self, cumulative_hazard: Floats | float, shape: Floats) -> Floats:
+        score = special.ndtri_exp(special.log_ndtr(1 / shape) - cumulative_hazard)
+        return np.asarray(np.log1p(-shape * score))
+
+    def shapes_like(self, weibull_shape: float) -> list[float]:
+        return [factor / weibull_shape for factor in (0.7, 1.2, 2.5)]
+
+
+class _Gamma(Family):
+    name = "gamma"
+
+    def log_density(self, z: Floats, shape: Floats) -> Floats:
+        return np.asarray((shape - 1) * np.log(z) - z - special.gammaln(shape))
+
+    def cumulative_hazard(self, z: Floats, shape: Floats) -> Floats:
+        result = np.asarray(-np.log(special.gammaincc(shape, z)))
+        far = result > 600  # the survival underflows, and its continued fraction is short
+        if far.any():
+            x, k = (np.broadcast_to(values, far.shape)[far] for values in (z, shape))
+            tail = np.zeros_like(x)
+            for n in range(12, 0, -1):
+                tail = n * (k - n) / (x + 2 * n + 1 - k + tail)
+            result[far] = x - k * np.log(x) + special.gammaln(k) + np.log(x + 1 - k + tail)
+        return result
+
+    def log_age_at(self, cumulative_hazard: Floats | float, shape: Floats) -> Floats:
+        hazard = np.asarray(cumulative_hazard)
+        early = special.gammaincinv(shape, -np.expm1(-hazard))
+        late = special.gammainccinv(shape, np.exp(-np.minimum(hazard, 600)))
+        return np.asarray(np.log(np.where(hazard < 1, early, late + np.maximum(hazard - 600, 0))))
+
+    def shapes_like(self, weibull_shape: float) -> list[float]:
+        return [weibull_shape**power for power in (1.0, 1.4, 1.8)]
+
+
+WEIBULL = _Weibull()
+FAMILIES: dict[str, Family] = {
+    family.name: family for family in (WEIBULL, _Exponential(), _Lognormal(), _Normal(), _Gamma())
+}
