@@ -12,13 +12,19 @@ from systemplan.base.types import Floats
 from systemplan.maintenance.behaviour import Behaviour, Mode
 from systemplan.maintenance.programme import ROUNDING, Horizon, Programme
 from systemplan.model.plant import ObjectiveName
+from systemplan.model.sil import SilLimit
 from systemplan.model.system import Component
 
 _Figure = TypeVar("_Figure", float, Floats)
 
 
 def ceiling(limit: _Figure) -> _Figure:
-    """The highest figure that meets `limit`: the same sum in another order must meet it too."""
+    """The highest figure that meets `limit`: the same sum in another order must meet it too.
+
+    A SIL is met only below its value.
+    """
+    if isinstance(limit, SilLimit):
+        return limit.highest
     return limit * (1 + 1e-12)
 
 

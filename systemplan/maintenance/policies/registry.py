@@ -63,6 +63,16 @@ def checked(behaviour: Behaviour) -> Behaviour:
     return behaviour if is_built_in else CheckedPlugIn(behaviour)
 
 
+def better_policy(policy: str, name: str) -> str:
+    """Advice for a user who gives `policy` the parameter `name`; empty if there is none."""
+    if policy != "perfect" or name not in ("repair_cost", "repair_time"):
+        return ""
+    return (
+        "Under perfect, a failure is never repaired. If a failed part is replaced at once, use the "
+        "policy age-replacement or block-replacement; if a test has to find it, use proof-test."
+    )
+
+
 def build_behaviour(
     policy: str,
     values: Mapping[str, Given],
@@ -79,6 +89,10 @@ def build_behaviour(
         own, cls = cls, behaviour_class(override)
         set_aside = declared(own).keys() - declared(cls).keys()
         values = {name: v for name, v in values.items() if field_name(name) not in set_aside}
+    for spelling, given in values.items():
+        if fix := better_policy(cls.policy, field_name(spelling)):
+            message = f"'{component}' (policy {cls.policy}) takes no '{spelling}'"
+            raise InputError(message, given.location or location, fix)
     with located(location), blaming(cls.policy, f"building it for '{component}'"):
         return fill(cls, values, f"'{component}' (policy {cls.policy})", location)
 

@@ -1,0 +1,82 @@
+"""Safety integrity levels in low-demand mode: limits written as a SIL, and the band of a PFDavg."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Self
+
+from systemplan.base.parameters import fraction
+
+SIL_CAVEAT = (
+    "The band speaks of PFDavg alone, in low-demand mode. A claim to a SIL also needs hardware "
+    "fault tolerance and systematic capability."
+)
+_UPPER_EDGES = {1: 1e-1, 2: 1e-2, 3: 1e-3, 4: 1e-4}
+_WRITTEN = re.compile(r"sil[\s_-]*([1-4])", re.IGNORECASE)
+
+
+class SilLimit(float):
+    """A limit written as a SIL. Its value is the band's upper edge, which is outside the band."""
+
+    sil: int
+
+    def __new__(cls, sil: int) -> Self:
+        limit = super().__new__(cls, _UPPER_EDGES[sil])
+        limit.sil = sil
+        return limit
+
+    def __getnewargs__(self) -> tuple[int]:
+        return (self.sil,)
+
+    @property
+    def highest(self) -> float:
+        """The highest figure in the band, clear of the rounding error in a time mean."""
+        return self * (1 - 1e-12)
+
+
+def unavailability_limit(value: object) -> float:
+    """Parse a limit: a number from 0 to 1, or text such as "SIL 2"."""
+    if isinstance(value, SilLimit):
+        return value
+    if isinstance(value, str) and (written := _WRITTEN.fullmatch(value.strip())):
+        return SilLimit(int(written[1]))
+    try:
+        return float(fraction(value))
+    except ValueError as wanted:
+        raise ValueError(f"{wanted}, or one of SIL 1 to SIL 4") from None
+
+
+def as_written(limit: float) -> str | float:
+    """What a file must hold for `unavailability_limit` to give this limit back."""
+    return f"SIL {limit.sil}" if isinstance(limit, SilLimit) else limit
+
+
+@dataclass(frozen=True)
+class SafetyIntegrity:
+    """A hazard read as a low-demand safety function failing on demand.
+
+    The band speaks of PFDavg alone: a claim to a SIL has other requirements too.
+
+    Attributes:
+        pfd_avg: The average probability of failure on demand: the hazard's time mean.
+        required_sil: The SIL that its limit names, or None if the limit is a number or absent.
+
+    Examples:
+        >>> function = SafetyIntegrity(pfd_avg=2.5e-3)
+        >>> function.sil, function.risk_reduction_factor
+        (2, 400.0)
+    """
+
+    pfd_avg: float
+    required_sil: int | None = None
+
+    @property
+    def risk_reduction_factor(self) -> float | None:
+        """1 / PFDavg, or None if the function never fails."""
+        return 1 / self.pfd_avg if self.pfd_avg > 1e-300 else None
+
+    @property
+    def sil(self) -> int:
+        """The band: n if PFDavg is below 10 to the power -n, up to 4; 0 from 0.1 upwards."""
+        return sum(self.pfd_avg <= SilLimit(level).highest for level in _UPPER_EDGES)
