@@ -6,9 +6,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from systemplan.base.types import Progress
-from systemplan.checking.cautions import approximation_warning, timeline_warnings
+from systemplan.checking.cautions import approximation_warning, grid_warnings, planning_warnings
 from systemplan.checking.results import Breach, Check, ComponentCheck, Criterion, HazardCheck
-from systemplan.checking.shares import component_checks, unavailability_shares
+from systemplan.checking.rules import plant_breaches, published_breaches
+from systemplan.checking.time_shares import component_time_mean, time_mean_shares
+from systemplan.timeline.costs import whole_cost
+from systemplan.timeline.stops import stops_of, yearly_spending
+from systemplan.checking.shares import component_checks, component_planning_figure, unavailability_shares
 from systemplan.checking.solved import SolvedHazard
 from systemplan.errors import Problem
 from systemplan.faulttree.building.graph import FaultTree
@@ -42,29 +46,37 @@ class Assessor:
         """The figures, breaches and warnings of one schedule, without advice."""
         outages = outage_spans(scheduled, self.tree)
         hazards = tuple(self._hazard_check(scheduled, h, outages[h.name]) for h in self.hazards)
-        components = component_checks(scheduled, hazards[0].shares)
+        system, stops = scheduled.system, stops_of(scheduled)
+        costs = whole_cost(scheduled, {hazard.name: hazard.timeline.mean for hazard in hazards})
+        is_mean = system.objective == "mean"
+        own = component_time_mean if is_mean else component_planning_figure
+        components = component_checks(scheduled, hazards[0].shares, costs.total, own)
         breaches = (
-            *self._limit_breaches(scheduled.cost, hazards, components),
-            *_constraint_breaches(scheduled),
+            *self._limit_breaches(costs.total, hazards, components),
+            *published_breaches(scheduled),
+            *plant_breaches(scheduled, stops),
         )
-        system = scheduled.system
         warnings = [*system.warnings, *self.tree.graph["warnings"], *self.warnings]
         warnings += scheduled.schedule.warnings
         for hazard in hazards:
-            warnings += filter(None, [hazard.approximation_warning])
-            warnings += timeline_warnings(hazard, self.criterion, system.time_unit)
+            if not is_mean or self.criterion == "planning":
+                warnings += planning_warnings(hazard, self.criterion, system.time_unit)
+            warnings += grid_warnings(hazard)
         return Check(
             system=system,
             schedule=scheduled.schedule,
             horizon=scheduled.horizon,
             criterion=self.criterion,
-            cost=scheduled.cost,
+            cost=costs.total,
             max_cost=self.max_cost,
             hazards=hazards,
             components=components,
             breaches=breaches,
             calendar=pm_calendar(scheduled),
             warnings=tuple(dict.fromkeys(warnings)),
+            cost_breakdown=costs,
+            stops=stops,
+            yearly_spending=yearly_spending(scheduled, stops),
         )
 
     def _hazard_check(
@@ -73,22 +85,25 @@ class Assessor:
         planned = scheduled.planning_probabilities(hazard.solution.events)
         planning = float(hazard.evaluator(planned[None])[0])
         exact = float(hazard.exact(planned[None])[0])
+        over_time = timeline(
+            scheduled, hazard.exact, hazard.likeliest_cut_sets, outages, hazard.limit, self.progress
+        )
+        is_mean = scheduled.system.objective == "mean"
+        if is_mean:
+            shares = time_mean_shares(scheduled, hazard.exact)
+        else:
+            shares = unavailability_shares(scheduled.system, hazard.evaluator, planned)
+        is_judged = not is_mean or self.criterion == "planning"
         return HazardCheck(
             name=hazard.name,
-            unavailability=planning,
+            unavailability=over_time.mean if is_mean else planning,
             evaluator=hazard.evaluator.name,
-            exact_unavailability=exact,
+            exact_unavailability=over_time.mean if is_mean else exact,
             limit=hazard.limit,
-            timeline=timeline(
-                scheduled,
-                hazard.exact,
-                hazard.likeliest_cut_sets,
-                outages,
-                hazard.limit,
-                self.progress,
-            ),
-            shares=unavailability_shares(scheduled.system, hazard.evaluator, planned),
-            approximation_warning=approximation_warning(hazard, planning, exact),
+            timeline=over_time,
+            shares=shares,
+            approximation_warning=approximation_warning(hazard, planning, exact) if is_judged else None,
+            planning_unavailability=planning,
         )
 
     def _limit_breaches(
@@ -108,11 +123,3 @@ class Assessor:
             yield Breach(
                 "cost", "", f"the cost {cost:,.2f} is above the limit {self.max_cost:,.2f}"
             )
-
-
-def _constraint_breaches(scheduled: ScheduledSystem) -> Iterator[Breach]:
-    for name, chosen in scheduled.parts.items():
-        if message := chosen.part.constraints.c1_breach():
-            yield Breach("C1", name, message)
-        if message := chosen.part.constraints.c2_breach(chosen.programme):
-            yield Breach("C2", name, message)

@@ -36,15 +36,17 @@ def approximation_warning(hazard: SolvedHazard, planning: float, exact: float) -
     return Problem(message, fix=fix)
 
 
-def timeline_warnings(
+def planning_warnings(
     hazard: HazardCheck, criterion: Criterion, time_unit: str
 ) -> Iterator[Problem]:
-    """Where the timeline contradicts the planning figure, or is itself uncertain."""
+    """Where the planning figure is a poor approximation, or the timeline contradicts it."""
+    if hazard.approximation_warning:
+        yield hazard.approximation_warning
     timeline, subject = hazard.timeline, f"hazard '{hazard.name}'"
     if hazard.meets_limit("planning") and not hazard.meets_limit("mean"):
         yield Problem(
             f"{subject} meets its limit {hazard.limit:.6g} by the planning figure "
-            f"{hazard.unavailability:.3g}, but NOT by its time mean {timeline.mean:.3g}",
+            f"{hazard.planning_unavailability:.3g}, but NOT by its time mean {timeline.mean:.3g}",
             fix="To hold the mean to the limit, use 'systemplan check --verdict mean'."
             if criterion == "planning"
             else "",
@@ -53,9 +55,14 @@ def timeline_warnings(
         yield Problem(
             f"PM alone brings about {subject} for {timeline.planned_outage_time:g} {time_unit}: "
             f"its time mean is {timeline.mean:.3g}, and its planning figure "
-            f"{hazard.unavailability:.3g}",
+            f"{hazard.planning_unavailability:.3g}",
             fix="'systemplan check' lists these outages, and staggers the work where that helps.",
         )
+
+
+def grid_warnings(hazard: HazardCheck) -> Iterator[Problem]:
+    """Where the time mean is itself uncertain."""
+    timeline, subject = hazard.timeline, f"hazard '{hazard.name}'"
     if timeline.mean_error > TOLERANCE * timeline.mean > 0:
         yield Problem(
             f"the time mean of {subject} may be out by {timeline.mean_error / timeline.mean:.1%}, "

@@ -2,26 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from systemplan.base.parameters import convert, fraction, not_negative, one_of, optional
+from systemplan.base.parameters import convert, not_negative, one_of, optional
 from systemplan.base.types import Progress, no_progress
 from systemplan.checking.advice import with_advice
 from systemplan.checking.assessor import Assessor
-from systemplan.checking.limits import checked_limits, hazard_limits
+from systemplan.checking.limits import checked_limit, checked_limits, hazard_limits
 from systemplan.checking.results import CRITERIA, Breach, Check, Criterion, UncheckedHazard
 from systemplan.checking.solved import solve_within_budget
 from systemplan.faulttree.building.synthesis import fault_tree
 from systemplan.faulttree.measures.evaluator import EVALUATORS, EvaluatorName
 from systemplan.model.schedule import Choice
 from systemplan.model.system import System
-from systemplan.timeline.scheduled import ScheduledSystem
+from systemplan.checking.preparation import on_schedule
+from systemplan.model.objective import DowntimeCost, settle
+from systemplan.model.plant import ObjectiveName
 
 
 def check(
     system: System,
-    schedule: Mapping[str, Choice],
+    schedule: Mapping[str, Choice] | None = None,
     *,
     top: str | None = None,
     evaluator: EvaluatorName = "esary-proschan",
@@ -29,10 +31,17 @@ def check(
     max_unavailability: float | None = None,
     limits: Mapping[str, float] | None = None,
     max_cost: float | None = None,
-    verdict: Criterion = "planning",
+    verdict: Criterion | None = None,
     advise: bool = True,
     node_budget: int | None = None,
     progress: Progress = no_progress,
+    objective: ObjectiveName | None = None,
+    stop_cost: float | None = None,
+    downtime_cost: DowntimeCost | None = None,
+    crew_hours: float | None = None,
+    yearly_budget: float | None = None,
+    fixed_stops: Iterable[float] | None = None,
+    no_stops: Iterable[tuple[float, float]] | None = None,
 ) -> Check:
     """Give a schedule's cost and unavailability over time, and hold them against the limits.
 
@@ -40,10 +49,10 @@ def check(
     does not pass; if it neither leads nor has a limit, it is only left out with a warning.
 
     Args:
-        system: The model, from `load`. It needs maintenance data, a risk time and a base interval.
+        system: The model, from `load`. It needs a risk time, and for PMs a base interval.
         schedule: When each maintained component gets PM: a whole number of base intervals,
             ``"none"``, a list of times in the model's time unit, or a `Programme`. A `Schedule`
-            from `load_schedule` or from a plan serves too.
+            from `load_schedule` or from a plan serves too. None if no component has PMs.
         top: The hazard, or any named gate, that leads the result. By default the first hazard.
         evaluator: How component figures combine into the planning figure: ``"esary-proschan"``,
             ``"rare-event"`` or ``"exact"``. The timeline is always exact.
@@ -54,10 +63,20 @@ def check(
         limits: Limits from 0 to 1 by the name of a hazard or gate, which replace the model's.
         max_cost: The highest expected cost allowed over the risk time, in the model's currency.
         verdict: Which figure of each hazard must meet its limit: the ``"planning"`` figure, the
-            time ``"mean"`` or the ``"peak"``.
+            time ``"mean"`` or the ``"peak"``. By default, the objective's.
         advise: Whether to search for a staggered schedule and, on a failure, for remedies.
         node_budget: The most decision-diagram nodes to hold for one hazard.
         progress: Called with the stage, the steps done, and the steps in all or None.
+        objective: ``"mean"`` for the whole cost and the time mean, or ``"planning"`` for the
+            published cost and figure. By default the model's; or else "mean" if the input holds
+            anything that the published model lacks, such as an age or a stop cost.
+        stop_cost: What each stop with any work costs. This and the rest replace the model's.
+        downtime_cost: The cost of a unit of time for which the leading hazard holds, or such
+            costs by the name of a hazard or gate.
+        crew_hours: The most that the PM times in one stop may add up to, in the model's time unit.
+        yearly_budget: The most that stops and dated PMs may cost in any one year.
+        fixed_stops: The times of stops that take place, and are paid for, with work or without.
+        no_stops: Pairs of a first and a last time, between which no stop is allowed.
 
     Returns:
         The figures, the verdict and the advice. A breached limit raises nothing: read
@@ -66,28 +85,48 @@ def check(
     Raises:
         InputError: An argument is out of range or names nothing, a hazard is given two limits, the
             schedule does not fit the model, or a hazard that leads or has a limit lacks data.
-        TooLargeError: No hazard can be solved within `node_budget`.
+        TooLargeError: No hazard can be solved within `node_budget`, or one with a downtime cost
+            cannot.
 
     Examples:
         >>> brake = systemplan.load("models/awbs.xml")
         >>> schedule = {component.name: 2 for component in brake.scheduled}
         >>> systemplan.check(brake, schedule, max_unavailability=0.5).outcome
         'passed'
+        >>> priced = systemplan.check(brake, schedule, stop_cost=100, advise=False)
+        >>> priced.objective, len(priced.stops), priced.cost_breakdown.stops
+        ('mean', 69, 6900.0)
     """
     evaluator = convert("evaluator", evaluator, one_of(*EVALUATORS))
-    verdict = convert("verdict", verdict, one_of(*CRITERIA))
-    max_unavailability = convert("max_unavailability", max_unavailability, optional(fraction))
+    verdict = convert("verdict", verdict, optional(one_of(*CRITERIA)))
+    max_unavailability = checked_limit(max_unavailability)
     max_cost = convert("max_cost", max_cost, optional(not_negative))
     system = system.with_top(top, *checked_limits(limits))
+    system = settle(
+        system,
+        top,
+        objective=objective,
+        stop_cost=stop_cost,
+        downtime_cost=downtime_cost,
+        crew_hours=crew_hours,
+        yearly_budget=yearly_budget,
+        fixed_stops=fixed_stops,
+        no_stops=no_stops,
+        as_published=as_published,
+        evaluator=evaluator,
+        schedules=[schedule],
+        limits=[max_unavailability, *checked_limits(limits).values()],
+    )
     in_force = hazard_limits(system, top, max_unavailability, limits)
-    scheduled = ScheduledSystem.of(system, schedule, as_published)
+    scheduled = on_schedule(system, schedule, as_published)
     tree = fault_tree(system)
     hazards, warnings, unchecked = solve_within_budget(
         system, tree, in_force, evaluator, node_budget, progress
     )
-    assessor = Assessor(tree, hazards, warnings, verdict, max_cost, progress)
+    criterion = verdict or system.objective or "planning"
+    assessor = Assessor(tree, hazards, warnings, criterion, max_cost, progress)
     result = assessor.assess(scheduled)
-    if advise:
+    if advise and scheduled.parts:
         result = with_advice(assessor, scheduled, result)
     return with_unchecked(result, unchecked)
 

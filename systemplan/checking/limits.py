@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from systemplan.base.parameters import convert, fraction
+from systemplan.base.parameters import convert, fraction, optional
 from systemplan.errors import InputError
 from systemplan.model.system import System
 
@@ -53,3 +53,9 @@ def checked_limits(limits: Mapping[str, float] | None) -> dict[str, float]:
     return {
         name: convert(f"the limit of '{name}'", limit, fraction) for name, limit in limits.items()
     }
+
+
+def checked_limit(max_unavailability: float | str | None) -> float | None:
+    """The one limit that a user may give without naming its hazard."""
+    limit: float | None = convert("max_unavailability", max_unavailability, optional(fraction))
+    return limit

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias, get_args
@@ -10,6 +11,9 @@ from systemplan.errors import Problem, TooLargeError
 from systemplan.faulttree.measures.evaluator import EvaluatorName
 from systemplan.maintenance.programme import Horizon, Programme
 from systemplan.model.constraints import ceiling
+from systemplan.model.plant import ObjectiveName
+from systemplan.timeline.costs import CostBreakdown
+from systemplan.timeline.stops import Stop
 from systemplan.model.schedule import Schedule
 from systemplan.model.system import Source, System
 from systemplan.timeline.pm_calendar import CalendarEntry
@@ -27,16 +31,18 @@ class HazardCheck:
 
     Attributes:
         name: The hazard's name.
-        unavailability: The planning figure, which `plan` minimises. It combines one figure for
-            each failure mode, and so does not see whether two PMs coincide.
-        evaluator: What combined them: the evaluator asked for, or ``"exact"`` where the cut sets
-            were too many to hold.
-        exact_unavailability: The same component figures, combined exactly.
+        unavailability: What `plan` minimises: the time mean under the objective "mean", and
+            otherwise the planning figure.
+        evaluator: What gave the planning figure: the evaluator asked for, or ``"exact"`` where the
+            cut sets were too many to hold.
+        exact_unavailability: `unavailability` without that evaluator's approximation.
         limit: The highest unavailability allowed, or None.
         timeline: The hazard's probability over time, with its mean, peak and planned outages.
-        shares: The share of the planning figure due to each component, and to each event outside
+        shares: The share of `unavailability` due to each component, and to each event outside
             all components. They add up to 1.
         approximation_warning: Why the planning figure cannot stand for the exact one, or None.
+        planning_unavailability: The planning figure, under either objective. It combines one figure
+            for each failure mode, and so does not see whether two PMs coincide.
 
     Examples:
         >>> brake = systemplan.load("models/awbs.xml")
@@ -54,6 +60,11 @@ class HazardCheck:
     timeline: Timeline
     shares: Mapping[str, float] = field(repr=False)
     approximation_warning: Problem | None = None
+    planning_unavailability: float = math.nan
+
+    def __post_init__(self) -> None:
+        if math.isnan(self.planning_unavailability):
+            object.__setattr__(self, "planning_unavailability", self.unavailability)
 
     def figure(self, criterion: Criterion) -> float:
         """The figure that a verdict holds against the limit.
@@ -64,7 +75,7 @@ class HazardCheck:
         Returns:
             The planning figure, the time mean or the peak.
         """
-        figures = self.unavailability, self.timeline.mean, self.timeline.peak
+        figures = self.planning_unavailability, self.timeline.mean, self.timeline.peak
         return figures[CRITERIA.index(criterion)]
 
     def meets_limit(self, criterion: Criterion) -> bool:
@@ -107,9 +118,10 @@ class ComponentCheck:
         pm_count: How many PMs and planned replacements fall within the risk time.
         cost: Its expected cost over the risk time: unit cost, PMs and repairs.
         cost_share: Its share of `Check.cost`, from 0 to 1.
-        unavailability: The chance that any of its maintained modes is down, from their planning
-            figures; None if it has no failure data.
-        unavailability_share: Its share of the planning figure of the first of `Check.hazards`.
+        unavailability: Under the objective "mean", the share of time that it is failed, or out for
+            PM in service. Otherwise the chance that any of its maintained modes is down, from
+            their planning figures. None if it has no failure data.
+        unavailability_share: Its share of the unavailability of the first of `Check.hazards`.
         limit: The highest `unavailability` that the model allows it, or None.
     """
 
@@ -226,7 +238,8 @@ class Check:
         horizon: The risk time and the base interval.
         criterion: Which figure each hazard's limit was held against: ``"planning"``, ``"mean"``
             or ``"peak"``.
-        cost: The expected cost over the risk time: unit costs, PMs and repairs, not discounted.
+        cost: The expected cost over the risk time: unit costs, PMs and repairs, and under the
+            objective "mean" stops and downtime too. It is not discounted.
         max_cost: The highest cost allowed, or None.
         hazards: The figures of each hazard that could be solved, the leading one first.
         components: Each component's programme, cost and unavailability.
@@ -236,6 +249,10 @@ class Check:
         staggering: The schedule with fewer hours of planned outage, if one was found.
         remedies: Ways to mend a failure: the fewest changes first, and each later one cheaper.
         unchecked: Hazards that the verdict needs, but that are past the node budget.
+        cost_breakdown: `cost` by kind: `unit_costs`, `pms`, `repairs`, `stops` and `downtime`.
+        stops: Each stop that has work or is fixed: its `time`, `work`, `crew_hours` and `cost`.
+        yearly_spending: What stops and dated PMs cost in each year of 8,760 h from time 0. Empty
+            if the model's unit is not one of time.
 
     Examples:
         >>> brake = systemplan.load("models/awbs.xml")
@@ -259,6 +276,14 @@ class Check:
     staggering: Staggering | None = field(default=None, repr=False)
     remedies: tuple[Remedy, ...] = field(default=(), repr=False)
     unchecked: tuple[UncheckedHazard, ...] = field(default=(), repr=False)
+    cost_breakdown: CostBreakdown = field(default_factory=CostBreakdown, repr=False)
+    stops: tuple[Stop, ...] = field(default=(), repr=False)
+    yearly_spending: tuple[float, ...] = field(default=(), repr=False)
+
+    @property
+    def objective(self) -> ObjectiveName:
+        """What `cost` and `unavailability` mean: ``"planning"`` or ``"mean"``."""
+        return self.system.objective or "planning"
 
     @property
     def passed(self) -> bool:
@@ -269,7 +294,7 @@ class Check:
     def outcome(self) -> Outcome:
         """The verdict in one word.
 
-        ``"failed"``: a limit or a rule on intervals is breached. ``"incomplete"``: none is, but a
+        ``"failed"``: a limit or a rule on dates is breached. ``"incomplete"``: none is, but a
         hazard is `unchecked`. ``"no-limit"``: there was no limit to meet.
         ``"passed-planning-only"``: the planning figures meet the limits, but a time mean does not.
         Otherwise ``"passed"``.
@@ -279,19 +304,20 @@ class Check:
         if self.unchecked:
             return "incomplete"
         limits = [h.limit for h in self.hazards] + [c.limit for c in self.components]
-        if all(limit is None for limit in (*limits, self.max_cost)):
+        limits += [component.max_interval for component in self.system.scheduled]
+        if all(x is None for x in (*limits, self.max_cost)) and not self.system.plant.has_limits:
             return "no-limit"
         means_pass = all(hazard.meets_limit("mean") for hazard in self.hazards)
         return "passed" if means_pass else "passed-planning-only"
 
     @property
     def unavailability(self) -> float:
-        """The leading hazard's planning figure."""
+        """The leading hazard's time mean or planning figure, as `objective` says."""
         return self._leading_hazard.unavailability
 
     @property
     def exact_unavailability(self) -> float:
-        """The leading hazard's exact probability, from the same component figures."""
+        """The leading hazard's `unavailability`, without the evaluator's approximation."""
         return self._leading_hazard.exact_unavailability
 
     @property

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from systemplan.model.system import Component, System
 from systemplan.timeline.scheduled import ScheduledSystem
 
 # Gauss's rule on this many points is exact for cut sets of up to twice as many events.
-_GAUSS_POINTS = 8
+GAUSS_POINTS = 8
 
 
 def any_down(unavailability: Floats) -> Floats:
@@ -33,27 +33,39 @@ def within_own_limit(component: Component, options: Options) -> Bools:
 def unavailability_shares(
     system: System, evaluator: Evaluator, probabilities: Floats
 ) -> dict[str, float]:
-    """Shares that add up to 1, with each cut set divided evenly among its events.
+    """Shares that add up to 1, with each cut set divided evenly among its events."""
+    gains = event_gains(evaluator, probabilities[None])[0]
+    return shares_by_component(system, evaluator.events, gains)
+
+
+def event_gains(evaluator: Evaluator, probabilities: Floats) -> Floats:
+    """For each row of probabilities, the part of the hazard's score that is due to each event.
 
     Raise all probabilities together from zero to their values: an event's share is the part of the
     hazard's rise that comes through that event (the integral of its gradient along the way).
     """
-    nodes, weights = np.polynomial.legendre.leggauss(_GAUSS_POINTS)
-    _, gradient = evaluator.score_with_gradient(np.outer((nodes + 1) / 2, probabilities))
-    gains = probabilities * (weights @ gradient)
+    nodes, weights = np.polynomial.legendre.leggauss(GAUSS_POINTS)
+    along = (nodes[:, None] + 1) / 2 * probabilities[:, None, :]
+    rows = np.ascontiguousarray(along.reshape(len(along) * GAUSS_POINTS, probabilities.shape[1]))
+    _, gradient = evaluator.score_with_gradient(rows)
+    return np.asarray(probabilities * (weights @ gradient.reshape(along.shape)))
+
+
+def shares_by_component(system: System, events: Sequence[str], gains: Floats) -> dict[str, float]:
+    """The events' `gains` as shares of their sum. An event with no component stands for itself."""
     owner = {event: c.name for c in system.components.values() for event in c.events}
     shares: dict[str, float] = {}
-    for event, share in zip(evaluator.events, (gains / (gains.sum() or 1)).tolist(), strict=True):
+    for event, share in zip(events, (gains / (gains.sum() or 1)).tolist(), strict=True):
         name = owner.get(event, event)
         shares[name] = shares.get(name, 0.0) + share
     return shares
 
 
 def component_checks(
-    scheduled: ScheduledSystem, shares: Mapping[str, float]
+    scheduled: ScheduledSystem, shares: Mapping[str, float], total_cost: float, own_unavailability: Callable[[ScheduledSystem, str], float | None]
 ) -> tuple[ComponentCheck, ...]:
     """One for each component, except those that only group or connect others."""
-    total, checks = scheduled.cost, []
+    checks = []
     for name, component in scheduled.system.components.items():
         chosen = scheduled.parts.get(name)
         if not (chosen or component.events or component.unit_cost):
@@ -66,8 +78,8 @@ def component_checks(
                 programme=chosen.programme if chosen else None,
                 pm_count=sum(bool(s.action) for s in chosen.course.stages) if chosen else 0,
                 cost=cost,
-                cost_share=cost / total if total else 0.0,
-                unavailability=_component_unavailability(scheduled, component),
+                cost_share=cost / total_cost if total_cost else 0.0,
+                unavailability=own_unavailability(scheduled, name),
                 unavailability_share=shares.get(name, 0.0),
                 limit=component.max_unavailability,
             )
@@ -75,8 +87,9 @@ def component_checks(
     return tuple(checks)
 
 
-def _component_unavailability(scheduled: ScheduledSystem, component: Component) -> float | None:
-    chosen, system = scheduled.parts.get(component.name), scheduled.system
+def component_planning_figure(scheduled: ScheduledSystem, name: str) -> float | None:
+    chosen, system = scheduled.parts.get(name), scheduled.system
+    component = system.components[name]
     if chosen and chosen.part.events:
         return float(any_down(chosen.option.unavailability[0]))
     lacks_data = any(system.events[event].failure is None for event in component.events)

@@ -12,7 +12,7 @@ from systemplan.errors import InputError, Problem, TooLargeError
 from systemplan.faulttree.building.graph import FaultTree
 from systemplan.faulttree.measures.evaluator import Evaluator, EvaluatorName
 from systemplan.faulttree.solution import Solution, solve
-from systemplan.model.options import horizon_of, planning_probabilities
+from systemplan.model.options import planning_probabilities
 from systemplan.model.system import System
 
 
@@ -45,17 +45,21 @@ def solve_within_budget(
 ) -> tuple[tuple[SolvedHazard, ...], tuple[Problem, ...], tuple[UncheckedHazard, ...]]:
     """The hazards within the budget, warnings, and those past it that lead or have a limit.
 
-    `TooLargeError` is raised only if no hazard can be solved.
+    `TooLargeError` is raised only if no hazard can be solved, or one that has a downtime cost
+    cannot, since every cost would then be too low.
     """
     hazards: list[SolvedHazard] = []
     unchecked: list[UncheckedHazard] = []
-    warnings, risk_time = [], horizon_of(system).risk_time
+    warnings, risk_time = [], system.risk_time
+    assert risk_time is not None
     for position, (name, limit) in enumerate(limits.items()):
         try:
             solution = solve(tree, name, node_budget=node_budget, progress=progress)
             # Asking for the probabilities finds missing failure data.
             planning_probabilities(system, solution.events, risk_time, solution.irrelevant_events)
         except (InputError, TooLargeError) as error:
+            if system.hazards[name].downtime_cost:
+                raise
             if limit is not None or position == 0:
                 if isinstance(error, InputError):
                     raise
@@ -67,10 +71,9 @@ def solve_within_budget(
             continue
         hazards.append(_with_evaluator(name, limit, solution, evaluator))
         if not hazards[-1].has_cut_sets:
-            message = (
-                f"hazard '{name}' has too many cut sets to hold, so none is listed and its "
-                "planning figure comes from the exact evaluator"
-            )
+            message = f"hazard '{name}' has too many cut sets to hold, so none is listed"
+            if system.objective != "mean":
+                message += " and its planning figure comes from the exact evaluator"
             warnings.append(Problem(message, fix="Raise --node-budget to have them."))
     if not hazards:
         raise TooLargeError(unchecked[0].reason)

@@ -44,6 +44,11 @@ class Plant(Parameters):
         super().__post_init__()
         object.__setattr__(self, "no_stops", convert("no_stops", self.no_stops, _periods))
 
+    @property
+    def has_limits(self) -> bool:
+        """Whether a schedule could breach anything here."""
+        return self.crew_hours is not None or self.yearly_budget is not None or bool(self.no_stops)
+
     def fixed_numbers(self, horizon: Horizon) -> Ints:
         """Give the numbers of the fixed stops within the risk time: stop k is at k base intervals.
 

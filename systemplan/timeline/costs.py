@@ -24,12 +24,12 @@ class CostBreakdown:
         total: The sum of them all.
     """
 
-    unit_costs: float
-    pms: float
-    repairs: float
-    stops: float
-    downtime: float
-    total: float
+    unit_costs: float = 0.0
+    pms: float = 0.0
+    repairs: float = 0.0
+    stops: float = 0.0
+    downtime: float = 0.0
+    total: float = 0.0
 
 
 def whole_cost(scheduled: ScheduledSystem, time_means: Mapping[str, float]) -> CostBreakdown:
