@@ -9,18 +9,22 @@ from systemplan.base.types import Progress
 from systemplan.checking.cautions import approximation_warning, grid_warnings, planning_warnings
 from systemplan.checking.results import Breach, Check, ComponentCheck, Criterion, HazardCheck
 from systemplan.checking.rules import plant_breaches, published_breaches
-from systemplan.checking.time_shares import component_time_mean, time_mean_shares
-from systemplan.timeline.costs import whole_cost
-from systemplan.timeline.stops import stops_of, yearly_spending
-from systemplan.checking.shares import component_checks, component_planning_figure, unavailability_shares
+from systemplan.checking.shares import (
+    component_checks,
+    component_planning_figure,
+    unavailability_shares,
+)
 from systemplan.checking.solved import SolvedHazard
+from systemplan.checking.time_shares import component_time_mean, time_mean_shares
 from systemplan.errors import Problem
 from systemplan.faulttree.building.graph import FaultTree
 from systemplan.model.constraints import ceiling
+from systemplan.timeline.costs import whole_cost
 from systemplan.timeline.outages import outage_spans
 from systemplan.timeline.pm_calendar import pm_calendar
 from systemplan.timeline.scheduled import ScheduledSystem
 from systemplan.timeline.spans import Spans
+from systemplan.timeline.stops import stops_of, yearly_spending
 from systemplan.timeline.timeline import timeline
 
 FIGURE_NAMES: dict[Criterion, str] = {
@@ -102,7 +106,9 @@ class Assessor:
             limit=hazard.limit,
             timeline=over_time,
             shares=shares,
-            approximation_warning=approximation_warning(hazard, planning, exact) if is_judged else None,
+            approximation_warning=approximation_warning(hazard, planning, exact)
+            if is_judged
+            else None,
             planning_unavailability=planning,
         )
 

@@ -10,20 +10,20 @@ from systemplan.base.types import Progress, no_progress
 from systemplan.checking.advice import with_advice
 from systemplan.checking.assessor import Assessor
 from systemplan.checking.limits import checked_limit, checked_limits, hazard_limits
+from systemplan.checking.preparation import on_schedule
 from systemplan.checking.results import CRITERIA, Breach, Check, Criterion, UncheckedHazard
 from systemplan.checking.solved import solve_within_budget
 from systemplan.faulttree.building.synthesis import fault_tree
 from systemplan.faulttree.measures.evaluator import EVALUATORS, EvaluatorName
-from systemplan.model.schedule import Choice
-from systemplan.model.system import System
-from systemplan.checking.preparation import on_schedule
+from systemplan.formats.schedule_table import ScheduleLike, as_schedule
 from systemplan.model.objective import DowntimeCost, settle
 from systemplan.model.plant import ObjectiveName
+from systemplan.model.system import System
 
 
 def check(
     system: System,
-    schedule: Mapping[str, Choice] | None = None,
+    schedule: ScheduleLike | None = None,
     *,
     top: str | None = None,
     evaluator: EvaluatorName = "esary-proschan",
@@ -52,7 +52,8 @@ def check(
         system: The model, from `load`. It needs a risk time, and for PMs a base interval.
         schedule: When each maintained component gets PM: a whole number of base intervals,
             ``"none"``, a list of times in the model's time unit, or a `Programme`. A `Schedule`
-            from `load_schedule` or from a plan serves too. None if no component has PMs.
+            from `load_schedule` or from a plan serves too, as does a table or its path. None if no
+            component has PMs.
         top: The hazard, or any named gate, that leads the result. By default the first hazard.
         evaluator: How component figures combine into the planning figure: ``"esary-proschan"``,
             ``"rare-event"`` or ``"exact"``. The timeline is always exact.
@@ -97,6 +98,7 @@ def check(
         >>> priced.objective, len(priced.stops), priced.cost_breakdown.stops
         ('mean', 69, 6900.0)
     """
+    schedule = None if schedule is None else as_schedule(schedule)
     evaluator = convert("evaluator", evaluator, one_of(*EVALUATORS))
     verdict = convert("verdict", verdict, optional(one_of(*CRITERIA)))
     max_unavailability = checked_limit(max_unavailability)

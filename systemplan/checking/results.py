@@ -12,12 +12,13 @@ from systemplan.faulttree.measures.evaluator import EvaluatorName
 from systemplan.maintenance.programme import Horizon, Programme
 from systemplan.model.constraints import ceiling
 from systemplan.model.plant import ObjectiveName
-from systemplan.timeline.costs import CostBreakdown
-from systemplan.timeline.stops import Stop
 from systemplan.model.schedule import Schedule
 from systemplan.model.system import Source, System
+from systemplan.model.uncertainty_results import Spread, Uncertainty
+from systemplan.timeline.costs import CostBreakdown
 from systemplan.timeline.pm_calendar import CalendarEntry
 from systemplan.timeline.scheduled import sources_of
+from systemplan.timeline.stops import Stop
 from systemplan.timeline.timeline import Timeline
 
 Criterion: TypeAlias = Literal["planning", "mean", "peak"]
@@ -43,6 +44,7 @@ class HazardCheck:
         approximation_warning: Why the planning figure cannot stand for the exact one, or None.
         planning_unavailability: The planning figure, under either objective. It combines one figure
             for each failure mode, and so does not see whether two PMs coincide.
+        uncertainty: The spread of the verdict's figure, if ``samples`` were asked for.
 
     Examples:
         >>> brake = systemplan.load("models/awbs.xml")
@@ -61,6 +63,7 @@ class HazardCheck:
     shares: Mapping[str, float] = field(repr=False)
     approximation_warning: Problem | None = None
     planning_unavailability: float = math.nan
+    uncertainty: Spread | None = None
 
     def __post_init__(self) -> None:
         if math.isnan(self.planning_unavailability):
@@ -253,6 +256,7 @@ class Check:
         stops: Each stop that has work or is fixed: its `time`, `work`, `crew_hours` and `cost`.
         yearly_spending: What stops and dated PMs cost in each year of 8,760 h from time 0. Empty
             if the model's unit is not one of time.
+        uncertainty: What ``samples`` gave, or None.
 
     Examples:
         >>> brake = systemplan.load("models/awbs.xml")
@@ -279,6 +283,7 @@ class Check:
     cost_breakdown: CostBreakdown = field(default_factory=CostBreakdown, repr=False)
     stops: tuple[Stop, ...] = field(default=(), repr=False)
     yearly_spending: tuple[float, ...] = field(default=(), repr=False)
+    uncertainty: Uncertainty | None = field(default=None, repr=False)
 
     @property
     def objective(self) -> ObjectiveName:

@@ -62,7 +62,10 @@ def shares_by_component(system: System, events: Sequence[str], gains: Floats) ->
 
 
 def component_checks(
-    scheduled: ScheduledSystem, shares: Mapping[str, float], total_cost: float, own_unavailability: Callable[[ScheduledSystem, str], float | None]
+    scheduled: ScheduledSystem,
+    shares: Mapping[str, float],
+    total_cost: float,
+    own_unavailability: Callable[[ScheduledSystem, str], float | None],
 ) -> tuple[ComponentCheck, ...]:
     """One for each component, except those that only group or connect others."""
     checks = []

@@ -101,7 +101,6 @@ def _is_beyond_the_paper(
     components, hazards = system.components.values(), system.hazards.values()
     given = [Schedule.of(schedule) for schedule in schedules if schedule is not None]
     limits = [*limits, *(hazard.max_unavailability for hazard in hazards)]
-    shared = {name for g in system.common_cause_groups for name in (*g.members, *g.events)}
     maintained = [c for c in components if c.behaviour and c.behaviour.maintains]
     return (
         bool(_in_use(system.plant))
@@ -110,7 +109,7 @@ def _is_beyond_the_paper(
         or any(map(_is_sil, limits))
         or any(c.age or c.last_test or c.max_interval or not c.needs_stop for c in components)
         or any(c.behaviour and not c.behaviour.within_mean_life for c in maintained)
-        or any(not shared.isdisjoint(c.events) for c in maintained)
+        or any(not group.as_gates for group in system.common_cause_groups)
         or any(_is_other_life(event.failure) for event in system.events.values())
         or any(schedule.basis.objective == "mean" for schedule in given)
         or any(p.first is not None for schedule in given for p in schedule.values())
