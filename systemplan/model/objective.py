@@ -109,7 +109,7 @@ def _is_beyond_the_paper(
         or any(map(_is_sil, limits))
         or any(c.age or c.last_test or c.max_interval or not c.needs_stop for c in components)
         or any(c.behaviour and not c.behaviour.within_mean_life for c in maintained)
-        or any(not getattr(group, "as_gates", True) for group in system.common_cause_groups)
+        or any(not group.as_gates for group in system.common_cause_groups)
         or any(_is_other_life(event.failure) for event in system.events.values())
         or any(schedule.basis.objective == "mean" for schedule in given)
         or any(p.first is not None for schedule in given for p in schedule.values())

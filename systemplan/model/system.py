@@ -11,6 +11,7 @@ from systemplan.errors import InputError, Location, Problem, Problems, suggest
 from systemplan.lives.distributions import FailureModel
 from systemplan.maintenance.behaviour import Behaviour
 from systemplan.maintenance.policies.registry import switch_policy
+from systemplan.model.common_cause import CommonCauseGroup as CommonCauseGroup
 from systemplan.model.logic import DeviationRef, GateRef, Logic
 from systemplan.model.plant import ObjectiveName, Plant
 from systemplan.model.uncertainty import Uncertain
@@ -205,24 +206,6 @@ class Hazard:
 
 
 @dataclass(frozen=True)
-class CommonCauseGroup:
-    """Items that can fail together from one cause, already written out as gates and events.
-
-    Attributes:
-        name: The group's name.
-        members: For each item, the name of the gate that is true when it has failed.
-        events: The basic events under those gates, one for each set of members that fails
-            together. They cannot be maintained.
-        location: Where a file defines it, or None.
-    """
-
-    name: str
-    members: tuple[str, ...]
-    events: tuple[str, ...]
-    location: Location | None = None
-
-
-@dataclass(frozen=True)
 class Source:
     """A file that a result depends on.
 
@@ -398,6 +381,8 @@ class System:
             >>> system.components["GreenPump"].behaviour.policy
             'perfect'
         """
+        from systemplan.model.shared_events import with_shared_events
+
         problems = Problems()
         components, events = dict(self.components), dict(self.events)
         for name, component in self.components.items():
@@ -409,4 +394,4 @@ class System:
                 for event in () if behaviour.repairs else component.events:
                     events[event] = replace(events[event], repair_cost=None, repair_time=None)
         problems.raise_errors()
-        return replace(self, components=components, events=events)
+        return with_shared_events(replace(self, components=components, events=events))

@@ -16,6 +16,7 @@ from systemplan.simulation.failures import Sampler
 from systemplan.simulation.long_outages import outage_chances
 from systemplan.simulation.maintained import MaintainedMode
 from systemplan.simulation.replay import Changes, Replay
+from systemplan.simulation.shocks import Shocks
 from systemplan.simulation.tallies import Moments, rounded_counts
 from systemplan.simulation.unmaintained import sampler_for
 from systemplan.timeline.outages import outage_spans
@@ -61,10 +62,15 @@ class Experiment:
             for event, (part, mode) in scheduled.modes.items()
         }
         self._samplers: dict[str, Sampler] = dict(maintained)
+        self._shocks = [Shocks(curves, self._end) for curves in scheduled.shocks]
         for name, event in scheduled.system.events.items():
-            if name in tree and name not in maintained and event.failure is not None:
+            is_drawn = name in maintained or name in scheduled.shared
+            if name in tree and not is_drawn and event.failure is not None:
                 with located(event.location):
                     self._samplers[name] = sampler_for(name, event.failure, self._end)
+        self._downtime_costs = np.array(
+            [scheduled.system.hazards[name].downtime_cost for name in hazards]
+        )
         self.certain_cost = _certain_cost(scheduled)
         self.dearest_repair = max(
             (float(m.repair_costs.max()) for m in maintained.values()), default=0.0
@@ -77,14 +83,18 @@ class Experiment:
             event: len(sampler.draw(random, _PILOT_LIVES).start)
             for event, sampler in self._samplers.items()
         }
-        fitting = _FAILURES_A_BLOCK * _PILOT_LIVES // (sum(counts.values()) + 1)
+        from_shocks = int(_PILOT_LIVES * sum(shocks.failures_a_life for shocks in self._shocks))
+        fitting = _FAILURES_A_BLOCK * _PILOT_LIVES // (sum(counts.values()) + from_shocks + 1)
         self.block_size = min(max(fitting, 1), _LARGEST_BLOCK)
         downtimes = {
             event: sampler.longest_outage * max(counts[event] / _PILOT_LIVES, 1)
             for event, sampler in self._samplers.items()
         }
+        odds = {event: each for shocks in self._shocks for event, each in shocks.odds().items()}
+        for event, each in odds.items():
+            downtimes[event] = each.longest_outage * max(each.rate * self._end, 1)
         self.outage_chances = outage_chances(
-            tree, self._samplers, downtimes, scheduled.taken_out, self._end
+            tree, {**self._samplers, **odds}, downtimes, scheduled.taken_out, self._end
         )
 
     def simulate_block(self, block: int, total_lives: int) -> Tally:
@@ -92,8 +102,9 @@ class Experiment:
         random = np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=(block,)))
         repair_cost = np.zeros(lives)
         drawn = [(_NO_INDEX, _NO_INDEX, NEVER, NEVER)]
-        for event, sampler in self._samplers.items():
-            failures = sampler.draw(random, lives)
+        own = {event: sampler.draw(random, lives) for event, sampler in self._samplers.items()}
+        shared = [item for each in self._shocks for item in each.draw(random, lives, own).items()]
+        for event, failures in [*own.items(), *shared]:
             if failures.cost is not None:
                 repair_cost += np.bincount(failures.life_index, failures.cost, minlength=lives)
             if event in self._replay.node:
@@ -103,11 +114,12 @@ class Experiment:
         downtime, outages = self._replay.play(
             lives, np.tile(life_index, 2), Changes.of(node, start, end)
         )
+        repair_cost += downtime @ self._downtime_costs
         shares, failure_free = downtime.T / self._end, self.downtime_without_failures / self._end
         return Tally(
             tuple(map(Moments.of, shares, failure_free.tolist())),
             tuple(Moments.of(column, 0.0) for column in outages.T),
-            Moments.of(repair_cost, 0.0),
+            Moments.of(repair_cost, float(self.downtime_without_failures @ self._downtime_costs)),
             rounded_counts(repair_cost),
         )
 

@@ -7,13 +7,13 @@ drawn. The fault tree does: it bounds the chance of a life with each amount of d
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Protocol
 
 import networkx as nx
 import numpy as np
 
 from systemplan.base.types import Floats
 from systemplan.faulttree.building.graph import FaultTree
-from systemplan.simulation.failures import Sampler
 from systemplan.simulation.tallies import UNSEEN, Moments
 from systemplan.timeline.spans import Spans
 
@@ -26,9 +26,14 @@ _SHARES = _STEP ** -np.arange(64.0)
 _SPREAD_THAT_COVERS = 4
 
 
+class Failing(Protocol):
+    def chance_by(self, times: Floats) -> Floats:
+        """The chance that the event has failed at least once by each of `times`."""
+
+
 def outage_chances(
     tree: FaultTree,
-    samplers: Mapping[str, Sampler],
+    samplers: Mapping[str, Failing],
     downtimes: Mapping[str, float],
     taken_out: Mapping[str, Spans],
     end: float,
@@ -60,7 +65,7 @@ def outage_chances(
     return {hazard: chances[node] for hazard, node in tree.graph["hazards"].items()}
 
 
-def _event_chances(sampler: Sampler | None, downtime: float, needed: Floats, end: float) -> Floats:
+def _event_chances(sampler: Failing | None, downtime: float, needed: Floats, end: float) -> Floats:
     """The chance that an event's failures give each downtime `needed`."""
     failing = 0.0 if sampler is None else sampler.chance_by((end - needed).clip(max=end))
     return np.where(needed < 0, 1.0, failing * (downtime > needed))

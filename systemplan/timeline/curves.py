@@ -12,7 +12,7 @@ from systemplan.base.types import Floats
 from systemplan.errors import Location, located
 from systemplan.lives.distributions import FailureModel, FixedProbability
 from systemplan.model.expression import Call, Expression
-from systemplan.timeline.mode_curves import ModeCurve, mode_curve
+from systemplan.timeline.mode_curves import ModeCurve, mode_curve, steps_of
 from systemplan.timeline.scheduled import ScheduledSystem
 from systemplan.timeline.spans import NEVER, count_passed
 
@@ -79,7 +79,7 @@ class EventCurves:
 
     def steps(self) -> Floats:
         """The times at which a probability may jump."""
-        own = (curve.steps() for curve in self._curves if isinstance(curve, _OwnCurve))
+        own = (steps_of(curve) for curve in self._curves)
         return np.unique(np.concatenate([NEVER, *self._in_pm, *own]))
 
     def bends(self) -> Floats:
@@ -102,6 +102,8 @@ def _curve(scheduled: ScheduledSystem, name: str) -> ModeCurve:
         owner, mode = scheduled.modes[name]
         with located(owner.part.component.location, f"'{owner.part.name}': "):
             return mode_curve(owner.course, mode, risk_time)
+    if name in scheduled.shared:
+        return scheduled.shared[name]
     event = scheduled.system.events[name]
     # Only an event that cannot affect the hazard gets this far without data.
     return _OwnCurve(event.failure or FixedProbability(0.0), event.location, risk_time)

@@ -23,6 +23,8 @@ from systemplan.model.options import (
 )
 from systemplan.model.schedule import Choice, Schedule
 from systemplan.model.system import Source, System
+from systemplan.timeline.shock_curves import Member, SharedCurve, ShockCurves
+from systemplan.timeline.shock_planning import refuse_tested_members, shared_figures
 from systemplan.timeline.spans import Spans, snap, union_of
 
 
@@ -74,7 +76,10 @@ class ScheduledSystem:
         schedule = Schedule.of(choices).applied_to(system, as_published)
         chosen = chosen_options(parts, schedule)
         scheduled = {part.name: ScheduledComponent.of(part, chosen[part.name]) for part in parts}
-        return ScheduledSystem(system, schedule, parts[0].horizon, scheduled)
+        result = ScheduledSystem(system, schedule, parts[0].horizon, scheduled)
+        for curves in result.shocks if system.objective == "planning" else ():
+            refuse_tested_members(curves)
+        return result
 
     def changed(self, programmes: Mapping[str, Programme]) -> ScheduledSystem:
         """The same system with some components on other programmes."""
@@ -98,6 +103,28 @@ class ScheduledSystem:
         }
 
     @cached_property
+    def shocks(self) -> tuple[ShockCurves, ...]:
+        """The curves of each common-cause group whose shared events follow its members."""
+
+        def member(event: str) -> Member:
+            if event not in self.modes:
+                return Member()
+            owner, mode = self.modes[event]
+            return Member(owner.part.name, owner.course, mode)
+
+        groups = (group for group in self.system.common_cause_groups if group.shocks)
+        return tuple(ShockCurves(group, [*map(member, group.members)]) for group in groups)
+
+    @cached_property
+    def shared(self) -> dict[str, SharedCurve]:
+        """The curve of each of those events."""
+        return {
+            event: SharedCurve(curves, row)
+            for curves in self.shocks
+            for row, event in enumerate(curves.events)
+        }
+
+    @cached_property
     def taken_out(self) -> dict[str, Spans]:
         """When PM takes each basic event out while the system is in service."""
         if self.system.pm_out_of_service:
@@ -115,6 +142,8 @@ class ScheduledSystem:
         # Solving a hazard has already refused missing data that could affect it.
         own = planning_probabilities(self.system, others, self.horizon.risk_time, others)
         figures = dict(zip(others, own.tolist(), strict=True))
+        for curves in self.shocks:
+            figures |= shared_figures(curves, self.horizon.risk_time)
         for scheduled in self.parts.values():
             row = scheduled.option.unavailability[0].tolist()
             figures.update(zip(scheduled.part.events, row, strict=True))

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from systemplan.errors import InputError, Location, Problems
+from systemplan.formats.stated_uncertainty import StatedUncertainty
 from systemplan.formats.system_xml.logic import Vocabulary
 from systemplan.formats.xml_document import XmlDocument
 from systemplan.model.system import BasicEvent, Component, Connection, Deviation, Gate, Hazard, Port
@@ -27,6 +28,7 @@ class Draft:
     input_sides: dict[str, str] = field(default_factory=dict)
     """For each two-way port, the name of its input side. The output keeps the port's name."""
     common_cause_members: dict[str, list[str]] = field(default_factory=dict)
+    uncertainty: StatedUncertainty = field(default_factory=StatedUncertainty)
     declared: dict[str, dict[str, Location]] = field(default_factory=dict)
     """Where each name was given, by the kind of thing that it names."""
     deferred: list[tuple[Location, Callable[[Vocabulary], None]]] = field(default_factory=list)

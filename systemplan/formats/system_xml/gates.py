@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from systemplan.base.parameters import fraction
+from systemplan.base.parameters import fraction, not_negative
 from systemplan.formats.system_xml.attributes import Attributes
 from systemplan.formats.system_xml.draft import Draft
 from systemplan.formats.system_xml.logic import Vocabulary, scoped
@@ -28,9 +28,10 @@ def read_hazard(draft: Draft, attributes: Attributes, scope: str) -> None:
     location, label = attributes.location, attributes.take("label", default="")
     name = draft.declare("hazard", attributes.require("name"), location)
     limit = attributes.take("max_unavailability", fraction)
+    downtime_cost = attributes.take("downtime_cost", not_negative, 0.0)
 
     def finish(vocabulary: Vocabulary) -> None:
         logic = vocabulary.parse(attributes.element.text or "", scope)
-        draft.hazards[name] = Hazard(name, logic, limit, label, location)
+        draft.hazards[name] = Hazard(name, logic, limit, label, location, downtime_cost)
 
     draft.deferred.append((location, finish))
