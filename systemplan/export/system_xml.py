@@ -12,8 +12,9 @@ from systemplan.export.names import UniqueNames
 from systemplan.export.xml_text import add, probability_element, set_attributes, xml_text
 from systemplan.faulttree.building.graph import FaultTree
 from systemplan.formats.parameter_values import failure_values, parameter_values
-from systemplan.formats.system_xml import XML_FORMAT, read_system_xml
+from systemplan.formats.system_xml import read_system_xml
 from systemplan.formats.system_xml.logic import logic_text
+from systemplan.formats.system_xml.settings import setting_values
 from systemplan.formats.xml_document import Element, XmlDocument
 from systemplan.model.logic import (
     Constant,
@@ -24,7 +25,7 @@ from systemplan.model.logic import (
     Operand,
     Operator,
 )
-from systemplan.model.system import BasicEvent, Component, Connection, Gate, Source, System
+from systemplan.model.system import BasicEvent, Component, Connection, Gate, Hazard, Source, System
 
 
 def system_xml_text(system: System, graph: FaultTree) -> tuple[str, tuple[Problem, ...]]:
@@ -115,17 +116,8 @@ class _Writer:
 
     def system(self) -> Element:
         system, root = self._system, self._root
-        set_attributes(
-            root,
-            name=system.name,
-            format=XML_FORMAT,
-            risk_time=system.risk_time or system.default_risk_time,
-            base_interval=system.base_interval,
-            time_unit=system.time_unit,
-            pm_out_of_service=system.pm_out_of_service or None,
-            max_order=system.max_order,
-            label=system.label,
-        )
+        risk_time = system.risk_time or system.default_risk_time
+        set_attributes(root, **setting_values(replace(system, risk_time=risk_time)))
         for component in system.components.values():
             self._component(component)
         self._ports()
@@ -137,8 +129,7 @@ class _Writer:
                 _failure(add(root, "event", name=name), event)
         self._gates()
         for name, hazard in system.hazards.items():
-            text, limit = logic_text(hazard.logic), hazard.max_unavailability
-            add(root, "hazard", text, name=name, max_unavailability=limit, label=hazard.label)
+            add(root, "hazard", logic_text(hazard.logic), name=name, **hazard_values(hazard))
         return root
 
     def _enclosing(self, name: str) -> str:
@@ -154,9 +145,7 @@ class _Writer:
             self._scopes[scope],
             "component",
             name=_within(scope, component.name),
-            unit_cost=component.unit_cost or None,
-            max_unavailability=component.max_unavailability,
-            label=component.label,
+            **component_values(component),
         )
         for event in map(self._system.events.__getitem__, component.events):
             name = None if event.name == component.name else _within(component.name, event.name)
@@ -201,6 +190,28 @@ class _Writer:
             add(
                 self._root, "gate", text, name=name, common_cause=groups.get(name), label=gate.label
             )
+
+
+def component_values(component: Component) -> dict[str, object]:
+    """The attributes of a <component> but its name, with None for each default."""
+    return {
+        "unit_cost": component.unit_cost or None,
+        "max_unavailability": component.max_unavailability,
+        "age": component.age or None,
+        "last_test": component.last_test or None,
+        "max_interval": component.max_interval,
+        "needs_stop": None if component.needs_stop else False,
+        "label": component.label,
+    }
+
+
+def hazard_values(hazard: Hazard) -> dict[str, object]:
+    """The attributes of a <hazard> but its name, with None for each default."""
+    return {
+        "max_unavailability": hazard.max_unavailability,
+        "downtime_cost": hazard.downtime_cost or None,
+        "label": hazard.label,
+    }
 
 
 def _within(scope: str, name: str) -> str:

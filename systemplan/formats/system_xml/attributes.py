@@ -2,11 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+from dataclasses import Field
 from typing import Any
 
 from systemplan.base.parameters import Given, Parser, convert, field_name
+from systemplan.base.units import dimension_of, has_unit, in_model_unit, without_units
 from systemplan.errors import InputError, Location, Problems, suggest
 from systemplan.formats.xml_document import Element, tag
+
+# Where attributes belong that are easily put on another element.
+_HOMES = {
+    "downtime_cost": "the <hazard> that stops production",
+    **dict.fromkeys(("age", "last_test", "max_interval", "needs_stop"), "its <component>"),
+    **dict.fromkeys(("stop_cost", "crew_hours", "yearly_budget", "objective"), "<system>"),
+}
 
 
 class Attributes:
@@ -28,7 +38,17 @@ class Attributes:
             self._left[field_name(spelling)] = (spelling, value.strip())
 
     def take(self, name: str, parse: Parser = str, default: Any = None) -> Any:
-        """The parsed value; `default` if it is absent, or faulty and so reported."""
+        """The parsed value; `default` if it is absent, or faulty and so reported.
+
+        A time or a rate may have a unit, and is given in the model's.
+        """
+        if name not in self._left or dimension_of(name) is None:
+            return self.take_as_written(name, parse, default)
+        unit = self._time_unit()
+        return self.take_as_written(name, lambda v: parse(in_model_unit(name, v, unit)), default)
+
+    def take_as_written(self, name: str, parse: Parser = str, default: Any = None) -> Any:
+        """As `take`, for a parser that sees to any units itself."""
         self._asked.append(name.replace("_", "-"))
         if name in self._left:
             with self._problems.collect():
@@ -42,18 +62,43 @@ class Attributes:
             raise InputError(f"{self._subject} has no {name}", fix=f'Add {name}="...".')
         return value
 
-    def take_given(self, names: tuple[str, ...] | None = None) -> dict[str, Given]:
-        """The attributes among `names`, or all that are left, for a dataclass to check."""
-        taken = {
-            self._left[name][0]: Given(self.take(name), self.location)
-            for name in names or list(self._left)
-            if name in self._left
-        }
+    def take_given(
+        self, names: Sequence[str] | None = None, fields: Mapping[str, Field[Any]] | None = None
+    ) -> dict[str, Given]:
+        """The attributes among `names`, or all that are left, for a dataclass to check.
+
+        Units are converted, except in a value that one of `fields` accepts as it is written.
+        """
         self._asked += [name.replace("_", "-") for name in names or ()]
-        return taken
+        wanted = list(self._left) if names is None else [n for n in names if n in self._left]
+        taken, with_units = {}, {}
+        for name in wanted:
+            spelling, text = self._left.pop(name)
+            taken[spelling] = Given(text, self.location)
+            if has_unit(text) and not (fields and name in fields and _accepts(fields[name], text)):
+                with_units[spelling] = taken[spelling]
+        return taken | without_units(with_units, self._time_unit()) if with_units else taken
+
+    def has(self, name: str) -> bool:
+        """Whether the attribute is there, and not yet taken."""
+        return name in self._left
 
     def refuse_leftovers(self) -> None:
         """Report each attribute that was not taken."""
         for spelling, _ in self._left.values():
             message = f"{self._subject} takes no attribute '{spelling}'"
-            self._problems.error(message, self.location, suggest(spelling, self._asked))
+            home = _HOMES.get(field_name(spelling))
+            fix = f"Move it to {home}." if home else suggest(spelling, self._asked)
+            self._problems.error(message, self.location, fix)
+
+    def _time_unit(self) -> str:
+        root = self.element.getroottree().getroot()
+        return next((v.strip() for k, v in root.items() if field_name(k) == "time_unit"), "h")
+
+
+def _accepts(field: Field[Any], text: str) -> bool:
+    try:
+        field.metadata["check"](text)
+    except ValueError:
+        return False
+    return True

@@ -2,16 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from systemplan.base.parameters import fraction, not_negative
+from systemplan.base.parameters import Parser, declared, flag, fraction, not_negative, positive
 from systemplan.errors import InputError
 from systemplan.formats.system_xml.attributes import Attributes
 from systemplan.formats.system_xml.draft import Draft
 from systemplan.formats.system_xml.logic import scoped
 from systemplan.lives.distributions import FAILURE_PARAMETERS, build_failure
-from systemplan.maintenance.policies.registry import build_behaviour
+from systemplan.maintenance.policies.registry import behaviour_class, build_behaviour
 from systemplan.model.system import BasicEvent, Component
+
+SERVICE: Mapping[str, Parser] = {
+    "age": not_negative,
+    "last_test": not_negative,
+    "max_interval": positive,
+    "needs_stop": flag,
+}
+"""A component's figures that may stand on its <maintenance> instead."""
 
 
 def read_component(draft: Draft, attributes: Attributes, scope: str) -> str:
@@ -24,7 +33,17 @@ def read_component(draft: Draft, attributes: Attributes, scope: str) -> str:
         label=attributes.take("label", default=""),
         location=attributes.location,
     )
+    _read_service(draft, attributes, name, SERVICE)
     return name
+
+
+def _read_service(
+    draft: Draft, attributes: Attributes, component: str, names: Iterable[str]
+) -> None:
+    for name in names:
+        if (value := attributes.take(name, SERVICE[name])) is not None:
+            draft.declare(f"{name.replace('_', '-')} of", component, attributes.location)
+            draft.components[component] = replace(draft.components[component], **{name: value})
 
 
 def read_event(draft: Draft, attributes: Attributes, scope: str) -> str:
@@ -68,5 +87,9 @@ def read_maintenance(draft: Draft, attributes: Attributes, component: str) -> No
     """Read a <maintenance>. Its policy says which other attributes it takes."""
     draft.declare("maintenance of", component, attributes.location)
     policy = attributes.require("policy")
-    behaviour = build_behaviour(policy, attributes.take_given(), component, attributes.location)
+    # A plug-in's own parameter of the same name stays the plug-in's.
+    fields = declared(behaviour_class(policy, attributes.location))
+    _read_service(draft, attributes, component, [name for name in SERVICE if name not in fields])
+    values = attributes.take_given(fields=fields)
+    behaviour = build_behaviour(policy, values, component, attributes.location)
     draft.components[component] = replace(draft.components[component], behaviour=behaviour)

@@ -46,7 +46,9 @@ def read_system_xml(document: XmlDocument) -> System:
     """The model in a <system> document. Raises `InputError` with all of its faults."""
     draft, root = Draft(document), document.root
     problems, location = draft.problems, document.locate(root)
-    settings = read_settings(Attributes(root, location, problems), document)
+    attributes = Attributes(root, location, problems)
+    settings = read_settings(attributes, System(document.stem, {}, {}, sources=(document.source,)))
+    attributes.refuse_leftovers()
     _read_elements(draft)
     _read_deferred(draft)
     if "hazard" not in draft.declared:

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from systemplan.faulttree.analysis import Analysis, HazardAnalysis
 from systemplan.faulttree.measures.importance import Importance
+from systemplan.model.system import System
+from systemplan.report.labels import component_label, cut_set_lines, event_label, labelled
 from systemplan.report.text.terminal import chance, counted, paragraph, table
 
 _RANKED_SHOWN = 10
@@ -21,12 +24,12 @@ def analysis_document(analysis: Analysis) -> dict[str, Any]:
         "sources": [vars(source) for source in analysis.system.sources],
         "risk_time": analysis.risk_time,
         "time_unit": analysis.system.time_unit,
-        "hazards": [_hazard_document(hazard) for hazard in analysis.hazards],
+        "hazards": [_hazard_document(hazard, analysis.system) for hazard in analysis.hazards],
         "warnings": [str(warning) for warning in analysis.warnings],
     }
 
 
-def _hazard_document(hazard: HazardAnalysis) -> dict[str, Any]:
+def _hazard_document(hazard: HazardAnalysis, system: System) -> dict[str, Any]:
     by_order = hazard.cut_sets_by_order
     return {
         "name": hazard.name,
@@ -39,11 +42,11 @@ def _hazard_document(hazard: HazardAnalysis) -> dict[str, Any]:
         "rare_event": hazard.rare_event,
         "cut_set_count": hazard.cut_set_count,
         "cut_sets_by_order": by_order and {str(order): n for order, n in by_order.items()},
-        "cut_sets": [vars(cut_set) for cut_set in hazard.cut_sets],
+        "cut_sets": [vars(cut_set) | {"labels": [event_label(system, name) for name in cut_set.events]} for cut_set in hazard.cut_sets],
         "truncation": hazard.truncation and vars(hazard.truncation),
         "single_points_of_failure": hazard.single_points_of_failure if hazard.solved else None,
-        "importance": [vars(importance) for importance in hazard.importance],
-        "component_importance": [vars(importance) for importance in hazard.component_importance],
+        "importance": [vars(i) | {"label": event_label(system, i.name)} for i in hazard.importance],
+        "component_importance": [vars(i) | {"label": component_label(system, i.name)} for i in hazard.component_importance],
     }
 
 
@@ -54,11 +57,11 @@ def analysis_text(analysis: Analysis) -> str:
         title += f" at {analysis.risk_time:,.10g} {system.time_unit}"
     if system.scheduled:
         title += ", without maintenance"
-    sections = [text for hazard in analysis.hazards for text in _sections(hazard)]
+    sections = [text for hazard in analysis.hazards for text in _sections(hazard, system)]
     return "\n\n".join([paragraph(title), *sections])
 
 
-def _sections(hazard: HazardAnalysis) -> Iterator[str]:
+def _sections(hazard: HazardAnalysis, system: System) -> Iterator[str]:
     heading = f"Hazard {hazard.name}{f': {hazard.label}' if hazard.label else ''}"
     yield f"{paragraph(heading)}\n{table(('', ''), _figures(hazard), '<<')}"
     if hazard.cut_sets_by_order:
@@ -68,11 +71,11 @@ def _sections(hazard: HazardAnalysis) -> Iterator[str]:
             rows[_ORDERS_SHOWN - 1 :] = [(f"{rows[_ORDERS_SHOWN - 1][0]} up", f"{rest:,}")]
         yield table(("Order", "Cut sets"), rows, ">>")
     if hazard.cut_sets:
-        yield _cut_sets(hazard)
+        yield _cut_sets(hazard, system)
     if hazard.importance:
-        yield _ranking("Event", hazard.importance)
+        yield _ranking("Event", hazard.importance, partial(event_label, system))
     if len(hazard.component_importance) < len(hazard.importance) and hazard.component_importance:
-        yield _ranking("Component", hazard.component_importance)
+        yield _ranking("Component", hazard.component_importance, partial(component_label, system))
 
 
 def _figures(hazard: HazardAnalysis) -> list[tuple[str, str]]:
@@ -100,23 +103,25 @@ def _figures(hazard: HazardAnalysis) -> list[tuple[str, str]]:
     return [*rows, ("Single points of failure", names)]
 
 
-def _cut_sets(hazard: HazardAnalysis) -> str:
+def _cut_sets(hazard: HazardAnalysis, system: System) -> str:
     share = f"({len(hazard.cut_sets):,} of {hazard.cut_set_count:,})"
-    names = [", ".join(cut_set.events) or "(the empty set)" for cut_set in hazard.cut_sets]
-    if hazard.event_probabilities is None:
-        rows = [(str(len(c.events)), text) for c, text in zip(hazard.cut_sets, names, strict=True)]
-        return table(("Order", f"Smallest cut sets {share}"), rows, "><")
-    chances = [chance(cut_set.probability or 0.0) for cut_set in hazard.cut_sets]
-    rows = list(zip(chances, names, strict=True))
-    return table(("Probability", f"Likeliest cut sets {share}"), rows, "><")
+    has_chances = hazard.event_probabilities is not None
+    rows = []
+    for cut_set in hazard.cut_sets:
+        figure = chance(cut_set.probability or 0.0) if has_chances else str(len(cut_set.events))
+        first, *rest = cut_set_lines(system, cut_set.events)
+        rows += [(figure, first), *(("", line) for line in rest)]
+    if has_chances:
+        return table(("Probability", f"Likeliest cut sets {share}"), rows, "><")
+    return table(("Order", f"Smallest cut sets {share}"), rows, "><")
 
 
-def _ranking(noun: str, ranked: Sequence[Importance]) -> str:
+def _ranking(noun: str, ranked: Sequence[Importance], label_of: Callable[[str], str]) -> str:
     shown = ranked[:_RANKED_SHOWN]
     subject = noun if len(shown) == len(ranked) else f"{noun} ({len(shown)} of {len(ranked):,})"
     rows = [
         (
-            i.name,
+            labelled(i.name, label_of(i.name)),
             *map(_measure, (i.criticality, i.fussell_vesely, i.birnbaum)),
             *map(_measure, (i.risk_achievement_worth, i.risk_reduction_worth)),
         )
