@@ -13,12 +13,15 @@ from systemplan.errors import InputError, Problems, located, suggest
 from systemplan.lives.distributions import FailureModel, Life
 from systemplan.maintenance.behaviour import Behaviour, Course, Mode
 from systemplan.maintenance.policies.plug_in_rules import require_form
-from systemplan.maintenance.policies.registry import checked
+from systemplan.maintenance.policies.registry import better_policy, checked
 from systemplan.maintenance.programme import NO_PM, Horizon, Programme
 from systemplan.model.constraints import Constraints
+from systemplan.model.periodic_tests import PeriodicTest
 from systemplan.model.schedule import Choice, Schedule
+from systemplan.model.shock_repairs import shock_rates, shock_repair_cost
 from systemplan.model.system import Component, System
 from systemplan.model.tested import planning_probability
+from systemplan.model.used_parts import from_time_zero, require_policies
 
 TEMPLATE_ADVICE = (
     "Run 'systemplan template MODEL' to write a components table, fill it in, and pass it with "
@@ -53,16 +56,23 @@ class MaintainedComponent:
     """Its basic events that have a life distribution; the rest keep their own probability."""
     modes: tuple[Mode, ...]
     constraints: Constraints
+    own_programme: Programme | None = None
+    """The tests that the model itself gives it, which hold if a schedule leaves it out."""
+    needs_planning_figure: bool = True
+    """If not, a planning figure outside its model counts as 1, and the programme stays valid."""
+    shock_rates: tuple[float, ...] = ()
+    """For each mode, the rate of the common-cause shocks that fail it."""
 
     @property
     def name(self) -> str:
         return self.component.name
 
     def offered(self) -> tuple[Options, int]:
-        """The options within C2, and how many more were dropped as outside the model."""
+        """The options within C2 and `max_interval`, and how many more were outside the model."""
         with located(self.component.location, f"'{self.name}': "):
             programmes = self.behaviour.programmes(self.modes, self.horizon)
-            allowed = [p for p in programmes if self.constraints.c2_breach(p) is None]
+            in_time = map(self.constraints.started_in_time, programmes)
+            allowed = list(filter(self.constraints.allow, in_time))
             options = self._evaluate(allowed)
         valid = np.flatnonzero(inside_model(options.cost, options.unavailability))
         dropped = len(allowed) - len(valid)
@@ -91,7 +101,13 @@ class MaintainedComponent:
             return Options((), np.empty(0), np.empty((0, len(self.modes))))
         figures = self.behaviour.evaluate(self.modes, self.horizon, programmes)
         cost = figures.cost + self.component.unit_cost
-        return Options(tuple(programmes), cost, figures.unavailability)
+        down = figures.unavailability
+        if not self.needs_planning_figure:
+            down = np.where(np.isfinite(cost)[:, None], np.fmin(down, 1.0), down)
+        for row in np.flatnonzero(inside_model(cost, down)) if any(self.shock_rates) else ():
+            course = self.course(programmes[row])
+            cost[row] += shock_repair_cost(self.shock_rates, course, self.horizon.risk_time)
+        return Options(tuple(programmes), cost, down)
 
 
 def horizon_of(system: System, as_published: bool = False) -> Horizon:
@@ -112,6 +128,7 @@ def maintained_components(
     system: System, as_published: bool = False
 ) -> tuple[MaintainedComponent, ...]:
     """A `MaintainedComponent` for each component with a policy."""
+    require_policies(system)
     horizon = horizon_of(system, as_published)
     problems = Problems()
     parts = []
@@ -127,30 +144,41 @@ def _part(system: System, component: Component, horizon: Horizon) -> MaintainedC
     behaviour = checked(component.behaviour)
     takes = {"age": behaviour.takes_age, "last_test": behaviour.takes_last_test}
     for name in (name for name, taken in takes.items() if getattr(component, name) and not taken):
-        fix = "Remove it, or choose a policy that does."
+        able = "perfect or imperfect" if name == "age" else "proof-test"
+        fix = f"Remove it, or choose a policy that does, such as {able}."
         raise InputError(f"policy {behaviour.policy} does not take {name} into account", fix=fix)
-    modes = {}
+    modes, own_programmes = {}, set[Programme | None]()
     for event in map(system.events.__getitem__, component.events):
-        has_life = isinstance(event.failure, Life)
+        test = PeriodicTest.of(event.failure) if behaviour.takes_last_test else None
+        life = test.life(event.name) if test else event.failure
         if (event.repair_cost, event.repair_time) != (None, None) and not (
-            has_life and behaviour.repairs
+            isinstance(life, Life) and behaviour.repairs
         ):
             message = f"'{event.name}' has repair figures, but the policy never repairs it"
-            raise InputError(message, event.location, "Remove them.")
-        if isinstance(event.failure, Life):
-            modes[event.name] = Mode(
-                event.failure,
-                event.repair_cost,
-                event.repair_time,
-                component.age,
-                component.last_test,
-            )
+            fix = better_policy(behaviour.policy, "repair_cost") if isinstance(life, Life) else ""
+            raise InputError(message, event.location, f"Remove them. {fix}".strip())
+        if isinstance(life, Life):
+            history = component.age, component.last_test
+            modes[event.name] = Mode(life, event.repair_cost, event.repair_time, *history)
+            own_programmes.add(test.programme(horizon.risk_time) if test else None)
     if behaviour.maintains and not modes:
         fix = "Give it a failure with scale and shape, or with a rate, or use the policy none."
         raise InputError("it has no life distribution for maintenance to act on", fix=fix)
+    if component.age and not modes:
+        fix = "Give it a failure with scale and shape, or remove the age."
+        raise InputError("it has no life distribution for its age to act on", fix=fix)
     lives = tuple(modes.values())
-    constraints = Constraints.of(behaviour, lives, horizon, component, system.objective)
-    return MaintainedComponent(component, behaviour, horizon, tuple(modes), lives, constraints)
+    return MaintainedComponent(
+        component,
+        behaviour,
+        horizon,
+        tuple(modes),
+        lives,
+        Constraints.of(behaviour, lives, horizon, component, system.objective),
+        own_programme=own_programmes.pop() if len(own_programmes) == 1 else None,
+        needs_planning_figure=system.objective != "mean",
+        shock_rates=shock_rates(system, tuple(modes)),
+    )
 
 
 def chosen_options(
@@ -164,16 +192,19 @@ def chosen_options(
         if name not in by_name:
             message = f"the model has no component '{name}' with a maintenance policy"
             problems.error(message, schedule.location(name), suggest(name, by_name))
-    missing = [p.name for p in parts if p.behaviour.maintains and p.name not in schedule]
+    needed = dict.fromkeys(p.name for p in parts if p.behaviour.maintains and not p.own_programme)
+    missing = [name for name in needed if name not in schedule]
     if missing and not partial:
         more = f" and {len(missing) - 8} more" if len(missing) > 8 else ""
         message = f"the schedule leaves out {', '.join(missing[:8])}{more}"
         problems.error(message, schedule.location(), "Add a row for each; 'none' means no PM.")
     chosen = {}
     for part in parts:
-        if part.name in schedule or not (partial or part.behaviour.maintains):
+        if part.name in schedule or not (partial or part.name in needed):
             with problems.collect(), located(schedule.location(part.name), f"'{part.name}': "):
-                chosen[part.name] = part.option(schedule.get(part.name, NO_PM))
+                chosen[part.name] = part.option(
+                    schedule.get(part.name, part.own_programme or NO_PM)
+                )
     problems.raise_errors()
     return chosen
 
@@ -186,7 +217,7 @@ def unscheduled_cost(system: System) -> float:
 def own_probabilities(
     system: System, events: Sequence[str], time: float, irrelevant: Container[str] = ()
 ) -> Floats:
-    """Each event's probability at `time` without maintenance.
+    """Each event's probability at `time` without maintenance, from its component's age.
 
     All need failure data but the `irrelevant` ones, which cannot affect the result and count as 0.
     """
@@ -208,11 +239,13 @@ def _each_event(
 ) -> Floats:
     problems = Problems()
     probabilities = np.zeros(len(events))
+    used = (c for c in system.components.values() if c.age or c.last_test)
+    owners = {event: component for component in used for event in component.events}
     for index, name in enumerate(events):
         event = system.events[name]
         if event.failure is not None:
             with problems.collect(event.location):
-                probabilities[index] = figure(event.failure)
+                probabilities[index] = figure(from_time_zero(event.failure, owners.get(name)))
         elif name not in irrelevant:
             problems.error(f"'{name}' has no failure data", event.location, TEMPLATE_ADVICE)
     problems.raise_errors()

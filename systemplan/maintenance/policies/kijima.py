@@ -31,6 +31,7 @@ from systemplan.maintenance.behaviour import (
     downtime_share,
     repair_costs,
     repair_times,
+    starting_age,
 )
 from systemplan.maintenance.programme import NO_PM, Horizon, Programme, Runs
 from systemplan.maintenance.timing.ageing import Ageing, each_stretch, previous
@@ -89,6 +90,7 @@ class KijimaTerms(Parameters):
 class Kijima(KijimaTerms, Behaviour):
     policy: ClassVar[str] = "kijima"
     settings: ClassVar[tuple[str, ...]] = ("depth",)
+    takes_age: ClassVar[bool] = True
 
     repair_time: float = parameter(at_least=0)
     pm_time: float = parameter(0.0, at_least=0)
@@ -116,7 +118,7 @@ class Kijima(KijimaTerms, Behaviour):
     def evaluate(
         self, modes: Sequence[Mode], horizon: Horizon, programmes: Sequence[Programme]
     ) -> Figures:
-        ageing = self._ageing(horizon, programmes)
+        ageing = self._ageing(modes, horizon, programmes)
         stretches, failures = ageing.stretches, ageing.failures([mode.life for mode in modes])
         with np.errstate(invalid="ignore", over="ignore"):
             repairs = failures @ np.array(self._repair_costs(modes))
@@ -127,13 +129,14 @@ class Kijima(KijimaTerms, Behaviour):
         )
 
     def course(self, modes: Sequence[Mode], horizon: Horizon, programme: Programme) -> Course:
-        ageing = self._ageing(horizon, [programme])
+        ageing = self._ageing(modes, horizon, [programme])
         return Course(
             tuple(mode.life for mode in modes),
             ageing.stages(self._pm_costs(ageing), self.pm_time),
             "minimal repair",
             self._repair_costs(modes),
             repair_times(modes, self.repair_time),
+            age=starting_age(modes),
         )
 
     def _repair_costs(self, modes: Sequence[Mode]) -> tuple[float, ...]:
@@ -151,19 +154,19 @@ class Kijima(KijimaTerms, Behaviour):
             )
         return low
 
-    def _ageing(self, horizon: Horizon, programmes: Sequence[Programme]) -> Ageing:
+    def _ageing(
+        self, modes: Sequence[Mode], horizon: Horizon, programmes: Sequence[Programme]
+    ) -> Ageing:
         stretches = Runs.of(programmes, horizon)
         keeps_new = 1 - each_stretch(stretches, np.array([self._depth_of(p) for p in programmes]))
         keeps_old = keeps_new if self.kijima_type == "II" else np.ones(len(keeps_new))
         keeps_new[stretches.first] = keeps_old[stretches.first] = 0.0
-        return Ageing(stretches, keeps_old, keeps_new)
+        return Ageing(stretches, keeps_old, keeps_new, age=starting_age(modes))
 
     def _pm_costs(self, ageing: Ageing) -> Floats:
         """The cost of the PM that opens each stretch."""
-        from_old = (1 - ageing.keeps_old) * previous(ageing.start_age)
-        cost = self.cost_of_pm(
-            from_old + (1 - ageing.keeps_new) * previous(ageing.stretches.length)
-        )
+        from_old = (1 - ageing.keeps_old) * previous(ageing.old_age)
+        cost = self.cost_of_pm(from_old + (1 - ageing.keeps_new) * previous(ageing.new_age))
         cost[ageing.stretches.first] = 0.0
         return cost
 

@@ -19,6 +19,7 @@ from systemplan.maintenance.policies.plug_in_rules import (
     checked_figures,
     checked_mean_life,
     checked_programmes,
+    require_history,
     require_same_cost,
 )
 from systemplan.maintenance.programme import Horizon, Programme
@@ -41,6 +42,16 @@ def blaming(policy: str, step: str) -> Iterator[None]:
         raise InputError(f"policy '{policy}', in {step}: {cause}", fix=PLUG_IN_ADVICE) from error
 
 
+def _claims(plug_in: Behaviour, claim: str) -> bool:
+    """A class that replaces `evaluate` or `course` does not inherit what its base says of them."""
+    for cls in type(plug_in).__mro__:
+        if claim in vars(cls):
+            return bool(getattr(plug_in, claim))
+        if "evaluate" in vars(cls) or "course" in vars(cls):
+            break
+    return False
+
+
 @dataclass(frozen=True)
 class CheckedPlugIn(Behaviour):
     """Stands in for `plug_in` wherever a behaviour is asked for results."""
@@ -54,9 +65,11 @@ class CheckedPlugIn(Behaviour):
                 raise BrokenRule("it must set `policy` to its name")
             if isinstance(self.plug_in.settings, str):
                 raise BrokenRule("`settings` is one string, but must be a tuple of names")
-        traits = "within_mean_life", "takes_age", "takes_last_test", "dated", "memoryless"
-        for attribute in ("policy", "settings", "replaces", "repairs", "maintains", *traits):
+        traits = "settings", "replaces", "repairs", "maintains", "within_mean_life", "dated"
+        for attribute in ("policy", *traits):
             object.__setattr__(self, attribute, getattr(self.plug_in, attribute))
+        for claim in ("takes_age", "takes_last_test", "memoryless"):
+            object.__setattr__(self, claim, _claims(self.plug_in, claim))
 
     def programmes(self, modes: Sequence[Mode], horizon: Horizon) -> Sequence[Programme]:
         with blaming(self.policy, "programmes()"):
@@ -70,13 +83,15 @@ class CheckedPlugIn(Behaviour):
         self, modes: Sequence[Mode], horizon: Horizon, programmes: Sequence[Programme]
     ) -> Figures:
         with blaming(self.policy, "evaluate()"):
-            figures = self.plug_in.evaluate(modes, horizon, programmes)
+            listed = [self._without_first(programme, horizon) for programme in programmes]
+            figures = self.plug_in.evaluate(modes, horizon, listed)
             return checked_figures(figures, programmes, len(modes))
 
     def course(self, modes: Sequence[Mode], horizon: Horizon, programme: Programme) -> Course:
         with blaming(self.policy, f"course() for '{programme}'"):
-            given = self.plug_in.course(modes, horizon, programme)
+            given = self.plug_in.course(modes, horizon, self._without_first(programme, horizon))
             course = checked_course(given, len(modes), programme.pm_times(horizon), horizon)
+            require_history(course, modes)
             if course.expected_failures is not None:
                 failures = _CheckedFailures(self.policy, course.expected_failures, len(modes))
                 course = replace(course, expected_failures=failures)
@@ -85,6 +100,13 @@ class CheckedPlugIn(Behaviour):
                 cost = self.evaluate(modes, horizon, [programme]).cost[0]
                 require_same_cost(course, float(cost), horizon.risk_time)
             return course
+
+    def _without_first(self, programme: Programme, horizon: Horizon) -> Programme:
+        """The same PMs as listed times, since a policy that reads the period would miss `first`."""
+        if programme.first is None or not self.dated:
+            return programme
+        times = tuple(programme.pm_times(horizon).tolist())
+        return replace(programme, comi=None, interval=None, first=None, times=times)
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,17 @@ import numpy as np
 from systemplan.base.types import Floats
 from systemplan.errors import InputError
 from systemplan.lives.distributions import Life
-from systemplan.maintenance.behaviour import Action, Behaviour, Course, Figures, OnFailure, Stage
+from systemplan.maintenance.behaviour import (
+    Action,
+    Behaviour,
+    Course,
+    Figures,
+    Mode,
+    OnFailure,
+    Stage,
+)
 from systemplan.maintenance.programme import ROUNDING, Horizon, Programme
+from systemplan.maintenance.timing.hidden import HiddenHazard, opening_ages
 
 _COST_TOLERANCE = 0.01
 """How far a course's cost may be from `evaluate`'s, which is free to approximate."""
@@ -135,7 +144,7 @@ def checked_course(value: object, mode_count: int, pm_times: Floats, horizon: Ho
         layout = "a number for each mode"
         return tuple(_finite(f"Course.{name}", values, mode_count, layout, least).tolist())
 
-    return replace(
+    course = replace(
         course,
         lives=lives,
         stages=_checked_stages(course.stages, pm_times, horizon.risk_time),
@@ -143,6 +152,35 @@ def checked_course(value: object, mode_count: int, pm_times: Floats, horizon: Ho
         repair_time=per_mode("repair_time", 0.0),
         fixed_cost=_finite("Course.fixed_cost", [course.fixed_cost], 1, "one number").item(),
     )
+    return _with_checked_history(course, horizon.risk_time)
+
+
+def _with_checked_history(course: Course, risk_time: float) -> Course:
+    age, last_test, coverage = (
+        _finite(f"Course.{name}", [getattr(course, name)], 1, "one number", 0.0).item()
+        for name in ("age", "last_test", "coverage")
+    )
+    count = np.size(course.overhauls)
+    overhauls = _finite("Course.overhauls", course.overhauls, count, "a sequence of times")
+    if coverage > 1:
+        raise BrokenRule(f"Course.coverage is {coverage:g}, but must be at most 1")
+    if (np.diff(overhauls, prepend=0) <= 0).any() or (overhauls > risk_time * (1 + ROUNDING)).any():
+        raise BrokenRule("Course.overhauls must rise, from after 0 to at most the risk time")
+    if course.on_failure != "hidden" and (last_test or coverage < 1 or count):
+        raise BrokenRule("Course.last_test, coverage and overhauls need on_failure 'hidden'")
+    if age < last_test * course.stages[0].usage * (1 - ROUNDING):
+        raise BrokenRule(f"Course.age is {age:g}, less than it has gained since Course.last_test")
+    times = tuple(overhauls.clip(max=risk_time).tolist())
+    return replace(course, age=age, last_test=last_test, coverage=coverage, overhauls=times)
+
+
+def require_history(course: Course, modes: Sequence[Mode]) -> None:
+    """A course must carry the age and the last test, unless it has put the age into its lives."""
+    for mode, life in zip(modes, course.lives, strict=True):
+        if mode.age and not course.age and life is mode.life:
+            raise BrokenRule(f"it takes the age {mode.age:g}, but leaves Course.age at 0")
+        if mode.last_test and not course.last_test:
+            raise BrokenRule(f"it takes last_test {mode.last_test:g}, but Course.last_test is 0")
 
 
 def _checked_stages(values: object, pm_times: Floats, risk_time: float) -> tuple[Stage, ...]:
@@ -216,13 +254,15 @@ def _failures_by_stage(course: Course, risk_time: float) -> Floats | None:
     if course.on_failure == "renewal":
         expected = course.expected_failures
         return None if expected is None else np.diff(expected(edges), axis=0)
-    ages, old, new = [], 0.0, 0.0
-    for stage, length in zip(course.stages, np.diff(edges).tolist(), strict=True):
-        if stage.action:
-            old, new = stage.action.keeps_old_age * old + stage.action.keeps_new_age * new, 0.0
-        ages.append((old + new, old + new + stage.usage * length))
-        new += stage.usage * length
-    opening, closing = np.transpose(ages)
+    if course.on_failure == "hidden":
+        repairs = np.zeros((len(course.stages), len(course.lives)))
+        for mode, column in enumerate(repairs.T):
+            times, chances = HiddenHazard(course, mode, risk_time).expected_repairs()
+            np.add.at(column, edges[1:-1].searchsorted(times, side="right"), chances)
+        return repairs
+    gained = np.array([stage.usage for stage in course.stages]) * np.diff(edges)
+    opening = opening_ages(course, gained)
+    closing = opening + gained
     factor = np.array([stage.hazard_factor for stage in course.stages])
     rises = [x.cumulative_hazard(closing) - x.cumulative_hazard(opening) for x in course.lives]
     return np.asarray(factor[:, None] * np.reshape(rises, (len(rises), len(factor))).T)

@@ -26,6 +26,7 @@ from systemplan.maintenance.behaviour import (
     downtime_share,
     repair_costs,
     repair_times,
+    starting_age,
 )
 from systemplan.maintenance.programme import NO_PM, Horizon, Programme, Runs
 from systemplan.maintenance.timing.ageing import Ageing, pm_numbers, stretches_of
@@ -82,24 +83,26 @@ class SequentialTerms(Parameters):
         with np.errstate(over="ignore"):
             return np.append(0.0, age)[pm_number], np.cumprod(np.append(1.0, hazard))[pm_number]
 
-    def ageing(self, runs: Runs, replaced: Bools | None = None) -> Ageing:
+    def ageing(self, runs: Runs, replaced: Bools | None = None, age: float = 0.0) -> Ageing:
         """Follow the effective age through some programmes.
 
         Args:
             runs: The stretches between their PMs.
             replaced: Which stretches open with a replacement instead of a PM.
+            age: The effective age at time 0.
 
         Returns:
             The ages and the hazard factor in each stretch.
         """
         kept, hazard_factor = self.effects(pm_numbers(runs, replaced))
-        return Ageing(runs, kept, kept, hazard_factor)
+        return Ageing(runs, kept, kept, hazard_factor, age)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Sequential(SequentialTerms, Behaviour):
     policy: ClassVar[str] = "sequential"
     replaces: ClassVar[bool] = True
+    takes_age: ClassVar[bool] = True
 
     repair_time: float = parameter(at_least=0)
     pm_time: float = parameter(0.0, at_least=0)
@@ -137,12 +140,14 @@ class Sequential(SequentialTerms, Behaviour):
     def course(self, modes: Sequence[Mode], horizon: Horizon, programme: Programme) -> Course:
         stretches = Runs.of([programme], horizon)
         replaced = self._replaced(stretches, [programme])
+        ageing = self.ageing(stretches, replaced, starting_age(modes))
         return Course(
             tuple(mode.life for mode in modes),
-            self.ageing(stretches, replaced).stages(*self._actions(stretches, replaced), replaced),
+            ageing.stages(*self._actions(stretches, replaced), replaced),
             "minimal repair",
             repair_costs(modes, self.repair_cost),
             repair_times(modes, self.repair_time),
+            age=starting_age(modes),
         )
 
     def _replaced(self, stretches: Runs, programmes: Sequence[Programme]) -> Bools:
@@ -173,7 +178,8 @@ class Sequential(SequentialTerms, Behaviour):
     ) -> Figures:
         cost, duration = map(stretches.total, self._actions(stretches, replaced))
         with np.errstate(invalid="ignore", over="ignore"):
-            failures = self.ageing(stretches, replaced).failures([mode.life for mode in modes])
+            ageing = self.ageing(stretches, replaced, starting_age(modes))
+            failures = ageing.failures([mode.life for mode in modes])
             downtime = failures * repair_times(modes, self.repair_time)
             return Figures(
                 cost + failures @ np.array(repair_costs(modes, self.repair_cost)),
@@ -214,12 +220,14 @@ class Sequential(SequentialTerms, Behaviour):
         weighted = list(zip(weights, (mode.life for mode in modes), strict=True))
         layout = stretches_of(np.ones(counts.sum()), counts)
         kept, hazard_factor = self.effects(pm_numbers(layout))
+        # A cycle that is repeated mostly starts with a new part.
+        ages = np.where(cycles == 1, starting_age(modes), 0.0)
 
         def cost_rate(age: Floats) -> Floats:
             return np.asarray(sum(weight * life.hazard(age) for weight, life in weighted))
 
         def objective(lengths: Floats) -> tuple[Floats, Floats]:
-            ageing = Ageing(stretches_of(lengths, counts), kept, kept, hazard_factor)
+            ageing = Ageing(stretches_of(lengths, counts), kept, kept, hazard_factor, ages)
             cost = ageing.failures([mode.life for mode in modes]) @ np.array(weights)
             return cost, ageing.slopes(*ageing.rates(cost_rate))[0]
 

@@ -25,6 +25,7 @@ from systemplan.maintenance.behaviour import (
     downtime_share,
     repair_costs,
     repair_times,
+    starting_age,
 )
 from systemplan.maintenance.programme import NO_PM, ROUNDING, Horizon, Programme, Runs
 from systemplan.maintenance.timing.ageing import (
@@ -94,14 +95,15 @@ class QualityModel:
         failure_costs: Sequence[float],
         risk_time: float,
         pause: float = 0.0,
+        age: float = 0.0,
     ) -> None:
-        self.terms, self.risk_time, self.pause = terms, risk_time, pause
+        self.terms, self.risk_time, self.pause, self.age = terms, risk_time, pause, age
         self._failure_costs = np.array(failure_costs)
         terms.quality.checked("quality", np.linspace(0, risk_time, 1001)[1:], at_most=1)
         # A harsh environment ages the part faster than the calendar does.
         age_ratio = terms.environments.up_to(_ENVIRONMENT_SAMPLE).max().clip(1, _MOST_AGE_RATIO)
         self.spent = Integral(
-            partial(terms.effort.checked, "effort"), age_knots(risk_time, age_ratio)
+            partial(terms.effort.checked, "effort"), age_knots(risk_time + age, age_ratio)
         )
         self.lives = tuple(
             ServicedLife(life, self.spent, terms.effort_effect)
@@ -125,7 +127,13 @@ class QualityModel:
         """`quality` is that of the PM that opens each stretch; by default, its expected value."""
         kept = 1 - (self.quality(stretches.start - self.pause) if quality is None else quality)
         kept[stretches.first] = 0.0
-        return Ageing(stretches, kept, kept * self.environment(stretches))
+        environment = self.environment(stretches)
+        if self.age:
+            # The first PM counts the starting age as new, but no environment has acted on it.
+            first = stretches.first[stretches.pm_count > 0]
+            run = stretches.length[first]
+            environment[first + 1] = (self.age + environment[first + 1] * run) / (self.age + run)
+        return Ageing(stretches, kept, kept * environment, age=self.age)
 
     def hazards(self, ageing: Ageing) -> Floats:
         """The cumulative hazard in each stretch."""
@@ -185,6 +193,7 @@ class QualityModel:
 @dataclass(frozen=True, kw_only=True)
 class StochasticQuality(QualityTerms, Behaviour):
     policy: ClassVar[str] = "stochastic-quality"
+    takes_age: ClassVar[bool] = True
 
     repair_time: float = parameter(at_least=0)
 
@@ -228,12 +237,14 @@ class StochasticQuality(QualityTerms, Behaviour):
             repair_costs(modes, self.repair_cost),
             repair_times(modes, self.repair_time),
             float((model.effort_cost(ageing) + resale_loss)[0]),
+            age=model.age,
         )
 
     def _model(self, modes: Sequence[Mode], horizon: Horizon) -> QualityModel:
         lost_revenue = self.revenue_rate * np.array(repair_times(modes, self.repair_time))
         costs = (lost_revenue + repair_costs(modes, self.repair_cost)).tolist()
-        model = QualityModel(self, [mode.life for mode in modes], costs, horizon.risk_time)
+        lives = [mode.life for mode in modes]
+        model = QualityModel(self, lives, costs, horizon.risk_time, age=starting_age(modes))
         age = min(self.mean_life(modes, horizon), horizon.risk_time)
         for mode, life in zip(modes, model.lives, strict=True):
             if life.hazard(age) <= 0 < mode.life.hazard(age):
@@ -275,7 +286,7 @@ class StochasticQuality(QualityTerms, Behaviour):
 
 def _at_hazard(model: QualityModel, timing: PartTiming, level: float) -> Runs:
     """Put each PM as late as it can be, with the hazard since the last within `level` and C2."""
-    step, chosen, age = timing.horizon.base_interval, [0], 0.0
+    step, chosen, age = timing.horizon.base_interval, [0], model.age
     reach = step * np.arange(max(1, timing.most_comi) + 2)
     while True:
         left = model.risk_time - chosen[-1] * step

@@ -70,10 +70,26 @@ class Ageing:
     keeps_old: Floats
     keeps_new: Floats
     hazard_factor: Floats | float = 1.0
+    age: Floats | float = 0.0
+    """At time 0, for all programmes or for each. The first PM counts it as newly gained."""
+
+    @cached_property
+    def new_age(self) -> Floats:
+        """What the PM that ends each stretch counts as newly gained."""
+        gained = self.stretches.length.copy()
+        gained[self.stretches.first] += self.age
+        return gained
+
+    @cached_property
+    def old_age(self) -> Floats:
+        """The age left by the PM that opens each stretch."""
+        return recurrence(self.keeps_old, self.keeps_new * previous(self.new_age))
 
     @cached_property
     def start_age(self) -> Floats:
-        return recurrence(self.keeps_old, self.keeps_new * previous(self.stretches.length))
+        ages = self.old_age.copy()
+        ages[self.stretches.first] = self.age
+        return ages
 
     @cached_property
     def end_age(self) -> Floats:

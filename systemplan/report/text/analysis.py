@@ -42,11 +42,17 @@ def _hazard_document(hazard: HazardAnalysis, system: System) -> dict[str, Any]:
         "rare_event": hazard.rare_event,
         "cut_set_count": hazard.cut_set_count,
         "cut_sets_by_order": by_order and {str(order): n for order, n in by_order.items()},
-        "cut_sets": [vars(cut_set) | {"labels": [event_label(system, name) for name in cut_set.events]} for cut_set in hazard.cut_sets],
+        "cut_sets": [
+            vars(cut_set) | {"labels": [event_label(system, name) for name in cut_set.events]}
+            for cut_set in hazard.cut_sets
+        ],
         "truncation": hazard.truncation and vars(hazard.truncation),
         "single_points_of_failure": hazard.single_points_of_failure if hazard.solved else None,
         "importance": [vars(i) | {"label": event_label(system, i.name)} for i in hazard.importance],
-        "component_importance": [vars(i) | {"label": component_label(system, i.name)} for i in hazard.component_importance],
+        "component_importance": [
+            vars(i) | {"label": component_label(system, i.name)}
+            for i in hazard.component_importance
+        ],
     }
 
 

@@ -1,0 +1,46 @@
+"""Components that are not new at time 0, where no policy says what follows from that."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from systemplan.base.types import Floats
+from systemplan.errors import Problems
+from systemplan.lives.distributions import FailureModel, Life
+from systemplan.maintenance.timing.hidden import hazard_between
+from systemplan.model.system import Component, System
+
+
+@dataclass(frozen=True)
+class _UsedLife:
+    life: Life
+    age: float
+    sound_at_age: float
+    """Its age when it was last known to be working."""
+
+    def probability(self, time: ArrayLike) -> Floats:
+        aged = self.age + np.asarray(time, dtype=float)
+        return -np.expm1(-hazard_between(self.life, np.array(self.sound_at_age), aged))
+
+
+def from_time_zero(failure: FailureModel, owner: Component | None) -> FailureModel:
+    """An event's failure model without maintenance, given its owner's age and last test."""
+    if owner is None or not isinstance(failure, Life):
+        return failure
+    age = max(owner.age, owner.last_test)
+    return _UsedLife(failure, age, age - owner.last_test)
+
+
+def require_policies(system: System) -> None:
+    """Refuse what only a policy can honour, on a component without one."""
+    problems = Problems()
+    wanted = {"age": "none", "last_test": "proof-test", "max_interval": "perfect"}
+    for component in system.components.values():
+        for name, policy in wanted.items() if component.behaviour is None else ():
+            if getattr(component, name):
+                message = f"'{component.name}' is given {name}, but no policy"
+                problems.error(message, component.location, f"Give it one, such as {policy}.")
+    problems.raise_errors()
