@@ -14,6 +14,7 @@ from .lives.normal import Lognormal, Normal
 from .maintenance.programme import Programme
 from .model.schedule import Schedule
 from .model.schedule_basis import ScheduleBasis
+from .model.sil import SafetyIntegrity as SafetyIntegrity
 from .model.system import System
 from .planning.front import Front, FrontPoint
 from .planning.planner import plan
