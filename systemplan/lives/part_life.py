@@ -1,0 +1,95 @@
+"""The life left in a part that ends at the first failure of any of its modes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from systemplan.base.types import Floats
+from systemplan.errors import InputError
+from systemplan.lives.integrals import Cubic, running_integral
+from systemplan.lives.life import Life
+
+_LEVELS = np.append(np.geomspace(1e-12, 1, 400), np.linspace(1.05, 40, 300))
+_CERTAIN = 1e4
+"""A cumulative hazard that nothing survives, yet which leaves sums and differences finite."""
+_OLDEST = 1e8
+"""Beyond this cumulative hazard at the start, what is added to it loses too many digits."""
+
+
+class PartLife:
+    """The time to failure of a part that is working at `age`, tabulated over the next `span`."""
+
+    def __init__(self, lives: Sequence[Life], age: float, span: float) -> None:
+        self.lives, self.age = tuple(lives), age
+        self._met = [float(life.cumulative_hazard(age)) for life in lives]
+        if not max(self._met) < _OLDEST:
+            fix = "Check that its age and its life use the same unit."
+            raise InputError(f"no such part survives to the age {age:g}", fix=fix)
+        pairs = zip(lives, self._met, strict=True)
+        knots = [life.age_at(met + _LEVELS) - age for life, met in pairs]
+        nodes = np.concatenate([*knots, np.geomspace(span * 1e-15, span, 2500)])
+        self.nodes: Floats = np.union1d(0.0, nodes[(nodes > span * 1e-100) & (nodes <= span)])
+        """Times between which the chance of failure is smooth."""
+        self._hazards = self._each_hazard(self.nodes)
+
+    def _each_hazard(self, time: ArrayLike) -> Floats:
+        age, pairs = np.add(self.age, time), zip(self.lives, self._met, strict=True)
+        each = [life.cumulative_hazard(age) - met for life, met in pairs]
+        return np.stack(each, axis=-1).clip(0.0, _CERTAIN)
+
+    def cumulative_hazard(self, time: ArrayLike) -> Floats:
+        return np.asarray(self._each_hazard(time).sum(axis=-1))
+
+    def survival(self, time: ArrayLike) -> Floats:
+        return np.exp(-self.cumulative_hazard(time))
+
+    def failed(self, time: Floats) -> Floats:
+        """The chance that each mode has ended the life by each time; the last axis is the mode."""
+        hazards = self._each_hazard(time)
+        if len(self.lives) == 1:
+            return -np.expm1(-hazards)
+        node = self.nodes.searchsorted(time, side="right") - 1
+        return self._failed_by_node[node] + _shared_out(self._hazards[node], hazards)
+
+    @cached_property
+    def _failed_by_node(self) -> Floats:
+        steps = _shared_out(self._hazards[:-1], self._hazards[1:])
+        return np.cumsum(np.insert(steps, 0, 0.0, axis=0), axis=0)
+
+    def time_at(self, cumulative_hazard: ArrayLike) -> Floats:
+        """Roughly when the cumulative hazard reaches a value; the span if it does not."""
+        total = np.maximum.accumulate(self._hazards.sum(axis=1))
+        return np.asarray(np.interp(cumulative_hazard, total, self.nodes))
+
+    @cached_property
+    def spread(self) -> float:
+        """The standard deviation of a normal life with as wide a middle; infinite if unknown."""
+        early, late = self.time_at([0.173, 1.84]).tolist()
+        return (late - early) / 2 if late > early else np.inf
+
+    @cached_property
+    def time_survived(self) -> Cubic:
+        """The mean of the life when it is cut short at a time."""
+        return running_integral(self.survival, self.nodes)
+
+    @cached_property
+    def half_square_survived(self) -> Cubic:
+        """Half the mean square of the life when it is cut short at a time."""
+        return running_integral(lambda time: time * self.survival(time), self.nodes)
+
+    @cached_property
+    def time_failed(self) -> Cubic:
+        """The integral of `failed`."""
+        return running_integral(self.failed, self.nodes)
+
+
+def _shared_out(before: Floats, after: Floats) -> Floats:
+    """The chance of failing in a short step, shared among the modes by the hazard that each adds."""
+    added = np.maximum(after - before, 0.0)
+    total = added.sum(axis=-1, keepdims=True)
+    chance = np.exp(-before.sum(axis=-1, keepdims=True)) * -np.expm1(-total)
+    return np.asarray(chance * (added / np.where(total > 0, total, 1.0)))

@@ -1,0 +1,129 @@
+"""The failures and planned replacements expected of a part that either makes wholly new."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from systemplan.base.types import Floats
+from systemplan.errors import InputError
+from systemplan.lives.age_limits import AgeLimits
+from systemplan.lives.integrals import Cubic
+from systemplan.lives.life import Life
+from systemplan.lives.part_life import PartLife
+
+_FINENESS = 64
+_FEWEST_CELLS = 1024
+_MOST_CELLS = 1 << 16
+_ZOOM = 8
+_MOST_GRIDS = 14
+_MOST_LIVES = 1e9
+_NEVER_REACHED = 40.0
+"""A limit at this cumulative hazard is as good as none."""
+
+
+class ReplacedPart:
+    """A part that starts at `age`, over the time `span`. An infinite limit is run to failure."""
+
+    def __init__(self, lives: Sequence[Life], age: float, span: float) -> None:
+        self.span, self._no_limit = span, 2 * (age + span)
+        self.new = PartLife(lives, 0.0, self._no_limit)
+        self.first = PartLife(lives, age, self._no_limit) if age else self.new
+        if not span < _MOST_LIVES * float(self.new.time_at(1.0)):
+            message = f"the risk time holds more than {_MOST_LIVES:g} of its lives"
+            raise InputError(message, fix="Check that the life and the risk time use the same unit.")
+
+    def under(self, limits: Floats) -> AgeLimits:
+        return AgeLimits(self.new, self.first, np.minimum(limits, self._no_limit)[:, None])
+
+    def totals(self, limits: Floats) -> Floats:
+        """For each limit, each mode's failures and then the planned replacements, over the span."""
+        reach = (life.age + float(life.time_at(_NEVER_REACHED)) for life in (self.new, self.first))
+        distinct, row = np.unique(np.where(limits > max(reach), np.inf, limits), return_inverse=True)
+        return self.under(distinct).counts_by(self.span)[row]
+
+    @functools.cached_property
+    def unlimited(self) -> Replacements:
+        return Replacements(self, math.inf)
+
+
+def replaced_part(lives: tuple[Life, ...], age: float, span: float) -> ReplacedPart:
+    """A `ReplacedPart`, shared among the many programmes that a planner tries."""
+    can_share = all(isinstance(life, Hashable) for life in lives)
+    return (_shared if can_share else ReplacedPart)(lives, age, span)
+
+
+_shared = functools.lru_cache(maxsize=512)(ReplacedPart)
+
+
+class Replacements:
+    """The expected counts against time under one limit. Nothing is solved until it is asked for."""
+
+    def __init__(self, part: ReplacedPart, limit: float, fineness: int = _FINENESS) -> None:
+        self.part, self.limit, self._fineness = part, limit, fineness
+        self._process = part.under(np.array([limit]))
+
+    @functools.cached_property
+    def settled(self) -> float:
+        """The time after which the counts grow steadily, or else the span."""
+        return min(self._process.settled.item(), self.part.span)
+
+    @functools.cached_property
+    def due_times(self) -> Floats:
+        """When the part reaches the limit, within the span, for as long as it does not fail."""
+        due, end = max(self.limit - self.part.first.age, 0.0), self.part.span
+        if due > end * (1 + 1e-9):
+            return np.empty(0)
+        count = math.floor((end * (1 + 1e-9) - due) / self.limit) + 1
+        return np.minimum(due + self.limit * np.arange(count), end)
+
+    @functools.cached_property
+    def due_chances(self) -> Floats:
+        """The chance that nothing has failed by each of `due_times`."""
+        return np.diff(self._process.on_time(self.due_times[None])[0], prepend=0.0)
+
+    def failures(self, times: Floats) -> Floats:
+        """The failures expected by each time, with a column for each mode."""
+        return self.smooth_counts(times)[:, :-1]
+
+    def planned(self, times: Floats) -> Floats:
+        """The planned replacements expected by each time."""
+        return np.asarray(self.smooth_counts(times)[:, -1] + self._process.on_time(times[None])[0])
+
+    def smooth_counts(self, times: Floats) -> Floats:
+        """`failures`, and a last column of the planned replacements that follow some failure."""
+        early = np.minimum(times, self.settled)
+        counts = self._process.closed_forms(early[None])[0] + self._remainder(early).clip(min=0.0)
+        return np.asarray(counts + (times - early)[:, None] * self._process.rates[0])
+
+    @functools.cached_property
+    def relative_error(self) -> float:
+        """How far the rates may be out on average, from a solution on half as many cells."""
+        times = np.append(self._remainder.nodes.clip(max=self.settled), self.part.span)
+        fine = self.smooth_counts(times)
+        coarse = Replacements(self.part, self.limit, self._fineness // 2).smooth_counts(times)
+        totals = np.append(fine[-1, :-1], self.planned(times[-1:]))
+        differences = np.abs(np.diff(fine - coarse, axis=0)).sum(axis=0)
+        # Halving the step divides the error by four, or by less where the density is unbounded.
+        return float((differences / np.maximum(totals, 1e-6 * totals.sum() + 1e-300)).max() / 2)
+
+    @functools.cached_property
+    def _remainder(self) -> Cubic:
+        """Each grid covers the first eighth of the one before, so that early times are as exact."""
+        spans, process = [self.settled], self._process
+        new = AgeLimits(process.new, process.new, process.limit)
+        while len(spans) < _MOST_GRIDS and new.first_failure(np.array([[spans[-1]]])).sum() > 0.03:
+            spans.append(spans[-1] / _ZOOM)
+        times, counts = np.zeros(1), np.zeros((1, len(process.new.lives) + 1))
+        for span in reversed(spans):
+            column = np.array([[span]])
+            cells = max(process.cells(column, _FINENESS, _MOST_CELLS).item(), _FEWEST_CELLS)
+            (grid,), (values,) = process.remainder(column, cells * self._fineness // _FINENESS)
+            seam = Cubic(grid, values, np.gradient(values, grid, axis=0))(times[-1:])
+            kept = (grid > times[-1] + grid[1] / 2) & (grid < span + grid[1])
+            times = np.append(times, grid[kept])
+            counts = np.concatenate([counts, values[kept] + (counts[-1] - seam)])
+        return Cubic(times, counts, np.gradient(counts, times, axis=0, edge_order=2))
