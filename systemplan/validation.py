@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import os
+from systemplan.base.units import Time
+from systemplan.formats.tables.grid import TableLike
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -52,10 +55,10 @@ class Validation:
 
 def validate(
     *paths: PathLike,
-    components: PathLike | None = None,
-    schedule: PathLike | None = None,
-    risk_time: float | None = None,
-    base_interval: float | None = None,
+    components: TableLike | Sequence[TableLike] | None = None,
+    schedule: TableLike | None = None,
+    risk_time: Time | None = None,
+    base_interval: Time | None = None,
 ) -> Validation:
     """List every problem in a model and its tables, without solving the fault tree.
 
@@ -64,7 +67,8 @@ def validate(
 
     Args:
         *paths: The model: one file in our XML, HiP-HOPS or Galileo, or one or more in Open-PSA.
-        components: A table of lives, costs and policies to lay over the model.
+        components: A table of lives, costs and policies to lay over the model, or several; as
+            for `load`.
         schedule: A schedule to check against the model's components and policies.
         risk_time: The period to plan for, in the model's time unit, in place of the model's.
         base_interval: The time between maintenance stops, in place of the model's.
@@ -87,7 +91,7 @@ def validate(
             )
         except InputError as error:
             problems.errors += error.problems
-            if paths and components is not None:
+            if paths and components is not None and not (isinstance(components, tuple | list) and not components):
                 _check_table_alone(paths, components, problems)
         with problems.collect():
             choices = None if schedule is None else load_schedule(schedule)
@@ -107,17 +111,21 @@ def validate_study(path: PathLike) -> Validation:
     return Validation((), (), None)
 
 
-def _check_table_alone(paths: Sequence[PathLike], table: PathLike, problems: Problems) -> None:
+def _check_table_alone(paths: Sequence[PathLike], table: TableLike | Sequence[TableLike], problems: Problems) -> None:
     """Check a components table against as much of a faulty model as can be read."""
     from systemplan.formats.component_table import apply_components
 
     try:
         outline = read_model([read_document(path) for path in paths])
+        if any(hasattr(each, "read") for each in (table if isinstance(table, list | tuple) else [table])):
+            return  # `load` has read this open file, and it cannot be read twice
     except FaultyModelError as error:
         outline = error.outline
     except InputError:
         message = "the table is not checked, as its model cannot be read"
-        problems.warn(message, Location(str(table)), "Correct the model, and run again.")
+        first = table[0] if isinstance(table, list | tuple) else table
+        location = Location(str(first)) if isinstance(first, str | os.PathLike) else None
+        problems.warn(message, location, "Correct the model, and run again.")
         return
     with problems.collect():
         problems.warnings += apply_components(outline, table).warnings

@@ -9,6 +9,7 @@ from pathlib import Path
 import click
 
 from systemplan.base.parameters import fraction
+from systemplan.base.units import Time
 from systemplan.commands import options
 from systemplan.commands.leftovers import report_name
 from systemplan.commands.output import BAD_INPUT, progress_bar, say, say_error, say_warnings
@@ -57,8 +58,8 @@ from systemplan.report.text.analysis import analysis_document, analysis_text
 @options.as_json
 def analyse(
     models: tuple[str, ...],
-    components: str | None,
-    risk_time: float | None,
+    components: tuple[str, ...],
+    risk_time: Time | None,
     top: str | None,
     max_order: int | None,
     cut_off: float | None,

@@ -16,6 +16,9 @@ from systemplan.export.system_xml import system_xml_text
 from systemplan.faulttree.building.synthesis import fault_tree
 from systemplan.formats.files import write_files
 from systemplan.formats.loading import load
+from systemplan.export.left_out import left_out
+from systemplan.base.units import Time
+from systemplan.model.shared_events import with_shared_events
 from systemplan.model.system import System
 
 _BY_SUFFIX = {".graphml": "graphml", ".dot": "dot", ".gv": "dot", ".opsa": "open-psa"}
@@ -48,9 +51,9 @@ def convert(
     models: tuple[str, ...],
     to: str | None,
     out: Path,
-    components: str | None,
-    risk_time: float | None,
-    base_interval: float | None,
+    components: tuple[str, ...],
+    risk_time: Time | None,
+    base_interval: Time | None,
     top: str | None,
     mission_time: bool,
 ) -> None:
@@ -80,14 +83,13 @@ def convert(
 
 
 def _converted(system: System, to: str, mission_time: bool) -> tuple[str, list[Problem]]:
+    system = with_shared_events(system, maintained=False)
     graph = fault_tree(system)
     warnings = list(graph.graph["warnings"])
     if to == "xml":
         text, changes = system_xml_text(system, graph)
         return text, [*warnings, *changes]
-    if system.scheduled:
-        fix = "Its probabilities are those with no maintenance; --to xml keeps everything."
-        warnings.append(Problem("this format cannot hold policies or costs", None, fix))
+    warnings += left_out(system, holds_lives=to == "open-psa")
     if to == "open-psa":
         return open_psa_text(system, graph, fix_time=not mission_time), warnings
     return (graphml_text if to == "graphml" else dot_text)(system, graph), warnings

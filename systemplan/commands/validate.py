@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import click
 
+from systemplan.base.units import Time
 from systemplan.commands import options
 from systemplan.commands.output import BAD_INPUT, say, say_error, say_warnings
 from systemplan.report.data.json_text import json_text
@@ -21,10 +22,10 @@ from systemplan.validation import validate_study
 @options.as_json
 def validate(
     models: tuple[str, ...],
-    components: str | None,
+    components: tuple[str, ...],
     schedule: str | None,
-    risk_time: float | None,
-    base_interval: float | None,
+    risk_time: Time | None,
+    base_interval: Time | None,
     as_json: bool,
 ) -> None:
     """List every problem in a model and its tables, or in a .toml study.

@@ -25,6 +25,7 @@ from systemplan.model.logic import (
     Operand,
     Operator,
 )
+from systemplan.model.sil import as_written
 from systemplan.model.system import BasicEvent, Component, Connection, Gate, Hazard, Source, System
 
 
@@ -208,7 +209,7 @@ def component_values(component: Component) -> dict[str, object]:
 def hazard_values(hazard: Hazard) -> dict[str, object]:
     """The attributes of a <hazard> but its name, with None for each default."""
     return {
-        "max_unavailability": hazard.max_unavailability,
+        "max_unavailability": hazard.max_unavailability and as_written(hazard.max_unavailability),
         "downtime_cost": hazard.downtime_cost or None,
         "label": hazard.label,
     }

@@ -24,6 +24,8 @@ from systemplan.faulttree.selection import Limits, Selection, select
 from systemplan.faulttree.solution import checked_budget
 from systemplan.lives.distributions import FixedProbability
 from systemplan.model.options import TEMPLATE_ADVICE, own_probabilities
+from systemplan.model.shared_events import with_shared_events
+from systemplan.base.units import Time, timed
 from systemplan.model.system import System
 
 DEFAULT_LISTED = 10
@@ -33,7 +35,7 @@ def analyse(
     system: System,
     *,
     top: str | None = None,
-    risk_time: float | None = None,
+    risk_time: Time | None = None,
     max_order: int | None = None,
     cut_off: float | None = None,
     listed: int = DEFAULT_LISTED,
@@ -45,7 +47,8 @@ def analyse(
     Args:
         system: The model, from `load`.
         top: The one hazard or named gate to analyse. By default, every hazard.
-        risk_time: The time of the figures, in the model's time unit. By default, the model's.
+        risk_time: The time of the figures, in the model's time unit or with its own, as
+            ``"5 years"``. By default, the model's.
         max_order: Leave out cut sets of more events than this. By default, the model's limit.
         cut_off: Leave out cut sets less likely than this. Neither limit changes the exact
             probability.
@@ -76,8 +79,8 @@ def analyse(
     listed = _whole("listed", listed, 0)
     time = system.risk_time or system.default_risk_time
     if risk_time is not None:
-        time = convert("risk_time", risk_time, positive)
-    system = system.with_top(top)
+        time = convert("risk_time", risk_time, timed(positive, system.time_unit))
+    system = with_shared_events(system, maintained=False).with_top(top)
     names = list(system.hazards) if top is None else [system.hazard(top).name]
     graph = fault_tree(system)
     hazards, caveats, refusals = [], [], []

@@ -11,6 +11,7 @@ from systemplan.faulttree.measures.cut_sets import CutSet, CutSets
 from systemplan.faulttree.measures.importance import Importance
 from systemplan.faulttree.selection import Truncation
 from systemplan.model.system import System
+from systemplan.model.uncertainty_results import Spread, Uncertainty
 
 FAR_RATIO = 1.1
 """An approximation is far from the exact figure once either is this many times the other."""
@@ -43,6 +44,7 @@ class HazardAnalysis:
         all_cut_sets: Iterate over it to stream the event names of every cut set that is counted.
         solved: False if the hazard's logic passed the node budget. Nothing is then known of its
             probability, cut sets or single points of failure.
+        uncertainty: The spread of `probability`, if ``samples`` were asked for.
 
     Examples:
         >>> (hazard,) = systemplan.analyse(systemplan.load("models/awbs.xml")).hazards
@@ -69,6 +71,7 @@ class HazardAnalysis:
     component_importance: tuple[Importance, ...] = ()
     all_cut_sets: CutSets | None = field(default=None, repr=False, compare=False)
     solved: bool = True
+    uncertainty: Spread | None = None
 
     @property
     def far_approximations(self) -> dict[str, float]:
@@ -94,6 +97,7 @@ class Analysis:
         hazards: Each hazard's results, in the model's order.
         warnings: Doubts about the input, and why any figure is missing or misleads. Read them.
         refusals: For each hazard that is not `solved`, why not. These are among `warnings` too.
+        uncertainty: What ``samples`` gave, or None.
 
     Examples:
         >>> result = systemplan.analyse(systemplan.load("models/awbs.xml"), risk_time=2000)
@@ -107,3 +111,4 @@ class Analysis:
     hazards: tuple[HazardAnalysis, ...]
     warnings: tuple[Problem, ...]
     refusals: tuple[Problem, ...] = ()
+    uncertainty: Uncertainty | None = None

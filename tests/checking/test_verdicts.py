@@ -117,7 +117,7 @@ def test_a_misleading_approximation_is_pointed_out(build, logic, settings, troub
     events = [event(name, 0.5) for name in "VWXYZ"]
     system = build(model(component("A"), *events, event("Rare", 0.01), hazard(logic)))
     result = check(system, {"A": 10}, **settings)
-    warnings = [str(each) for each in result.warnings if "--evaluator exact" in each.fix]
+    warnings = [str(each) for each in result.warnings if 'evaluator="exact"' in each.fix]
     assert [trouble in each for each in warnings] == [True] * bool(trouble)
 
 

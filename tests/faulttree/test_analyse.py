@@ -176,8 +176,8 @@ def test_the_exact_probability_survives_cut_sets_that_pass_the_budget(system, mo
     assert (hazard.probability, hazard.cut_set_count) == (pytest.approx(EXACT), None)
     assert hazard.single_points_of_failure == ("a",)
     assert hazard.importance[0].fussell_vesely is None
-    assert "--max-order" in str(result.warnings[0])
-    with pytest.raises(TooLargeError, match="--evaluator exact"):
+    assert "max_order=" in str(result.warnings[0])
+    with pytest.raises(TooLargeError, match='evaluator="exact"'):
         solve(fault_tree(result.system), "top").evaluator("esary-proschan")
 
 
@@ -187,7 +187,7 @@ def test_an_order_limit_rescues_a_tree_that_passes_the_budget(system):
     sets = {frozenset(chance.sample(events, 2 if i < 3 else 5)) for i in range(80)}
     gates = {f"g{i}": ("and", members) for i, members in enumerate(sorted(map(sorted, sets)))}
     tangle = system({"top": ("or", list(gates)), **gates}, dict.fromkeys(events, 0.1))
-    with pytest.raises(TooLargeError, match="--max-order"):
+    with pytest.raises(TooLargeError, match="max_order=3"):
         analyse(tangle, node_budget=20_000)
     (hazard,) = analyse(tangle, node_budget=20_000, max_order=2).hazards
     assert set(map(frozenset, hazard.all_cut_sets)) == {s for s in sets if len(s) == 2}

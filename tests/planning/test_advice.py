@@ -76,7 +76,7 @@ def test_a_misleading_approximation_claims_no_proof(run, name, limit, cost):
 
 def test_a_limit_is_not_called_impossible_on_a_misleading_approximation(loaded):
     system = loaded(pumps("A AND NOT Off", hazards='<event name="Off" probability="0.9"/>'))
-    with pytest.raises(UnreachableError, match=r"No schedule was found.*--evaluator exact"):
+    with pytest.raises(UnreachableError, match=r'No schedule was found.*evaluator="exact"'):
         systemplan.plan(system, max_unavailability=0.01)
     assert systemplan.plan(system, max_unavailability=0.01, evaluator="exact").check.passed
 

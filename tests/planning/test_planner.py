@@ -170,7 +170,7 @@ def test_limits_in_the_model_are_kept(loaded):
 
 def test_another_hazards_limit_holds_on_every_point(loaded):
     system = loaded(pumps("A", hazards='<hazard name="Other" max-unavailability="0.1">B</hazard>'))
-    with pytest.raises(InputError, match="--top"):
+    with pytest.raises(InputError, match="top="):
         systemplan.plan(system)
     plan = systemplan.plan(system, top="Top")
     # Two PMs 400 apart leave 2 * 0.04 + 0.01; one PM leaves at least 0.125.

@@ -151,7 +151,7 @@ def test_too_few_runs_are_reported_with_an_interval_that_still_holds(build):
     assert "too few" in unseen.warnings[0].message
     rare = with_chance(0.005, 1000)
     assert not rare.hazards[0].enough_runs
-    suggested = int(rare.warnings[0].fix.removeprefix("Try --runs ").rstrip("."))
+    suggested = int(rare.warnings[0].fix.removeprefix("Try runs=").rstrip("."))
     assert not with_chance(0.005, suggested).warnings
 
 

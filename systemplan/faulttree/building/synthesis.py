@@ -19,6 +19,7 @@ from systemplan.faulttree.building.propagation import (
     unknowns_in,
 )
 from systemplan.model.logic import Constant, EventRef, GateRef, Logic, Operand, Operator
+from systemplan.model.shared_events import with_member_gates
 from systemplan.model.system import System
 
 MAX_LOOP_TERMS = 2_000_000
@@ -54,6 +55,7 @@ def fault_tree(system: System) -> FaultTree:
         >>> tree.nodes["NoReading"]["k"], list(tree.successors("NoReading"))
         (2, ['ProbeA.drift', 'ProbeB.drift', 'ProbeC.drift'])
     """
+    system = with_member_gates(system)
     equations = trace(system)
     warnings = sourceless_deviations(system, equations) if system.ports else []
     builder = _TreeBuilder(system, equations)

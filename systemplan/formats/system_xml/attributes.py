@@ -79,9 +79,13 @@ class Attributes:
                 with_units[spelling] = taken[spelling]
         return taken | without_units(with_units, self._time_unit()) if with_units else taken
 
-    def has(self, name: str) -> bool:
-        """Whether the attribute is there, and not yet taken."""
-        return name in self._left
+    def left(self) -> list[str]:
+        """The names of the attributes that are not yet taken."""
+        return list(self._left)
+
+    def written(self, name: str) -> str:
+        """An attribute's text, taken or not."""
+        return _written(self.element, name, "")
 
     def refuse_leftovers(self) -> None:
         """Report each attribute that was not taken."""
@@ -92,8 +96,11 @@ class Attributes:
             self._problems.error(message, self.location, fix)
 
     def _time_unit(self) -> str:
-        root = self.element.getroottree().getroot()
-        return next((v.strip() for k, v in root.items() if field_name(k) == "time_unit"), "h")
+        return _written(self.element.getroottree().getroot(), "time_unit", "h")
+
+
+def _written(element: Element, name: str, default: str) -> str:
+    return next((text.strip() for key, text in element.items() if field_name(key) == name), default)
 
 
 def _accepts(field: Field[Any], text: str) -> bool:

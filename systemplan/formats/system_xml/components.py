@@ -26,8 +26,8 @@ SERVICE: Mapping[str, Parser] = {
 def read_component(draft: Draft, attributes: Attributes, scope: str) -> str:
     """Read a <component>, and return its full name."""
     name = scoped(scope, attributes.require("name"))
-    draft.components[draft.declare("component", name, attributes.location)] = Component(
-        name,
+    draft.components[draft.declare("component", name, attributes.location)] = replace(
+        draft.components.get(name) or Component(name),  # a builder may be changing one
         unit_cost=attributes.take("unit_cost", not_negative, 0.0),
         max_unavailability=attributes.take("max_unavailability", fraction),
         label=attributes.take("label", default=""),
@@ -50,7 +50,11 @@ def read_event(draft: Draft, attributes: Attributes, scope: str) -> str:
     """Read a component's <failure> or a top-level <event>, and return its full name."""
     # An unnamed failure is the component's only one, and goes by the component's name.
     local = attributes.take("name") if scope else attributes.require("name")
-    name = scoped(scope, local) if local else scope
+    return define_event(draft, attributes, scope, scoped(scope, local) if local else scope)
+
+
+def define_event(draft: Draft, attributes: Attributes, scope: str, name: str) -> str:
+    """Read the event whose full name is `name`, of the component `scope` or of none."""
     draft.declare("failure or gate", name, attributes.location)
     failure = None
     with draft.problems.collect():
@@ -66,7 +70,7 @@ def read_event(draft: Draft, attributes: Attributes, scope: str) -> str:
             repair_time=attributes.take("repair_time", not_negative),
         )
         owner = draft.components[scope]
-        draft.components[scope] = replace(owner, events=(*owner.events, name))
+        draft.components[scope] = replace(owner, events=tuple(dict.fromkeys([*owner.events, name])))
     draft.events[name] = event
     return name
 
@@ -78,7 +82,7 @@ def read_expression(draft: Draft, attributes: Attributes, event: str) -> None:
     if draft.events[event].failure is not None:
         raise InputError(f"'{event}' has failure data already", fix="Keep one kind.")
     failure = read_lone_expression(
-        attributes.element, draft.document.locate, draft.problems, f"'{event}'"
+        attributes.element, draft.document.locate, draft.problems, f"'{event}'", draft.uncertainty.deviates
     )
     draft.events[event] = replace(draft.events[event], failure=failure)
 

@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import TypeAlias
+from systemplan.base.parameters import Given
+from systemplan.model.uncertainty import Holder
 from dataclasses import replace
 
 from systemplan.errors import InputError, suggest
@@ -19,7 +23,8 @@ from systemplan.model.system import System
 
 # Each takes the full name of what encloses the element. One that defines a name returns it, and
 # that name encloses the element's children.
-_READERS: Mapping[str, Callable[[Draft, Attributes, str], str | None]] = {
+Reader: TypeAlias = Callable[[Draft, Attributes, str], str | None]
+_READERS: Mapping[str, Reader] = {
     "component": components.read_component,
     "failure": components.read_event,
     "event": components.read_event,
@@ -39,21 +44,56 @@ _CHILDREN = {
     "failure": ("expression",),
     "event": ("expression",),
 }
+_HOLDERS: Mapping[str, Holder] = {
+    "failure": "event",
+    "event": "event",
+    "maintenance": "policy",
+    "component": "component",
+    "hazard": "hazard",
+    "common-cause": "group",
+}
+"""What an element's uncertain parameters belong to."""
 _HOLD_LOGIC = ("deviation", "gate", "hazard")
 
 
 def read_system_xml(document: XmlDocument) -> System:
     """The model in a <system> document. Raises `InputError` with all of its faults."""
-    draft, root = Draft(document), document.root
-    problems, location = draft.problems, document.locate(root)
-    attributes = Attributes(root, location, problems)
-    settings = read_settings(attributes, System(document.stem, {}, {}, sources=(document.source,)))
-    attributes.refuse_leftovers()
+    draft, location = Draft(document), document.locate(document.root)
+    attributes = Attributes(document.root, location, draft.problems)
+    settings = read_root(draft, attributes, System(document.stem, {}, {}, sources=(document.source,)))
     _read_elements(draft)
-    _read_deferred(draft)
+    read_deferred(draft)
     if "hazard" not in draft.declared:
         fix = 'Add <hazard name="...">its logic</hazard>.'
-        problems.error("the model has no hazard", location, fix)
+        draft.problems.error("the model has no hazard", location, fix)
+    return assembled(draft, settings)
+
+
+def read_root(draft: Draft, attributes: Attributes, system: System) -> System:
+    """`system` with the settings on <system>."""
+    with _reading_uncertainty(draft, attributes) as holders:
+        holders["plant"] = ""
+        system = read_settings(attributes, system)
+    attributes.refuse_leftovers()
+    return system
+
+
+def read_attributes(
+    draft: Draft, attributes: Attributes, scope: str, reader: Reader | None = None
+) -> str:
+    """Read one element without its children, and give their scope."""
+    kind = tag(attributes.element)
+    with _reading_uncertainty(draft, attributes) as holders:
+        name = (reader or _READERS[kind])(draft, attributes, scope) or scope
+        if kind in _HOLDERS:
+            holders[_HOLDERS[kind]] = attributes.written("name") if kind == "hazard" else name
+    attributes.refuse_leftovers()
+    return name
+
+
+def assembled(draft: Draft, settings: System) -> System:
+    """The draft's parts in a system with these settings. Raises `InputError` for its faults."""
+    problems = draft.problems
     system = replace(
         settings,
         hazards=draft.hazards,
@@ -63,12 +103,25 @@ def read_system_xml(document: XmlDocument) -> System:
         ports=draft.ports,
         deviations=tuple(draft.deviations),
         connections=tuple(draft.connections),
-        common_cause_groups=common_cause_groups(draft),
-        warnings=tuple(problems.warnings),
+        common_cause_groups=(*settings.common_cause_groups, *common_cause_groups(draft)),
     )
+    if not problems.errors:
+        system = draft.uncertainty.applied_to(system, problems)
     problems.errors.sort(key=lambda p: (p.location and p.location.line) or 0)
     raise_model_errors(problems, system)
-    return system
+    return replace(system, warnings=(*system.warnings, *problems.warnings))
+
+
+@contextmanager
+def _reading_uncertainty(draft: Draft, attributes: Attributes) -> Iterator[dict[Holder, str]]:
+    """Set aside attributes such as scale-low, for the holders that the block names."""
+    holders: dict[Holder, str] = {}
+    names = [name for name in attributes.left() if draft.uncertainty.takes(name)]
+    beside = {name: Given(None) for name in attributes.left() if name not in names}
+    stated = attributes.take_given(names) if names else {}
+    yield holders
+    if stated:
+        draft.uncertainty.add(holders, beside | stated, attributes.location)
 
 
 def _read_elements(draft: Draft) -> None:
@@ -90,18 +143,17 @@ def _read_element(draft: Draft, element: Element, parent: str, scope: str) -> st
         fix = suggest(kind, allowed) if allowed else "Remove it."
         raise InputError(f"<{kind}> does not belong in <{parent}>", fix=fix)
     attributes = Attributes(element, draft.document.locate(element), draft.problems)
-    defined = _READERS[kind](draft, attributes, scope)
-    attributes.refuse_leftovers()
-    return defined or scope
+    return read_attributes(draft, attributes, scope)
 
 
-def _read_deferred(draft: Draft) -> None:
+def read_deferred(draft: Draft) -> None:
+    """Read the logic, connections and groups, now that every name is known."""
     vocabulary = Vocabulary(
         draft.events,
-        draft.declared.get("failure or gate", {}),
+        draft.gates | draft.declared.get("failure or gate", {}),
         draft.ports,
         draft.input_sides,
-        dict.fromkeys(draft.declared.get("class", ())),
+        dict.fromkeys([*(d.deviation_class for d in draft.deviations), *draft.declared.get("class", ())]),
     )
     for location, finish in draft.deferred:
         with draft.problems.collect(location):
