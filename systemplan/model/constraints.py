@@ -96,7 +96,7 @@ class Constraints:
             times = programme.pm_times(self.horizon)
             gap = np.diff(times, prepend=-self.head_start, append=end).max()
         else:
-            gap = max(self.head_start, min(period, self.head_start + end))
+            gap = min(period, self.head_start + end)  # an overdue part is replaced at once
         if gap <= self.max_interval * (1 + ROUNDING):
             return None
         return f"it goes {gap:,.6g} without a PM, and its max_interval is {self.max_interval:,.6g}"

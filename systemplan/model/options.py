@@ -21,7 +21,7 @@ from systemplan.model.schedule import Choice, Schedule
 from systemplan.model.shock_repairs import shock_rates, shock_repair_cost
 from systemplan.model.system import Component, System
 from systemplan.model.tested import planning_probability
-from systemplan.model.used_parts import from_time_zero, require_policies
+from systemplan.model.used_parts import from_time_zero, require_history_taken, require_policies
 
 TEMPLATE_ADVICE = (
     "Run 'systemplan template MODEL' to write a components table, fill it in, and pass it with "
@@ -142,11 +142,7 @@ def maintained_components(
 def _part(system: System, component: Component, horizon: Horizon) -> MaintainedComponent:
     assert component.behaviour is not None
     behaviour = checked(component.behaviour)
-    takes = {"age": behaviour.takes_age, "last_test": behaviour.takes_last_test}
-    for name in (name for name, taken in takes.items() if getattr(component, name) and not taken):
-        able = "perfect or imperfect" if name == "age" else "proof-test"
-        fix = f"Remove it, or choose a policy that does, such as {able}."
-        raise InputError(f"policy {behaviour.policy} does not take {name} into account", fix=fix)
+    require_history_taken(component, behaviour)
     modes, own_programmes = {}, set[Programme | None]()
     for event in map(system.events.__getitem__, component.events):
         test = PeriodicTest.of(event.failure) if behaviour.takes_last_test else None

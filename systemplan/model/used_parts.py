@@ -1,4 +1,4 @@
-"""Components that are not new at time 0, where no policy says what follows from that."""
+"""Components that are not new at time 0: their `age` and `last_test` must never be ignored."""
 
 from __future__ import annotations
 
@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from systemplan.base.types import Floats
-from systemplan.errors import Problems
+from systemplan.errors import InputError, Problems
 from systemplan.lives.distributions import FailureModel, Life
+from systemplan.maintenance.behaviour import Behaviour
 from systemplan.maintenance.timing.hidden import hazard_between
 from systemplan.model.system import Component, System
 
@@ -44,3 +45,19 @@ def require_policies(system: System) -> None:
                 message = f"'{component.name}' is given {name}, but no policy"
                 problems.error(message, component.location, f"Give it one, such as {policy}.")
     problems.raise_errors()
+
+
+def require_history_taken(component: Component, behaviour: Behaviour) -> None:
+    age, last_test = component.age, component.last_test
+    for name, is_ignored, able in (
+        ("age", age and not behaviour.takes_age, "perfect or imperfect"),
+        ("last_test", last_test and not behaviour.takes_last_test, "proof-test"),
+    ):
+        if is_ignored:
+            fix = f"Remove it, or choose a policy that does, such as {able}."
+            raise InputError(f"policy {behaviour.policy} does not take {name} into account", fix=fix)
+    if 0 < age < last_test:
+        raise InputError(
+            f"its last test, {last_test:g} ago, is further back than its age of {age:g}",
+            fix="For a part not tested since it was fitted, set last_test to its age.",
+        )

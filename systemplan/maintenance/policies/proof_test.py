@@ -95,9 +95,4 @@ class ProofTest(Behaviour):
 def _history(modes: Sequence[Mode]) -> tuple[float, float]:
     """The age and the time since the last test. Without an age, the part was new at that test."""
     age, last_test = starting_age(modes), max((mode.last_test for mode in modes), default=0.0)
-    if 0 < age < last_test:
-        raise InputError(
-            f"its last test, {last_test:g} ago, is further back than its age of {age:g}",
-            fix="For a part not tested since it was fitted, set last_test to its age.",
-        )
     return max(age, last_test), last_test
