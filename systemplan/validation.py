@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import os
-from systemplan.base.units import Time
-from systemplan.formats.tables.grid import TableLike
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from systemplan.base.units import Time
 from systemplan.errors import InputError, Location, Problem, Problems
 from systemplan.faulttree.building.graph import FaultTree
 from systemplan.faulttree.building.synthesis import fault_tree
@@ -17,6 +16,7 @@ from systemplan.formats.files import PathLike
 from systemplan.formats.loading import load
 from systemplan.formats.model_formats import read_document, read_model
 from systemplan.formats.schedule_table import load_schedule
+from systemplan.formats.tables.grid import TableLike
 from systemplan.model.options import (
     TEMPLATE_ADVICE,
     chosen_options,
@@ -91,7 +91,11 @@ def validate(
             )
         except InputError as error:
             problems.errors += error.problems
-            if paths and components is not None and not (isinstance(components, tuple | list) and not components):
+            if (
+                paths
+                and components is not None
+                and not (isinstance(components, tuple | list) and not components)
+            ):
                 _check_table_alone(paths, components, problems)
         with problems.collect():
             choices = None if schedule is None else load_schedule(schedule)
@@ -111,13 +115,18 @@ def validate_study(path: PathLike) -> Validation:
     return Validation((), (), None)
 
 
-def _check_table_alone(paths: Sequence[PathLike], table: TableLike | Sequence[TableLike], problems: Problems) -> None:
+def _check_table_alone(
+    paths: Sequence[PathLike], table: TableLike | Sequence[TableLike], problems: Problems
+) -> None:
     """Check a components table against as much of a faulty model as can be read."""
     from systemplan.formats.component_table import apply_components
 
     try:
         outline = read_model([read_document(path) for path in paths])
-        if any(hasattr(each, "read") for each in (table if isinstance(table, list | tuple) else [table])):
+        if any(
+            hasattr(each, "read")
+            for each in (table if isinstance(table, list | tuple) else [table])
+        ):
             return  # `load` has read this open file, and it cannot be read twice
     except FaultyModelError as error:
         outline = error.outline

@@ -7,17 +7,17 @@ from pathlib import Path
 
 import click
 
+from systemplan.base.units import Time
 from systemplan.commands import options
 from systemplan.commands.output import emit, say, say_warnings
 from systemplan.errors import Problem
 from systemplan.export.graphs import dot_text, graphml_text
+from systemplan.export.left_out import left_out
 from systemplan.export.open_psa import open_psa_text
 from systemplan.export.system_xml import system_xml_text
 from systemplan.faulttree.building.synthesis import fault_tree
 from systemplan.formats.files import write_files
 from systemplan.formats.loading import load
-from systemplan.export.left_out import left_out
-from systemplan.base.units import Time
 from systemplan.model.shared_events import with_shared_events
 from systemplan.model.system import System
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from systemplan.base.parameters import convert, fraction, positive
 from systemplan.base.types import Floats, Progress, no_progress
+from systemplan.base.units import Time, timed
 from systemplan.errors import InputError, Problem, TooLargeError
 from systemplan.faulttree.building.graph import FaultTree
 from systemplan.faulttree.building.synthesis import fault_tree
@@ -25,7 +26,6 @@ from systemplan.faulttree.solution import checked_budget
 from systemplan.lives.distributions import FixedProbability
 from systemplan.model.options import TEMPLATE_ADVICE, own_probabilities
 from systemplan.model.shared_events import with_shared_events
-from systemplan.base.units import Time, timed
 from systemplan.model.system import System
 
 DEFAULT_LISTED = 10

@@ -182,6 +182,8 @@ class AgeLimits:
         place = times / grid[:, 1:2]
         left = place[:, 0].astype(np.int64).clip(max=cells - 1)
         before, after = (remainder[np.arange(len(left)), at] for at in (left, left + 1))
-        counts = self.closed_forms(times)[:, 0] + before + (place - left[:, None]) * (after - before)
+        counts = (
+            self.closed_forms(times)[:, 0] + before + (place - left[:, None]) * (after - before)
+        )
         counts[:, -1] += self.on_time(times)[:, 0]
         return np.asarray(counts)

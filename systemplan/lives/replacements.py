@@ -34,7 +34,9 @@ class ReplacedPart:
         self.first = PartLife(lives, age, self._no_limit) if age else self.new
         if not span < _MOST_LIVES * float(self.new.time_at(1.0)):
             message = f"the risk time holds more than {_MOST_LIVES:g} of its lives"
-            raise InputError(message, fix="Check that the life and the risk time use the same unit.")
+            raise InputError(
+                message, fix="Check that the life and the risk time use the same unit."
+            )
 
     def under(self, limits: Floats) -> AgeLimits:
         return AgeLimits(self.new, self.first, np.minimum(limits, self._no_limit)[:, None])
@@ -42,7 +44,9 @@ class ReplacedPart:
     def totals(self, limits: Floats) -> Floats:
         """For each limit, each mode's failures and then the planned replacements, over the span."""
         reach = (life.age + float(life.time_at(_NEVER_REACHED)) for life in (self.new, self.first))
-        distinct, row = np.unique(np.where(limits > max(reach), np.inf, limits), return_inverse=True)
+        distinct, row = np.unique(
+            np.where(limits > max(reach), np.inf, limits), return_inverse=True
+        )
         return self.under(distinct).counts_by(self.span)[row]
 
     @functools.cached_property

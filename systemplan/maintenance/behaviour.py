@@ -318,7 +318,7 @@ def starting_age(modes: Sequence[Mode]) -> float:
         >>> starting_age([Mode(systemplan.Weibull(1000, 2), age=300.0)])
         300.0
     """
-    return modes[0].age if modes else 0.0
+    return float(modes[0].age) if modes else 0.0
 
 
 def periodic_stages(times: Floats, action: Action) -> tuple[Stage, ...]:

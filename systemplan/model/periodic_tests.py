@@ -12,7 +12,7 @@ from systemplan.maintenance.programme import NO_PM, Programme
 from systemplan.model.expression import MISSION_TIME, Call, Expression
 from systemplan.model.expression_functions import FUNCTIONS
 from systemplan.model.sil import SafetyIntegrity, SilLimit
-from systemplan.model.system import System
+from systemplan.model.system import Component, System
 
 _NAME = "periodic-test"
 
@@ -85,6 +85,12 @@ def proof_test_defaults(failures: Iterable[FailureModel | None]) -> dict[str, Gi
         return {}
     durations = sorted(item for test in tests for item in test.durations.items())
     return {"policy": Given("proof-test")} | {name: Given(time) for name, time in durations}
+
+
+def has_own_tests(system: System, component: Component) -> bool:
+    """Whether the model itself gives dates to the tests of a component under `proof-test`."""
+    is_tested = component.behaviour is not None and component.behaviour.takes_last_test
+    return is_tested and any(PeriodicTest.of(system.events[e].failure) for e in component.events)
 
 
 def rests_on_tests(system: System, events: Iterable[str]) -> bool:

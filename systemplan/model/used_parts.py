@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,7 @@ from systemplan.base.types import Floats
 from systemplan.errors import InputError, Problems
 from systemplan.lives.distributions import FailureModel, Life
 from systemplan.maintenance.behaviour import Behaviour
+from systemplan.maintenance.policies.unmaintained import Unmaintained
 from systemplan.maintenance.timing.hidden import hazard_between
 from systemplan.model.system import Component, System
 
@@ -35,10 +36,21 @@ def from_time_zero(failure: FailureModel, owner: Component | None) -> FailureMod
     return _UsedLife(failure, age, age - owner.last_test)
 
 
+def with_implied_policies(system: System) -> System:
+    """Put a component that has an age but no policy on the policy `none`, which honours it."""
+    require_policies(system)
+    implied = {
+        name: replace(component, behaviour=Unmaintained())
+        for name, component in system.components.items()
+        if component.age and component.behaviour is None
+    }
+    return replace(system, components={**system.components, **implied}) if implied else system
+
+
 def require_policies(system: System) -> None:
     """Refuse what only a policy can honour, on a component without one."""
     problems = Problems()
-    wanted = {"age": "none", "last_test": "proof-test", "max_interval": "perfect"}
+    wanted = {"last_test": "proof-test", "max_interval": "perfect"}
     for component in system.components.values():
         for name, policy in wanted.items() if component.behaviour is None else ():
             if getattr(component, name):
@@ -55,7 +67,9 @@ def require_history_taken(component: Component, behaviour: Behaviour) -> None:
     ):
         if is_ignored:
             fix = f"Remove it, or choose a policy that does, such as {able}."
-            raise InputError(f"policy {behaviour.policy} does not take {name} into account", fix=fix)
+            raise InputError(
+                f"policy {behaviour.policy} does not take {name} into account", fix=fix
+            )
     if 0 < age < last_test:
         raise InputError(
             f"its last test, {last_test:g} ago, is further back than its age of {age:g}",

@@ -48,6 +48,7 @@ def test_perfect_pm_and_none_start_from_the_age(used):
     for behaviour, schedule, hazard in (
         (Perfect(5), {"A": LATE}, met((400, 600), (0, 500), (0, 330))),
         (Unmaintained(), {}, met((400, 1430))),
+        (None, {}, met((400, 1430))),
     ):
         result = systemplan.check(used(behaviour, "planning", age=400), schedule)
         assert result.unavailability == pytest.approx(-math.expm1(-hazard))
@@ -56,7 +57,7 @@ def test_perfect_pm_and_none_start_from_the_age(used):
 
 def test_analyse_starts_from_the_age(used):
     result = systemplan.analyse(used(None, age=400))
-    assert result.probability == pytest.approx(-math.expm1(-met((400, 1430))))
+    assert result.hazards[0].probability == pytest.approx(-math.expm1(-met((400, 1430))))
 
 
 @pytest.mark.parametrize(
@@ -134,8 +135,8 @@ def test_the_published_planner_keeps_max_interval(used):
 def test_what_cannot_be_honoured_is_refused(used):
     with pytest.raises(InputError, match="does not take last_test"):
         systemplan.check(used(Perfect(5), last_test=10), {"A": 1})
-    with pytest.raises(InputError, match="given age, but no policy"):
-        systemplan.check(used(None, age=10), {})
+    with pytest.raises(InputError, match="given last_test, but no policy"):
+        systemplan.check(used(None, last_test=10), {})
 
 
 def test_only_the_published_objective_refuses_repairs_that_outlast_the_time(used):

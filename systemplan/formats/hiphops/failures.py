@@ -30,6 +30,8 @@ def read_failure(event: Node) -> FailureModel | None:
         fix = suggest(formula.kind, _PARAMETERS)
         if formula.kind in _UNSUPPORTED:
             fix = "Use Fixed with the value that HiP-HOPS reports, or None and a components table."
+        if formula.kind == "Dormant":
+            fix = "Use None, and give the event its rate and the policy proof-test in a table."
         message = f"the unavailability formula {formula.kind} is not supported"
         raise InputError(message, formula.location, fix)
     names = _PARAMETERS[formula.kind]

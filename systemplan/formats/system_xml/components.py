@@ -82,7 +82,11 @@ def read_expression(draft: Draft, attributes: Attributes, event: str) -> None:
     if draft.events[event].failure is not None:
         raise InputError(f"'{event}' has failure data already", fix="Keep one kind.")
     failure = read_lone_expression(
-        attributes.element, draft.document.locate, draft.problems, f"'{event}'", draft.uncertainty.deviates
+        attributes.element,
+        draft.document.locate,
+        draft.problems,
+        f"'{event}'",
+        draft.uncertainty.deviates,
     )
     draft.events[event] = replace(draft.events[event], failure=failure)
 

@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import TypeAlias
-from systemplan.base.parameters import Given
-from systemplan.model.uncertainty import Holder
 from dataclasses import replace
+from typing import TypeAlias
 
+from systemplan.base.parameters import Given
 from systemplan.errors import InputError, suggest
 from systemplan.formats.faulty_model import raise_model_errors
 from systemplan.formats.system_xml import components, gates, ports
@@ -20,6 +19,7 @@ from systemplan.formats.system_xml.logic import Vocabulary
 from systemplan.formats.system_xml.settings import read_settings
 from systemplan.formats.xml_document import Element, XmlDocument, stray_text, tag
 from systemplan.model.system import System
+from systemplan.model.uncertainty import Holder
 
 # Each takes the full name of what encloses the element. One that defines a name returns it, and
 # that name encloses the element's children.
@@ -60,7 +60,9 @@ def read_system_xml(document: XmlDocument) -> System:
     """The model in a <system> document. Raises `InputError` with all of its faults."""
     draft, location = Draft(document), document.locate(document.root)
     attributes = Attributes(document.root, location, draft.problems)
-    settings = read_root(draft, attributes, System(document.stem, {}, {}, sources=(document.source,)))
+    settings = read_root(
+        draft, attributes, System(document.stem, {}, {}, sources=(document.source,))
+    )
     _read_elements(draft)
     read_deferred(draft)
     if "hazard" not in draft.declared:
@@ -153,7 +155,9 @@ def read_deferred(draft: Draft) -> None:
         draft.gates | draft.declared.get("failure or gate", {}),
         draft.ports,
         draft.input_sides,
-        dict.fromkeys([*(d.deviation_class for d in draft.deviations), *draft.declared.get("class", ())]),
+        dict.fromkeys(
+            [*(d.deviation_class for d in draft.deviations), *draft.declared.get("class", ())]
+        ),
     )
     for location, finish in draft.deferred:
         with draft.problems.collect(location):

@@ -19,6 +19,7 @@ from systemplan.base.parameters import Numbers, numbers, parameter
 from systemplan.base.types import Floats, Ints
 from systemplan.errors import InputError
 from systemplan.lives.renewal import RenewalFunction
+from systemplan.lives.replacements import Replacements, replaced_part
 from systemplan.maintenance.behaviour import (
     Action,
     Behaviour,
@@ -29,6 +30,7 @@ from systemplan.maintenance.behaviour import (
     downtime_share,
     repair_costs,
     repair_times,
+    starting_age,
 )
 from systemplan.maintenance.programme import (
     MAX_STOPS,
@@ -67,6 +69,8 @@ class _Periods:
     machine_hours: Floats
     """The machine hours run from time 0 to each edge."""
     renewals: tuple[RenewalFunction, ...]
+    used: tuple[Replacements, ...]
+    """For a machine that does not start new, each mode's failures before the first PM."""
 
     def index(self, time: Floats) -> Ints:
         return np.searchsorted(self.edges[1:-1], time, side="right")
@@ -75,7 +79,10 @@ class _Periods:
         """Expected failures between a PM and a later time; the last axis is the mode."""
         before, after = (np.interp(t, self.edges, self.machine_hours) for t in (renewed, time))
         age = np.maximum(after - before, 0.0)
-        return np.stack([renewal(age) for renewal in self.renewals], axis=-1)
+        failures = np.stack([renewal(age) for renewal in self.renewals], axis=-1)
+        if self.used and (first := np.broadcast_to(renewed == 0, age.shape)).any():
+            failures[first] = np.hstack([mode.failures(age[first]) for mode in self.used])
+        return failures
 
     def cost_weighted_failures(self, stretches: Runs) -> Floats:
         """Each stretch's failures, each weighted by the downtime cost of the period it falls in."""
@@ -101,6 +108,7 @@ class _Periods:
 @dataclass(frozen=True, kw_only=True)
 class Production(Behaviour):
     policy: ClassVar[str] = "production"
+    takes_age: ClassVar[bool] = True
 
     pm_cost: float = parameter(at_least=0)
     repair_time: float = parameter(at_least=0)
@@ -170,6 +178,7 @@ class Production(Behaviour):
             repair_costs(modes, self.repair_cost),
             repair_times(modes, self.repair_time),
             expected_failures=partial(periods.failures_by, times),
+            age=starting_age(modes),
         )
 
     def _pattern(self) -> tuple[Floats, Floats]:
@@ -192,8 +201,10 @@ class Production(Behaviour):
     def _periods(self, modes: Sequence[Mode], horizon: Horizon) -> _Periods:
         edges, usage, downtime_cost = self._calendar(horizon)
         machine_hours = np.append(0.0, np.cumsum(usage * np.diff(edges)))
-        renewals = tuple(RenewalFunction(mode.life, machine_hours[-1] or 1.0) for mode in modes)
-        return _Periods(edges, usage, downtime_cost, machine_hours, renewals)
+        span = float(machine_hours[-1]) or 1.0
+        renewals = tuple(RenewalFunction(mode.life, span) for mode in modes)
+        used = tuple(replaced_part((m.life,), m.age, span).unlimited for m in modes if m.age)
+        return _Periods(edges, usage, downtime_cost, machine_hours, renewals, used)
 
     def _choices(
         self, modes: Sequence[Mode], periods: _Periods, longest: float
