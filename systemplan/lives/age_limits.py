@@ -150,11 +150,11 @@ class AgeLimits:
         mean = self.new.time_survived(self.limit)
         variance = 2 * self.new.half_square_survived(self.limit) - mean**2
         # The nth wave of replacements has the height exp(-2 pi^2 n variance / mean^2).
-        waves = mean / np.maximum(variance / mean**2, 1e-12)
+        waves = 3 * mean / np.maximum(variance / mean**2, 1e-12)
         longest = np.minimum(self.limit, self.new.time_at(_FORGOTTEN))
         jumps = longest * np.minimum(_FORGOTTEN / self._hazard, 1e12)
         start = np.minimum(self.due, self.first.time_at(_FORGOTTEN))
-        return start + np.maximum(waves, jumps) + 5 * longest
+        return start + np.maximum(waves, jumps) + 8 * longest
 
     def _long_run(self, time: float) -> Floats:
         limit, mean = self.limit[..., None], self.new.time_survived(self.limit)[..., None]

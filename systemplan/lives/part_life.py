@@ -67,9 +67,10 @@ class PartLife:
 
     @cached_property
     def spread(self) -> float:
-        """The standard deviation of a normal life with as wide a middle; infinite if unknown."""
-        early, late = self.time_at([0.173, 1.84]).tolist()
-        return (late - early) / 2 if late > early else np.inf
+        """Half the middle 68% of the life, or of its narrowest mode; infinite if beyond the span."""
+        columns = np.maximum.accumulate([*self._hazards.T, self._hazards.sum(axis=1)], axis=1)
+        early, late = np.array([np.interp([0.173, 1.84], c, self.nodes) for c in columns]).T
+        return float(np.where(late > early, late - early, np.inf).min() / 2)
 
     @cached_property
     def time_survived(self) -> Cubic:

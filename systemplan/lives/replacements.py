@@ -89,6 +89,14 @@ class Replacements:
         """The chance that nothing has failed by each of `due_times`."""
         return np.diff(self._process.on_time(self.due_times[None])[0], prepend=0.0)
 
+    def knots(self) -> Floats:
+        """Times at which the rates jump or bend, and a few through the first part's life."""
+        due = self.due_times[self.due_times <= self.settled]
+        multiples = self.limit * np.arange(1.0, len(due) + 1)
+        first = self.part.first.time_at([1e-4, 0.01, 0.1, 0.4, 1, 2, 4, 8])
+        knots = np.concatenate([due, multiples, first if self.part.first.age else []])
+        return knots[knots <= self.settled]
+
     def failures(self, times: Floats) -> Floats:
         """The failures expected by each time, with a column for each mode."""
         return self.smooth_counts(times)[:, :-1]

@@ -8,11 +8,24 @@ import numpy as np
 
 from systemplan.base.types import Floats
 from systemplan.errors import InputError
+from systemplan.lives.life import Life
 from systemplan.maintenance.behaviour import Course
+from systemplan.maintenance.replacement_course import ReplacementCourse
 from systemplan.timeline.spans import NEVER, count_passed
+
+LAG_ERROR = 2e-4
+"""What summing over `outage_lags` may leave, as a share of the sum."""
 
 _MOST_LAGS = 96
 _MOST_RIPPLE_KNOTS = 2_000_000
+
+
+def outage_lags(duration: float, hazard: Floats) -> Floats:
+    """Times that cut up an outage, in which the new part meets the cumulative `hazard`."""
+    # The likelier a second failure within the outage, the more the survival varies over it.
+    steps = min(1 + int(200 * math.sqrt(-math.expm1(-float(hazard)))), _MOST_LAGS)
+    # Short steps first, where a falling hazard changes fastest.
+    return duration * np.linspace(0.0, 1.0, steps + 1) ** 2
 
 
 class RenewalCurve:
@@ -22,13 +35,17 @@ class RenewalCurve:
     time, the chance of a failure that no other has followed.
     """
 
-    relative_error = 2e-4
-
     def __init__(self, course: Course, mode: int, risk_time: float) -> None:
         if course.expected_failures is None:
             fix = "Make its policy's course give expected_failures."
             raise InputError("it renews on failure, but its failures cannot be counted", fix=fix)
-        self._expected, self._mode, self._life = course.expected_failures, mode, course.lives[mode]
+        self._expected, self._mode = course.expected_failures, mode
+        self._lives: tuple[Life, ...] = (course.lives[mode],)
+        self._cumulative_hazard = course.lives[mode].cumulative_hazard
+        self._replacements = None
+        if isinstance(course, ReplacementCourse):
+            self._lives, self._replacements = course.lives, course.replacements
+            self._cumulative_hazard = course.replacements.part.new.cumulative_hazard
         starts, rates = np.array([(stage.start, stage.usage) for stage in course.stages]).T
         self._edges = np.append(starts, max(risk_time, starts[-1]))
         self._used = np.append(0.0, np.cumsum(rates * np.diff(self._edges)))
@@ -39,17 +56,21 @@ class RenewalCurve:
         ]
         self._renewals = np.array([0.0, *renewing])
         self._used_at_renewal = self._used_by(self._renewals)
-        whole = np.minimum(self._life.cumulative_hazard(np.diff(self._used_at_renewal)), 1e3)
+        whole = np.minimum(self._cumulative_hazard(np.diff(self._used_at_renewal)), 1e3)
         self._hazard_by_renewal = np.append(0.0, np.cumsum(whole))
         repair_time = course.repair_time[mode]
-        # The likelier a second failure within a repair, the more the survival varies over it.
-        second = float(self._life.probability(repair_time * rates.max()))
-        steps = min(1 + int(200 * math.sqrt(second)), _MOST_LAGS)
-        # Short steps first, where a falling hazard changes fastest.
-        self._lags = repair_time * np.linspace(0.0, 1.0, steps + 1) ** 2
+        self._lags = outage_lags(repair_time, self._cumulative_hazard(repair_time * rates.max()))
+
+    @property
+    def relative_error(self) -> float:
+        if self._replacements is None or not self._lags[-1]:
+            return LAG_ERROR
+        return LAG_ERROR + self._replacements.relative_error
 
     def at(self, times: Floats) -> Floats:
         down = np.zeros(len(times))
+        if not self._lags[-1]:
+            return down
         later, by_later = times, self._expected(times)[:, self._mode]
         for lag in self._lags[1:].tolist():
             earlier = np.maximum(times - lag, 0.0)
@@ -59,13 +80,20 @@ class RenewalCurve:
         return down.clip(0.0, 1.0)
 
     def bends(self) -> Floats:
-        own = np.append(self._edges, self._ripples())
+        if not self._lags[-1]:
+            return NEVER
+        own = self.knots()
         return np.append(own, own + self._lags[-1])
 
-    def _ripples(self) -> Floats:
+    def knots(self) -> Floats:
+        """Times between which the rate of failures is smooth."""
+        replaced = self._replacements.knots() if self._replacements else NEVER
+        return np.concatenate([self._edges, replaced, *map(self._ripples, self._lives)])
+
+    def _ripples(self, life: Life) -> Floats:
         """Knots for a life of narrow spread, whose failures come in waves after each renewal."""
         # A normal life's quantiles, one standard deviation either side of its median.
-        early, typical, late = self._life.age_at([0.173, 0.693, 1.84]).tolist()
+        early, typical, late = life.age_at([0.173, 0.693, 1.84]).tolist()
         spread = (late - early) / 2
         if not 0 < spread < typical / 2:
             return NEVER
@@ -80,7 +108,7 @@ class RenewalCurve:
 
     def _survival(self, failed: Floats, times: Floats) -> Floats:
         """The chance that a part made new at `failed` lasts until `times`, through any PMs."""
-        cumulative = self._life.cumulative_hazard
+        cumulative = self._cumulative_hazard
         used_then, used_now = self._used_by(failed), self._used_by(times)
         hazard = cumulative(np.maximum(used_now - used_then, 0.0))
         first = count_passed(self._renewals, failed)
