@@ -116,7 +116,7 @@ class AgeLimits:
             first = transform(self._failure_weights(step, cells + 1))
         by_mode = np.moveaxis(renewed.first_failure(step * index), -1, 0)
         failures = transform(by_mode) * (first / (1 - weights))
-        # A failure is followed by a planned replacement at each multiple of the limit, if none fails.
+        # After a failure comes a PM at each multiple of the limit, until the next failure.
         cycles, within = np.divmod(index, per_cycle)
         follow = transform(np.where((within == 0) & (cycles > 0), self._lasting(cycles), 0.0))
         counts = np.fft.irfft(np.concatenate([failures, [failures.sum(axis=0) * follow]]), size)

@@ -67,7 +67,7 @@ class PartLife:
 
     @cached_property
     def spread(self) -> float:
-        """Half the middle 68% of the life, or of its narrowest mode; infinite if beyond the span."""
+        """Half the middle 68% of the life, or of its narrowest mode; perhaps infinite."""
         columns = np.maximum.accumulate([*self._hazards.T, self._hazards.sum(axis=1)], axis=1)
         early, late = np.array([np.interp([0.173, 1.84], c, self.nodes) for c in columns]).T
         return float(np.where(late > early, late - early, np.inf).min() / 2)
@@ -89,7 +89,7 @@ class PartLife:
 
 
 def _shared_out(before: Floats, after: Floats) -> Floats:
-    """The chance of failing in a short step, shared among the modes by the hazard that each adds."""
+    """The chance of failing in a short step, shared among the modes by their hazards."""
     added = np.maximum(after - before, 0.0)
     total = added.sum(axis=-1, keepdims=True)
     chance = np.exp(-before.sum(axis=-1, keepdims=True)) * -np.expm1(-total)

@@ -122,7 +122,7 @@ def _part_curves(
 
 
 def _covers(exact: Evaluator, columns: list[int]) -> Bools:
-    """Whether each event (a row) covers each other. Of two that cover each other, the first does."""
+    """Whether each event (a row) covers each other. Of a mutual pair, the first does."""
     # Chances this small keep a large tree from saturating, and unequal ones cannot cancel.
     chances = np.linspace(0.5, 1.0, len(exact.events)) * min(0.4, 4 / len(exact.events))
     rows = np.tile(chances, (len(columns), 1))
@@ -134,7 +134,7 @@ def _covers(exact: Evaluator, columns: list[int]) -> Bools:
 
 
 def _missed(owner: ScheduledComponent, results: Floats, shares: Floats) -> float:
-    """`results` are the hazard's chance as taken, with the part sound, and in each of its states."""
+    """`results` are the hazard's chance as taken, with the part sound, and in each state."""
     taken, true = results[0], results[1:] @ np.append(1 - shares.sum(), shares)
     if true > (1 + _MOST_MISSED) * taken:
         raise InputError(

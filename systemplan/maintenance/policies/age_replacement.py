@@ -18,6 +18,7 @@ from systemplan.maintenance.behaviour import (
     Stage,
     repair_costs,
     repair_times,
+    starting_age,
 )
 from systemplan.maintenance.policies.replacement import Replacement
 from systemplan.maintenance.programme import (
@@ -39,7 +40,7 @@ class AgeReplacement(Replacement):
 
     def programmes(self, modes: Sequence[Mode], horizon: Horizon) -> Sequence[Programme]:
         # A used part can reach ages beyond the risk time. Those it has passed are all alike.
-        age, base = modes[0].age, horizon.base_interval
+        age, base = starting_age(modes), horizon.base_interval
         passed, last = whole_periods(age, base), whole_periods(age + horizon.risk_time, base)
         older = (Programme(comi=comi) for comi in range(max(passed, horizon.stops + 1), last + 1))
         too_young = whole_periods(self._longest_job(modes) * (1 - 2 * ROUNDING), base)
@@ -65,7 +66,7 @@ class AgeReplacement(Replacement):
             repair_costs(modes, self.repair_cost),
             repair_times(modes, self.repair_time),
             expected_failures=replacements.failures,
-            age=modes[0].age,
+            age=starting_age(modes),
             replacements=replacements,
             at_limit=None if programme.is_none else self._action,
         )
@@ -79,7 +80,7 @@ def _limit(programme: Programme, horizon: Horizon) -> float:
     """The age at which a programme replaces the part."""
     if programme.times or programme.first is not None:
         raise InputError(
-            f"age replacement has no dates, so it takes no {'times' if programme.times else 'first'}",
+            f"it is replaced by age, so it takes no {'times' if programme.times else 'first'}",
             fix="Give the age as an interval or a comi, or use the policy block-replacement.",
         )
     limit = programme.period(horizon) or math.inf

@@ -18,6 +18,7 @@ from systemplan.maintenance.behaviour import (
     periodic_stages,
     repair_costs,
     repair_times,
+    starting_age,
 )
 from systemplan.maintenance.policies.replacement import Replacement
 from systemplan.maintenance.programme import Horizon, Programme, Runs
@@ -71,7 +72,7 @@ class BlockReplacement(Replacement):
             repair_costs(modes, self.repair_cost),
             repair_times(modes, self.repair_time),
             expected_failures=_ExpectedFailures(first, new, times),
-            age=modes[0].age,
+            age=starting_age(modes),
             replacements=first,
         )
 

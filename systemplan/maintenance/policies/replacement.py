@@ -18,6 +18,7 @@ from systemplan.maintenance.behaviour import (
     Mode,
     repair_costs,
     repair_times,
+    starting_age,
 )
 from systemplan.maintenance.programme import Horizon
 
@@ -39,7 +40,7 @@ class Replacement(Behaviour):
 
     def _part(self, modes: Sequence[Mode], horizon: Horizon, *, new: bool = False) -> ReplacedPart:
         lives = tuple(mode.life for mode in modes)
-        return replaced_part(lives, 0.0 if new else modes[0].age, horizon.risk_time)
+        return replaced_part(lives, 0.0 if new else starting_age(modes), horizon.risk_time)
 
     def _figures(
         self, modes: Sequence[Mode], horizon: Horizon, pms: Floats, failures: Floats
