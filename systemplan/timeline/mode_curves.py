@@ -6,14 +6,16 @@ from typing import Protocol, runtime_checkable
 
 from systemplan.base.types import Floats
 from systemplan.maintenance.behaviour import Course
+from systemplan.maintenance.replacement_course import ReplacementCourse
 from systemplan.timeline.ageing_curve import AgeingCurve
 from systemplan.timeline.hidden_curve import HiddenCurve
 from systemplan.timeline.renewal_curve import RenewalCurve
+from systemplan.timeline.replacement_curve import replacement_curve
 from systemplan.timeline.spans import NEVER
 
 
 class ModeCurve(Protocol):
-    """It jumps only at its `steps_of`. Time in PM is not part of it."""
+    """It jumps only at its `steps_of`. Time in a dated PM is not part of it."""
 
     @property
     def relative_error(self) -> float:
@@ -39,5 +41,7 @@ def steps_of(curve: ModeCurve) -> Floats:
 def mode_curve(course: Course, mode: int, risk_time: float) -> ModeCurve:
     if course.on_failure == "hidden":
         return HiddenCurve(course, mode, risk_time)
+    if isinstance(course, ReplacementCourse):
+        return replacement_curve(course, mode, risk_time)
     kind = RenewalCurve if course.on_failure == "renewal" else AgeingCurve
     return kind(course, mode, risk_time)

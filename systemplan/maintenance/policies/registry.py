@@ -17,6 +17,8 @@ ENTRY_POINT_GROUP = "systemplan.behaviours"
 _BUILT_IN = {
     "perfect": "systemplan.maintenance.policies.perfect:Perfect",
     "imperfect": "systemplan.maintenance.policies.imperfect:Imperfect",
+    "block-replacement": "systemplan.maintenance.policies.block_replacement:BlockReplacement",
+    "age-replacement": "systemplan.maintenance.policies.age_replacement:AgeReplacement",
     "proof-test": "systemplan.maintenance.policies.proof_test:ProofTest",
     "sequential": "systemplan.maintenance.policies.sequential:Sequential",
     "kijima": "systemplan.maintenance.policies.kijima:Kijima",
