@@ -28,6 +28,8 @@ def unit(study_file: str, method: str | None, seed: int, out: Path | None, as_js
 
     \b
     Model                   Default method     Its paper's method
+    age-replacement         exact
+    block-replacement       exact
     sequential              gradient           direct
     kijima                  exact, simulation  bayes
     production, lot-sizing  dynamic-programme  steppingstone

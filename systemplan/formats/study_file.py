@@ -13,7 +13,7 @@ from systemplan.base.parameters import Given, convert, declared, field_name, fil
 from systemplan.errors import InputError, Location, Problem, Problems, suggest
 from systemplan.formats.files import PathLike
 from systemplan.formats.text import read_text
-from systemplan.lives.distributions import ConstantRate, Weibull
+from systemplan.lives.distributions import FAILURE_PARAMETERS, Weibull, build_failure
 from systemplan.model.system import Source
 from systemplan.studies.degradation import CompoundPoisson, PowerLaw
 from systemplan.studies.production import Product
@@ -22,6 +22,8 @@ from systemplan.studies.study import Study, StudyResult
 STUDY_FORMAT = 1
 
 _MODELS = {
+    "age-replacement": "replacement:AgeReplacementStudy",
+    "block-replacement": "replacement:BlockReplacementStudy",
     "sequential": "sequential:SequentialStudy",
     "kijima": "kijima:KijimaStudy",
     "production": "production:ProductionStudy",
@@ -29,7 +31,11 @@ _MODELS = {
     "lot-sizing": "lot_sizing:LotSizingStudy",
 }
 _DEGRADATIONS = {"power-law": PowerLaw, "compound-poisson": CompoundPoisson}
+_LIFE_KEYS = [name for name in FAILURE_PARAMETERS if name not in ("repair_rate", "probability")]
 _SYNONYMS = {
+    "mtbf": "mean",
+    "mttf": "mean",
+    "discount": "discount_rate",
     "shortest_interval": "min_interval",
     "n": "intervals",
     "max_n": "max_intervals",
@@ -77,11 +83,12 @@ def read_study(path: PathLike) -> tuple[Study[StudyResult], Source]:
     built: dict[str, object] = {}
     life_keys: list[str] = []
     if "life" in fields:
-        kind = _life_kind(values, cls.model == "kijima")
-        life_keys = list(declared(kind))
+        degradation = _degradation(values) if cls.model == "kijima" else None
+        life_keys = list(declared(degradation) if degradation else _LIFE_KEYS)
         own = {name: values.pop(name) for name in life_keys if name in values}
         with problems.collect():
-            built["life"] = fill(kind, own, "the unit's life", location)
+            life = None if degradation else build_failure(own, "the unit's life", location)
+            built["life"] = life or fill(degradation or Weibull, own, "the unit's life", location)
     if "products" in fields and "products" in values:
         with problems.collect():
             built["products"] = _products(values.pop("products"), lines)
@@ -171,12 +178,12 @@ def _study_class(given: Given | None, location: Location) -> type[Study[StudyRes
     return found
 
 
-def _life_kind(values: dict[str, Given], may_degrade: bool) -> type:
-    if may_degrade and "degradation" in values:
+def _degradation(values: dict[str, Given]) -> type | None:
+    if "degradation" in values:
         given = values.pop("degradation")
         name = convert("degradation", given.value, one_of(*_DEGRADATIONS), given.location)
         return _DEGRADATIONS[name]
-    return ConstantRate if "rate" in values and "scale" not in values else Weibull
+    return None
 
 
 def _products(given: Given, lines: _Lines) -> tuple[Product, ...]:

@@ -9,6 +9,8 @@ from systemplan.report.text.unit import Listing, unit_sections
 from systemplan.studies.study import StudyResult
 
 _TITLES = {
+    "age-replacement": "Age replacement",
+    "block-replacement": "Block replacement",
     "sequential": "Sequential PM and replacement",
     "kijima": "PM by Kijima's virtual age",
     "production": "PM against a production schedule",
@@ -16,7 +18,16 @@ _TITLES = {
     "lot-sizing": "Lot sizing",
 }
 
+_LONG_RUN = "Replacements take no time and make the unit new. It starts new, and serves for ever."
 _ASSUMPTIONS = {
+    "age-replacement": (
+        "The unit is replaced when it fails or reaches the chosen age, whichever comes first.",
+        _LONG_RUN,
+    ),
+    "block-replacement": (
+        "The unit is replaced on evenly spaced dates whatever its age, and whenever it fails.",
+        _LONG_RUN,
+    ),
     "sequential": (
         "Each PM lowers the effective age but steepens the hazard rate. A replacement ends the "
         "cycle, which then repeats.",

@@ -11,6 +11,7 @@ from systemplan.report.text.terminal import counted, paragraph, table
 from systemplan.studies.kijima import KijimaResult
 from systemplan.studies.lot_sizing import LotSizingResult
 from systemplan.studies.production import ProductionResult
+from systemplan.studies.replacement import ReplacementResult
 from systemplan.studies.sequential import SequentialResult
 from systemplan.studies.stochastic_quality import StochasticQualityResult
 from systemplan.studies.study import StudyResult
@@ -87,6 +88,27 @@ def _periods(periods: Sequence[int]) -> str:
 def unit_sections(result: StudyResult) -> list[str | Listing]:
     """What to say of a result, in sentences and tables that any medium can lay out."""
     raise TypeError(f"no report for {type(result).__name__}")
+
+
+@unit_sections.register
+def _replacement(result: ReplacementResult) -> list[str | Listing]:
+    present_value = ("Present value", result.present_value)
+    if result.interval is None:
+        advice = "Run the unit to failure: no planned replacement pays for itself."
+        return [advice, _figures(present_value)]
+    by_age, interval = result.model == "age-replacement", _figure(result.interval)
+    when = f"at the age {interval}" if by_age else f"every {interval}, whatever its age"
+    change = f"{abs(result.saving):.1%} {'less' if result.saving >= 0 else 'more'}"
+    failures = "Chance of failing first" if by_age else "Failures in an interval"
+    return [
+        f"Replace the unit {when}, and when it fails. That costs {change} than running to failure.",
+        _figures(
+            ("Replacement age" if by_age else "Interval", result.interval),
+            ("Cost rate if run to failure", result.run_to_failure_cost),
+            (failures, result.failures_per_interval),
+            present_value,
+        ),
+    ]
 
 
 @unit_sections.register
