@@ -26,6 +26,7 @@ from .studies.degradation import CompoundPoisson, PowerLaw
 from .studies.kijima import KijimaStudy
 from .studies.lot_sizing import LotSizingStudy
 from .studies.production import Product, ProductionStudy
+from .studies.replacement import AgeReplacementStudy, BlockReplacementStudy
 from .studies.sequential import SequentialStudy
 from .studies.stochastic_quality import StochasticQualityStudy
 from .studies.study import NoScheduleError, StudyResult, solve_study
@@ -34,8 +35,10 @@ from .validation import Validation, validate
 from .version import __version__
 
 __all__ = [
+    "AgeReplacementStudy",
     "Analysis",
     "Baseline",
+    "BlockReplacementStudy",
     "Check",
     "CompoundPoisson",
     "CutSet",
