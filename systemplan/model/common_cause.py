@@ -68,7 +68,7 @@ class CommonCauseGroup:
         first = first_level(model, size)
         if not 1 <= len(self.factors) <= (most := size - first + 1):
             raise InputError(
-                f"the group '{self.name}' has {len(self.factors)} factors",
+                f"the group '{self.name}' has {len(self.factors) or 'no'} factors",
                 fix=f"With {size} members, the {model} model takes "
                 f"{'one' if most == 1 else f'1 to {most}'}.",
             )

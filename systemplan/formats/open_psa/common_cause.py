@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import itertools
-import math
-from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 from systemplan.base.parameters import convert, fraction, whole_number, within
-from systemplan.errors import InputError, Problems, located, suggest
+from systemplan.errors import InputError, Problems, located
 from systemplan.formats.open_psa.definitions import Definition, Definitions
 from systemplan.formats.open_psa.elements import (
     Locate,
@@ -19,51 +18,17 @@ from systemplan.formats.open_psa.elements import (
 )
 from systemplan.formats.open_psa.expressions import ExpressionReader
 from systemplan.formats.xml_document import Element, tag
-from systemplan.model.expression import apply, as_failure, constant
+from systemplan.model.common_cause import (
+    CommonCauseGroup,
+    first_level,
+    model_named,
+    refuse_too_many_events,
+)
+from systemplan.model.expression import Expression, apply, as_failure, constant
 from systemplan.model.logic import EventRef, Logic
-from systemplan.model.system import BasicEvent, CommonCauseGroup, Gate
-
-MAX_EVENTS = 100_000
-"""Over all groups. A group of n members can make 2^n - 1."""
+from systemplan.model.system import BasicEvent, Gate
 
 _PARTS = ("members", "distribution", "factors", "factor")
-
-
-def _beta(factors: Mapping[int, float], size: int) -> dict[int, float]:
-    return {1: 1 - factors[size], size: factors[size]}
-
-
-def _multiple_greek_letter(factors: Mapping[int, float], size: int) -> dict[int, float]:
-    shares, reached = {}, 1.0
-    for level in range(1, max(factors) + 1):
-        spreads = factors.get(level + 1, 0.0)
-        shares[level] = reached * (1 - spreads) / math.comb(size - 1, level - 1)
-        reached *= spreads
-    return shares
-
-
-def _alpha(factors: Mapping[int, float], size: int) -> dict[int, float]:
-    """The alpha-factor model, in its form for members that are tested at the same time."""
-    total = sum(level * factor for level, factor in factors.items())
-    if total == 0:
-        raise InputError("the alpha factors are all 0", fix="Give factors that sum to 1.")
-    return {k: k * factor / total / math.comb(size - 1, k - 1) for k, factor in factors.items()}
-
-
-def _phi(factors: Mapping[int, float], size: int) -> dict[int, float]:
-    total = sum(factors.values())
-    if abs(total - 1) > 1e-4:
-        raise InputError(f"the phi factors sum to {total:g}", fix="Make them sum to 1.")
-    return dict(factors)
-
-
-# Each gives, by level, the share of a member's probability that one event of that level has.
-_MODELS: Mapping[str, Callable[[Mapping[int, float], int], dict[int, float]]] = {
-    "beta-factor": _beta,
-    "MGL": _multiple_greek_letter,
-    "alpha-factor": _alpha,
-    "phi-factor": _phi,
-}
 
 
 class CommonCauses:
@@ -80,6 +45,8 @@ class CommonCauses:
         self.gates: dict[str, Gate] = {}
         self.events: dict[str, BasicEvent] = {}
         self.group_of: dict[str, str] = {}
+        self.stated: dict[str, dict[str, Expression]] = {}
+        """Each group's expressions as they were read: "total", "factor 2" and so on."""
         self._definitions = definitions
         self._expressions = expressions
         self._locate = locate
@@ -89,30 +56,28 @@ class CommonCauses:
                 self._expand(group)
 
     def _expand(self, group: Definition) -> None:
-        parts = self._parts(group)
+        parts, self.stated[group.name] = self._parts(group), {}
         members = [self._member(element, group) for element in parts["members"]]
         if len(members) < 2:
             raise InputError(f"the group '{group.name}' has under 2 members", fix="Add members.")
-        model = attribute(group.element, "model")
-        if model not in _MODELS:
-            raise InputError(
-                f"there is no common-cause model '{model}'", fix=suggest(model, _MODELS)
-            )
+        model = model_named(attribute(group.element, "model"))
         total = self._expressions.read(parts["distribution"], group.scope)
         factors = self._factors(parts["factors"], model, len(members), group)
         if total is None or factors is None:
             return
-        as_failure(total, f"the group '{group.name}'")
-        levels = sorted({1, *factors})
-        counts = itertools.accumulate(math.comb(len(members), level) for level in levels)
-        if any(len(self.events) + count > MAX_EVENTS for count in counts):
-            message = (
-                f"the group '{group.name}' passes the limit of {MAX_EVENTS:,} common-cause events"
-            )
-            raise InputError(message, fix="Give fewer factors, or use the beta-factor model.")
+        self.stated[group.name]["total"] = total
+        declared = CommonCauseGroup(
+            group.name,
+            tuple(member.name for member in members),
+            location=group.location,
+            model=model,
+            factors=tuple(factors.values()),
+            failure=as_failure(total, f"the group '{group.name}'"),
+        )
+        refuse_too_many_events(declared, len(self.events))
         causes: dict[Definition, list[str]] = {member: [] for member in members}
         names = []
-        for level, share in _MODELS[model](factors, len(members)).items():
+        for level, share in declared.shares().items():
             failure = as_failure(apply("mul", [constant(share), total]), f"'{group.name}'")
             text = f"{'common cause' if level > 1 else 'independent failure'} in {group.name}"
             for together in itertools.combinations(members, level):
@@ -125,8 +90,7 @@ class CommonCauses:
             self.gates[member.name] = Gate(
                 member.name, logic, label(member.element), member.location
             )
-        member_names = tuple(member.name for member in members)
-        self.groups.append(CommonCauseGroup(group.name, member_names, tuple(names), group.location))
+        self.groups.append(replace(declared, events=tuple(names)))
 
     def _parts(self, group: Definition) -> dict[str, Element]:
         parts: dict[str, Element] = {}
@@ -167,7 +131,7 @@ class CommonCauses:
         self, holder: Element, model: str, size: int, group: Definition
     ) -> dict[int, float] | None:
         """The factors by level, which must run on from the model's first without a gap."""
-        first = {"beta-factor": size, "MGL": 2}.get(model, 1)
+        first = first_level(model, size)
         factors: dict[int, float] = {}
         level = first - 1
         for element in [holder] if tag(holder) == "factor" else holder:
@@ -186,6 +150,7 @@ class CommonCauses:
                     message = "a factor that depends on the mission time is not supported"
                     raise InputError(message, fix="Give a constant.")
                 factors[level] = convert("the factor", value.constant, fraction)
+                self.stated[group.name][f"factor {level}"] = value
         if missing := set(range(first, max(factors))) - factors.keys():
             raise InputError(f"the group has no factor for level {min(missing)}", fix="Add it.")
         return dict(sorted(factors.items()))

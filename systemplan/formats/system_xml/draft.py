@@ -9,6 +9,7 @@ from systemplan.errors import InputError, Location, Problems
 from systemplan.formats.stated_uncertainty import StatedUncertainty
 from systemplan.formats.system_xml.logic import Vocabulary
 from systemplan.formats.xml_document import XmlDocument
+from systemplan.model.common_cause import CommonCauseGroup
 from systemplan.model.system import BasicEvent, Component, Connection, Deviation, Gate, Hazard, Port
 
 
@@ -28,6 +29,9 @@ class Draft:
     input_sides: dict[str, str] = field(default_factory=dict)
     """For each two-way port, the name of its input side. The output keeps the port's name."""
     common_cause_members: dict[str, list[str]] = field(default_factory=dict)
+    """The gates that name each group."""
+    groups: dict[str, CommonCauseGroup] = field(default_factory=dict)
+    """The groups that are declared by <common-cause>."""
     uncertainty: StatedUncertainty = field(default_factory=StatedUncertainty)
     declared: dict[str, dict[str, Location]] = field(default_factory=dict)
     """Where each name was given, by the kind of thing that it names."""

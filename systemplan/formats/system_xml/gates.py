@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from systemplan.base.parameters import fraction, not_negative
+from systemplan.base.parameters import not_negative
 from systemplan.formats.system_xml.attributes import Attributes
 from systemplan.formats.system_xml.draft import Draft
 from systemplan.formats.system_xml.logic import Vocabulary, scoped
+from systemplan.model.sil import unavailability_limit
 from systemplan.model.system import Gate, Hazard
 
 
@@ -27,7 +28,7 @@ def read_hazard(draft: Draft, attributes: Attributes, scope: str) -> None:
     """Read a <hazard>."""
     location, label = attributes.location, attributes.take("label", default="")
     name = draft.declare("hazard", attributes.require("name"), location)
-    limit = attributes.take("max_unavailability", fraction)
+    limit = attributes.take("max_unavailability", unavailability_limit)
     downtime_cost = attributes.take("downtime_cost", not_negative, 0.0)
 
     def finish(vocabulary: Vocabulary) -> None:
