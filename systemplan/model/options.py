@@ -104,7 +104,9 @@ class MaintainedComponent:
         down = figures.unavailability
         if not self.needs_planning_figure:
             down = np.where(np.isfinite(cost)[:, None], np.fmin(down, 1.0), down)
-        for row in np.flatnonzero(inside_model(cost, down)) if any(self.shock_rates) else ():
+        for row in (
+            np.flatnonzero(inside_model(cost, down)).tolist() if any(self.shock_rates) else ()
+        ):
             course = self.course(programmes[row])
             cost[row] += shock_repair_cost(self.shock_rates, course, self.horizon.risk_time)
         return Options(tuple(programmes), cost, down)
