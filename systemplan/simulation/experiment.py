@@ -15,6 +15,7 @@ from systemplan.faulttree.building.graph import FaultTree
 from systemplan.simulation.failures import Sampler
 from systemplan.simulation.long_outages import outage_chances
 from systemplan.simulation.maintained import MaintainedMode
+from systemplan.simulation.replaced import draw_each, replaced_samplers
 from systemplan.simulation.replay import Changes, Replay
 from systemplan.simulation.shocks import Shocks
 from systemplan.simulation.tallies import Moments, rounded_counts
@@ -68,6 +69,7 @@ class Experiment:
             if name in tree and not is_drawn and event.failure is not None:
                 with located(event.location):
                     self._samplers[name] = sampler_for(name, event.failure, self._end)
+        self._samplers |= replaced_samplers(scheduled, self._samplers)
         self._downtime_costs = np.array(
             [scheduled.system.hazards[name].downtime_cost for name in hazards]
         )
@@ -102,7 +104,7 @@ class Experiment:
         random = np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=(block,)))
         repair_cost = np.zeros(lives)
         drawn = [(_NO_INDEX, _NO_INDEX, NEVER, NEVER)]
-        own = {event: sampler.draw(random, lives) for event, sampler in self._samplers.items()}
+        own = draw_each(self._samplers, random, lives)
         shared = [item for each in self._shocks for item in each.draw(random, lives, own).items()]
         for event, failures in [*own.items(), *shared]:
             if failures.cost is not None:

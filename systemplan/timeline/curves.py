@@ -10,9 +10,11 @@ import numpy as np
 
 from systemplan.base.types import Floats
 from systemplan.errors import Location, located
+from systemplan.faulttree.measures.evaluator import Evaluator
 from systemplan.lives.distributions import FailureModel, FixedProbability
 from systemplan.model.expression import Call, Expression
 from systemplan.timeline.mode_curves import ModeCurve, mode_curve, steps_of
+from systemplan.timeline.replaced_events import replaced_events
 from systemplan.timeline.scheduled import ScheduledSystem
 from systemplan.timeline.spans import NEVER, count_passed
 
@@ -64,9 +66,13 @@ class _OwnCurve:
 class EventCurves:
     """Some basic events' probabilities at any times, PM included."""
 
-    def __init__(self, scheduled: ScheduledSystem, events: Sequence[str]) -> None:
+    def __init__(
+        self, scheduled: ScheduledSystem, events: Sequence[str], exact: Evaluator | None = None
+    ) -> None:
         self.risk_time = scheduled.horizon.risk_time
-        self._curves = [_curve(scheduled, event) for event in events]
+        curves = {event: _curve(scheduled, event) for event in events}
+        curves |= replaced_events(scheduled, curves, exact)
+        self._curves = [curves[event] for event in events]
         self._in_pm = [scheduled.taken_out.get(event, NEVER) for event in events]
 
     def __len__(self) -> int:
