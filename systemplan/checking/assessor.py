@@ -19,6 +19,8 @@ from systemplan.checking.time_shares import component_time_mean, time_mean_share
 from systemplan.errors import Problem
 from systemplan.faulttree.building.graph import FaultTree
 from systemplan.model.constraints import ceiling
+from systemplan.model.periodic_tests import safety_integrity
+from systemplan.model.sil import SilLimit
 from systemplan.timeline.costs import whole_cost
 from systemplan.timeline.outages import outage_spans
 from systemplan.timeline.pm_calendar import pm_calendar
@@ -110,6 +112,9 @@ class Assessor:
             if is_judged
             else None,
             planning_unavailability=planning,
+            safety=safety_integrity(
+                scheduled.system, hazard.solution.events, hazard.limit, over_time.mean
+            ),
         )
 
     def _limit_breaches(
@@ -119,6 +124,9 @@ class Assessor:
             if not hazard.meets_limit(self.criterion):
                 figure = f"{FIGURE_NAMES[self.criterion]} {hazard.figure(self.criterion):.6g}"
                 message = f"its {figure} is above its limit {hazard.limit:.6g}"
+                if isinstance(hazard.limit, SilLimit):
+                    needed = f"below {hazard.limit:g}, as SIL {hazard.limit.sil} needs"
+                    message = f"its {figure} is not {needed}"
                 yield Breach("hazard", hazard.name, message)
         for component in components:
             own, limit = component.unavailability, component.limit

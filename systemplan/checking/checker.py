@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from systemplan.base.parameters import convert, not_negative, one_of, optional
 from systemplan.base.types import Progress, no_progress
+from systemplan.base.units import Time
 from systemplan.checking.advice import with_advice
 from systemplan.checking.assessor import Assessor
 from systemplan.checking.limits import checked_limit, checked_limits, hazard_limits
@@ -18,6 +19,7 @@ from systemplan.faulttree.measures.evaluator import EVALUATORS, EvaluatorName
 from systemplan.formats.schedule_table import ScheduleLike, as_schedule
 from systemplan.model.objective import DowntimeCost, settle
 from systemplan.model.plant import ObjectiveName
+from systemplan.model.sil import SilLimit
 from systemplan.model.system import System
 
 
@@ -28,8 +30,8 @@ def check(
     top: str | None = None,
     evaluator: EvaluatorName = "esary-proschan",
     as_published: bool = False,
-    max_unavailability: float | None = None,
-    limits: Mapping[str, float] | None = None,
+    max_unavailability: float | str | None = None,
+    limits: Mapping[str, float | str] | None = None,
     max_cost: float | None = None,
     verdict: Criterion | None = None,
     advise: bool = True,
@@ -38,10 +40,10 @@ def check(
     objective: ObjectiveName | None = None,
     stop_cost: float | None = None,
     downtime_cost: DowntimeCost | None = None,
-    crew_hours: float | None = None,
+    crew_hours: Time | None = None,
     yearly_budget: float | None = None,
-    fixed_stops: Iterable[float] | None = None,
-    no_stops: Iterable[tuple[float, float]] | None = None,
+    fixed_stops: Iterable[Time] | None = None,
+    no_stops: Iterable[tuple[Time, Time]] | None = None,
 ) -> Check:
     """Give a schedule's cost and unavailability over time, and hold them against the limits.
 
@@ -59,9 +61,9 @@ def check(
             ``"rare-event"`` or ``"exact"``. The timeline is always exact.
         as_published: Follow Nggada's paper: every component needs a PM, and the planning figures
             of imperfect PM end at the last one.
-        max_unavailability: A limit from 0 to 1 that replaces the model's: for `top`, or without
-            `top` for every hazard that `limits` does not name.
-        limits: Limits from 0 to 1 by the name of a hazard or gate, which replace the model's.
+        max_unavailability: A limit from 0 to 1, or such as ``"SIL 2"``, that replaces the model's:
+            for `top`, or without `top` for every hazard that `limits` does not name.
+        limits: Such limits by the name of a hazard or gate, which replace the model's.
         max_cost: The highest expected cost allowed over the risk time, in the model's currency.
         verdict: Which figure of each hazard must meet its limit: the ``"planning"`` figure, the
             time ``"mean"`` or the ``"peak"``. By default, the objective's.
@@ -74,7 +76,8 @@ def check(
         stop_cost: What each stop with any work costs. This and the rest replace the model's.
         downtime_cost: The cost of a unit of time for which the leading hazard holds, or such
             costs by the name of a hazard or gate.
-        crew_hours: The most that the PM times in one stop may add up to, in the model's time unit.
+        crew_hours: The most that the PM times in one stop may add up to. It and the times below
+            are in the model's time unit, or carry their own, as ``"6 months"`` does.
         yearly_budget: The most that stops and dated PMs may cost in any one year.
         fixed_stops: The times of stops that take place, and are paid for, with work or without.
         no_stops: Pairs of a first and a last time, between which no stop is allowed.
@@ -121,11 +124,12 @@ def check(
     )
     in_force = hazard_limits(system, top, max_unavailability, limits)
     scheduled = on_schedule(system, schedule, as_published)
-    tree = fault_tree(system)
+    system, tree = scheduled.system, fault_tree(system)
     hazards, warnings, unchecked = solve_within_budget(
         system, tree, in_force, evaluator, node_budget, progress
     )
-    criterion = verdict or system.objective or "planning"
+    has_sil = any(isinstance(limit, SilLimit) for limit in in_force.values())
+    criterion: Criterion = verdict or ("mean" if has_sil else system.objective or "planning")
     assessor = Assessor(tree, hazards, warnings, criterion, max_cost, progress)
     result = assessor.assess(scheduled)
     if advise and scheduled.parts:

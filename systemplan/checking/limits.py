@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from systemplan.base.parameters import convert, fraction, optional
+from systemplan.base.parameters import convert, optional
 from systemplan.errors import InputError
+from systemplan.model.sil import unavailability_limit
 from systemplan.model.system import System
 
 
@@ -21,7 +22,7 @@ def hazard_limits(
     system: System,
     top: str | None,
     max_unavailability: float | None,
-    limits: Mapping[str, float] | None = None,
+    limits: Mapping[str, float | str] | None = None,
 ) -> dict[str, float | None]:
     """Every hazard, `top` first, with its limit or None.
 
@@ -43,19 +44,22 @@ def hazard_limits(
     return in_force | given
 
 
-def checked_limits(limits: Mapping[str, float] | None) -> dict[str, float]:
-    """A user's limits, each held to be a probability."""
+def checked_limits(limits: Mapping[str, float | str] | None) -> dict[str, float]:
+    """A user's limits, each held to be a probability or a SIL."""
     if limits is None:
         return {}
     if not isinstance(limits, Mapping) or not all(isinstance(name, str) for name in limits):
         fix = "Give a mapping such as {'NoFlow': 1e-4}."
         raise InputError("limits must map hazards' names to unavailabilities", fix=fix)
     return {
-        name: convert(f"the limit of '{name}'", limit, fraction) for name, limit in limits.items()
+        name: convert(f"the limit of '{name}'", limit, unavailability_limit)
+        for name, limit in limits.items()
     }
 
 
 def checked_limit(max_unavailability: float | str | None) -> float | None:
     """The one limit that a user may give without naming its hazard."""
-    limit: float | None = convert("max_unavailability", max_unavailability, optional(fraction))
+    limit: float | None = convert(
+        "max_unavailability", max_unavailability, optional(unavailability_limit)
+    )
     return limit

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from systemplan.errors import InputError
 from systemplan.maintenance.programme import Horizon
+from systemplan.model.periodic_tests import PeriodicTest
 from systemplan.model.schedule import Choice, Schedule
 from systemplan.model.system import System
 from systemplan.timeline.scheduled import ScheduledSystem
@@ -16,10 +17,12 @@ def on_schedule(
     system: System, schedule: Mapping[str, Choice] | None, as_published: bool
 ) -> ScheduledSystem:
     """Where no component has PMs, neither a schedule nor a base interval is needed."""
-    maintained = [c.name for c in system.scheduled if c.behaviour and c.behaviour.maintains]
-    if maintained and schedule is None:
-        fix = "Pass one with --schedule; 'systemplan plan' writes one."
-        raise InputError(f"'{maintained[0]}' has PMs, but no schedule is given", fix=fix)
+    maintained = [c for c in system.scheduled if c.behaviour and c.behaviour.maintains]
+    for component in maintained if schedule is None else ():
+        # A part that the model tests itself keeps those tests.
+        if not any(PeriodicTest.of(system.events[event].failure) for event in component.events):
+            fix = "Pass one with --schedule; 'systemplan plan' finds one."
+            raise InputError(f"no schedule is given, and '{component.name}' needs one", fix=fix)
     if maintained or schedule:
         return ScheduledSystem.of(system, schedule or {}, as_published)
     if system.risk_time is None:

@@ -13,6 +13,7 @@ from systemplan.maintenance.programme import Horizon, Programme
 from systemplan.model.constraints import ceiling
 from systemplan.model.plant import ObjectiveName
 from systemplan.model.schedule import Schedule
+from systemplan.model.sil import SafetyIntegrity
 from systemplan.model.system import Source, System
 from systemplan.model.uncertainty_results import Spread, Uncertainty
 from systemplan.timeline.costs import CostBreakdown
@@ -44,6 +45,8 @@ class HazardCheck:
         approximation_warning: Why the planning figure cannot stand for the exact one, or None.
         planning_unavailability: The planning figure, under either objective. It combines one figure
             for each failure mode, and so does not see whether two PMs coincide.
+        safety: PFDavg, the risk reduction factor and the SIL band, if its limit is a SIL or it
+            rests on tested parts; otherwise None.
         uncertainty: The spread of the verdict's figure, if ``samples`` were asked for.
 
     Examples:
@@ -63,6 +66,7 @@ class HazardCheck:
     shares: Mapping[str, float] = field(repr=False)
     approximation_warning: Problem | None = None
     planning_unavailability: float = math.nan
+    safety: SafetyIntegrity | None = None
     uncertainty: Spread | None = None
 
     def __post_init__(self) -> None:

@@ -40,7 +40,7 @@ def _stop_breaches(system: System, stop: Stop) -> Iterator[Breach]:
     if plant.no_stops and stop.work:
         times = np.array([stop.time, *(job.time for job in stop.work)])
         if not (allowed := plant.allows(times)).all():
-            names = list(dict.fromkeys(job.component for job in stop.work))
+            names = stop.components
             more = f" and {len(names) - 5} more" if len(names) > 5 else ""
             message = f"no stop is allowed at {times[allowed.argmin()]:,.12g} {unit}"
             yield Breach(

@@ -11,7 +11,8 @@ import click
 
 from systemplan.checking import checker as checking
 from systemplan.checking.results import CRITERIA, Check, Criterion
-from systemplan.commands import options
+from systemplan.commands import options, plant_options
+from systemplan.commands.calendar_files import calendar_files
 from systemplan.commands.leftovers import report_name, warn_of_leftovers
 from systemplan.commands.output import (
     BAD_INPUT,
@@ -25,17 +26,10 @@ from systemplan.commands.schedule_options import load_inputs, schedule_file
 from systemplan.faulttree.measures.evaluator import EvaluatorName
 from systemplan.formats.files import write_files
 from systemplan.formats.schedule_table import schedule_csv
-from systemplan.report.data.calendar import (
-    appointments,
-    calendar_csv,
-    calendar_ics,
-    daily_hours,
-    read_appointments,
-)
 from systemplan.report.data.check import check_document
 from systemplan.report.data.json_text import json_text
 from systemplan.report.text.check import check_text
-from systemplan.report.text.terminal import counted, paragraph
+from systemplan.report.text.terminal import paragraph
 
 _OCCASIONAL_FILES = ("staggered.csv", "remedy-*.csv", "calendar.ics")
 
@@ -48,22 +42,10 @@ _OCCASIONAL_FILES = ("staggered.csv", "remedy-*.csv", "calendar.ics")
 @click.option(
     "--verdict",
     type=click.Choice(CRITERIA),
-    default="planning",
-    show_default=True,
-    help="Which figure of each hazard must meet its limit.",
+    help="Which figure of each hazard must meet its limit.  [default: the objective's]",
 )
-@click.option(
-    "--start-date",
-    type=click.DateTime(["%Y-%m-%d", "%Y-%m-%dT%H:%M"]),
-    metavar="DATE",
-    help="When service begins (2030-01-31 or 2030-01-31T06:00). Adds calendar.ics.",
-)
-@click.option(
-    "--hours-per-day",
-    type=options.Parsed(daily_hours),
-    metavar="H",
-    help="Operating hours a day, for calendar.ics.  [default: 24]",
-)
+@plant_options.plant
+@plant_options.calendar
 @options.out_folder("Write report.html, the PM calendar and any better schedules here.")
 @options.as_json
 def check(
@@ -74,7 +56,8 @@ def check(
     max_unavailability: float | None,
     limits: dict[str, float],
     max_cost: float | None,
-    verdict: Criterion,
+    verdict: Criterion | None,
+    currency: str | None,
     start_date: datetime | None,
     hours_per_day: float | None,
     out: Path | None,
@@ -85,20 +68,23 @@ def check(
 
     Every hazard is checked. --max-unavailability replaces the model's limit for
     the hazard given as --top, or else for all. Exits 1 if a limit is breached or
-    an interval is longer than a component's mean life, and 2 if a hazard that
-    leads or has a limit is past the node budget.
+    an interval is too long, and 2 if a hazard that leads or has a limit is past
+    the node budget.
 
     \b
     Example:
       systemplan check awbs.xml --schedule schedule.csv --max-unavailability 0.05
     """
-    if hours_per_day is not None and start_date is None:
-        raise click.UsageError("--hours-per-day needs --start-date.")
-    if start_date is not None and out is None:
-        raise click.UsageError("--start-date needs --out, the folder for calendar.ics.")
+    plant = plant_options.take_plant(inputs)
+    system, schedule = load_inputs(**inputs)
+    system = plant_options.with_labels(system, currency, start_date, hours_per_day)
+    if (start_date or hours_per_day) and out is None:
+        flag = "--start-date" if start_date else "--hours-per-day"
+        raise click.UsageError(f"{flag} needs --out, the folder for calendar.ics.")
     with progress_bar() as progress:
         result = checking.check(
-            *load_inputs(**inputs),
+            system,
+            schedule,
             top=top,
             evaluator=evaluator,
             as_published=as_published,
@@ -108,9 +94,10 @@ def check(
             verdict=verdict,
             node_budget=node_budget,
             progress=progress,
+            **plant,
         )
     say_warnings(result.warnings)
-    written = _write(result, out, start_date, hours_per_day or 24.0) if out else []
+    written = _write(result, out, hours_per_day) if out else []
     if as_json:
         say(json_text(check_document(result)))
     else:
@@ -123,32 +110,21 @@ def check(
         raise click.exceptions.Exit(LIMIT_NOT_MET)
 
 
-def _write(result: Check, out: Path, start: datetime | None, hours_per_day: float) -> list[Path]:
+def _write(result: Check, out: Path, hours_per_day: float | None) -> list[Path]:
     from systemplan.report.html.check import check_html
 
+    calendar, notes = calendar_files(result, out, hours_per_day)
     files = {
         report_name(out, "check"): check_html(result),
         "check.json": json_text(check_document(result)),
-        "calendar.csv": calendar_csv(result),
+        **calendar,
     }
-    calendar = out / "calendar.ics"
-    issued = read_appointments(calendar) if start and calendar.is_file() else {}
-    pms = appointments(result, start, hours_per_day, issued) if start else {}
-    if pms:
-        files[calendar.name] = calendar_ics(pms)
-    elif start:
-        # iCalendar has no empty form.
-        say_warnings(["the schedule has no PM, so calendar.ics is not written."])
     if result.staggering:
         files["staggered.csv"] = schedule_csv(result.staggering.schedule)
     for number, remedy in enumerate(result.remedies, 1):
         files[f"remedy-{number}.csv"] = schedule_csv(remedy.schedule)
     write_files({out / name: text for name, text in files.items()}, result.sources)
-    revised = [pms[uid] for uid, old in issued.items() if pms.get(uid, old) != old]
-    if revised:
-        cancelled = sum(pm.cancelled for pm in revised)
-        changes = f"{counted(len(revised) - cancelled, 'PM')} changed and {cancelled:,} cancelled"
-        say_warnings([f"{calendar} revises the earlier one, with {changes}. Import it again."])
+    say_warnings(notes)
     warn_of_leftovers(out, _OCCASIONAL_FILES, files, result.sources)
     return [out / name for name in files]
 

@@ -9,8 +9,10 @@ from typing import Any, TypeAlias
 
 import click
 
-from systemplan.base.parameters import Parser, fraction, not_negative, positive
+from systemplan.base.parameters import Parser, not_negative
+from systemplan.base.units import positive_time
 from systemplan.faulttree.measures.evaluator import EVALUATORS
+from systemplan.model.sil import unavailability_limit
 
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -41,13 +43,23 @@ def together(*decorators: Decorator) -> Decorator:
 
 models = click.argument("models", nargs=-1, required=True, metavar="MODEL...")
 components = click.option(
-    "--components", metavar="TABLE", help="Life, cost and policy for the model's basic events."
+    "--components",
+    metavar="TABLE",
+    multiple=True,
+    help="Life, cost and policy for the model's basic events. Repeatable: each table overrides "
+    "those before it.",
 )
 risk_time = click.option(
-    "--risk-time", type=Parsed(positive), metavar="T", help="The time that the figures cover."
+    "--risk-time",
+    type=Parsed(positive_time),
+    metavar="T",
+    help="The time that the figures cover, such as 43800 or '5 years'.",
 )
 base_interval = click.option(
-    "--base-interval", type=Parsed(positive), metavar="T", help="The time between system stops."
+    "--base-interval",
+    type=Parsed(positive_time),
+    metavar="T",
+    help="The time between system stops.",
 )
 top = click.option("--top", metavar="NAME", help="The hazard, or any named gate.")
 node_budget = click.option(
@@ -69,8 +81,8 @@ maintained_model = together(
     top,
     click.option(
         "--policy",
-        type=click.Choice(["perfect", "imperfect"]),
-        help="Put every maintained component on this policy.",
+        metavar="NAME",
+        help="Put every maintained component on this policy, such as perfect or age-replacement.",
     ),
     click.option(
         "--as-published",
@@ -88,7 +100,10 @@ maintained_model = together(
 )
 limits = together(
     click.option(
-        "--max-unavailability", type=Parsed(fraction), metavar="U", help="Unavailability limit."
+        "--max-unavailability",
+        type=Parsed(unavailability_limit),
+        metavar="U",
+        help="Unavailability limit, such as 1e-4 or 'SIL 2'.",
     ),
     click.option("--max-cost", type=Parsed(not_negative), metavar="C", help="Cost limit."),
 )
@@ -98,8 +113,8 @@ def _named_limit(text: str) -> tuple[str, float]:
     name, _, limit = text.rpartition("=")
     with suppress(ValueError):
         if name.strip():
-            return name.strip(), fraction(limit)
-    raise ValueError("a hazard and an unavailability from 0 to 1, such as NoFlow=1e-4")
+            return name.strip(), unavailability_limit(limit)
+    raise ValueError("a hazard and an unavailability from 0 to 1, such as NoFlow=1e-4 or Trip=SIL2")
 
 
 def _limits_by_hazard(

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import click
 
-from systemplan.base.parameters import numbers, positive
+from systemplan.base.parameters import convert, numbers, positive
 from systemplan.base.types import Progress
-from systemplan.commands import options
+from systemplan.base.units import Time, positive_time, timed
+from systemplan.commands import options, plant_options
+from systemplan.commands.calendar_files import calendar_files
 from systemplan.commands.leftovers import report_name, warn_of_leftovers
 from systemplan.commands.output import (
     BAD_INPUT,
@@ -24,6 +27,7 @@ from systemplan.errors import InputError, Problem
 from systemplan.formats.files import Content, refuse_overwriting, write_files
 from systemplan.formats.loading import load
 from systemplan.formats.schedule_table import load_schedule, schedule_csv
+from systemplan.model.objective import settle
 from systemplan.model.schedule import Schedule
 from systemplan.model.system import System
 from systemplan.planning import planner
@@ -34,9 +38,9 @@ from systemplan.report.data.plan import front_csv, plan_json, unreachable_json
 from systemplan.report.text.plan import plan_text
 from systemplan.report.text.terminal import paragraph
 
-_ALWAYS_WRITTEN = ("front.csv", "front.json", "schedule.csv", "report.html")
+_ALWAYS_WRITTEN = ("front.csv", "front.json", "schedule.csv", "report.html", "calendar.csv")
 _WRITTEN_FOR_A_BASELINE = ("equally-safe.csv", "equal-cost.csv")
-_EVER_WRITTEN = (*_ALWAYS_WRITTEN, *_WRITTEN_FOR_A_BASELINE, "plan-report.html")
+_EVER_WRITTEN = (*_ALWAYS_WRITTEN, *_WRITTEN_FOR_A_BASELINE, "plan-report.html", "calendar.ics")
 
 
 def _comis(text: str) -> tuple[float, ...]:
@@ -48,17 +52,19 @@ def _comis(text: str) -> tuple[float, ...]:
     raise ValueError("a list such as 1,2,4,8")
 
 
-def _cap(text: str) -> tuple[str, float]:
+def _cap(text: str) -> tuple[str, Time]:
     name, _, interval = text.rpartition("=")
     if not name:
         raise ValueError("a component and a time, such as Pump=2000")
-    return name.strip(), positive(interval)
+    return name.strip(), positive_time(interval)
 
 
 @click.command()
 @options.maintained_model
 @options.limits
 @options.hazard_limits
+@plant_options.plant
+@click.option("--irregular", is_flag=True, help="Let PMs fall on any stops, not only periodically.")
 @click.option("--baseline", metavar="SCHEDULE", help="Today's schedule, to compare with.")
 @click.option(
     "--fix",
@@ -109,25 +115,29 @@ def _cap(text: str) -> tuple[str, float]:
 )
 @click.option("--no-bound", "certify", flag_value=False, default=True, help="Skip the lower bound.")
 @options.seed
+@plant_options.calendar
 @options.out_folder("Where to write the results.  [default: MODEL-plan]")
 @options.as_json
 def plan(
     models: tuple[str, ...],
-    components: str | None,
-    risk_time: float | None,
-    base_interval: float | None,
+    components: tuple[str, ...],
+    risk_time: Time | None,
+    base_interval: Time | None,
     policy: str | None,
     baseline: str | None,
     fix: tuple[str, ...],
-    max_interval: tuple[tuple[str, float], ...],
+    max_interval: tuple[tuple[str, Time], ...],
     compare_perfect: bool,
+    currency: str | None,
+    start_date: datetime | None,
+    hours_per_day: float | None,
     out: Path | None,
     as_json: bool,
     **settings: Any,
 ) -> None:
     """Find the schedules that best trade cost against unavailability.
 
-    Writes report.html, the front, and the recommended schedule for 'check'.
+    Writes report.html, the front, the recommended schedule and its calendar.
     Every hazard's limit binds. Exits 1 if no schedule meets them all, and 2 if a
     hazard with a limit is past the node budget.
 
@@ -142,10 +152,17 @@ def plan(
         base_interval=base_interval,
         policy=policy,
     )
-    settings["fixed"] = _fixed(fix, system, settings["as_published"])
-    # Of two caps on one component, the tighter comes last and stays.
-    settings["max_intervals"] = dict(sorted(max_interval, reverse=True))
+    system = plant_options.with_labels(system, currency, start_date, hours_per_day)
+    plant = plant_options.take_plant(settings) | (
+        {"irregular": True} if settings.pop("irregular") else {}
+    )
     today = None if baseline is None else load_schedule(baseline)
+    settings["fixed"] = _fixed(fix, system, today, settings, plant)
+    settings |= plant
+    time = timed(positive, system.time_unit)
+    caps = [(name, convert(f"--max-interval of '{name}'", cap, time)) for name, cap in max_interval]
+    # Of two caps on one component, the tighter comes last and stays.
+    settings["max_intervals"] = dict(sorted(caps, reverse=True))
     if out is None and not as_json:
         out = Path(f"{Path(models[0]).stem}-plan")
     schedules = [s.source for s in (today, settings["fixed"]) if s is not None and s.source]
@@ -166,7 +183,7 @@ def plan(
         say(unreachable_json(error) if as_json else paragraph(str(error)))
         raise click.exceptions.Exit(LIMIT_NOT_MET) from None
     say_warnings(result.warnings)
-    written = [] if out is None else _write(result, all_perfect, out)
+    written = [] if out is None else _write(result, all_perfect, out, hours_per_day)
     if as_json:
         for piece in plan_json(result, all_perfect):
             emit(piece)
@@ -177,11 +194,24 @@ def plan(
         raise click.exceptions.Exit(BAD_INPUT)
 
 
-def _fixed(given: tuple[str, ...], system: System, as_published: bool) -> Schedule:
+def _fixed(
+    given: tuple[str, ...],
+    system: System,
+    baseline: Schedule | None,
+    settings: dict[str, Any],
+    plant: dict[str, Any],
+) -> Schedule:
     pairs = [text.rpartition("=") for text in given if "=" in text and not Path(text).is_file()]
     files = [load_schedule(text) for text in given if "=" not in text or Path(text).is_file()]
     if len(files) > 1:
         raise click.UsageError("--fix takes at most one file.")
+    as_published, limits = settings["as_published"], settings["limits"].values()
+    if files:  # a file is held against the run's own objective and costs
+        hints = {
+            "schedules": [*files, baseline],
+            "limits": [settings["max_unavailability"], *limits],
+        }
+        system = settle(system, settings["top"], as_published=as_published, **hints | plant)
     # NAME=COMI counts this run's base interval, and the file its own.
     from_file = (files[0] if files else Schedule({})).applied_to(system, as_published)
     choices: dict[str, str] = {}
@@ -208,19 +238,24 @@ def _all_perfect(
         return None, [Problem(f"there is no front with all PM perfect: {str(error).rstrip('.')}")]
 
 
-def _write(result: Plan, all_perfect: Plan | None, out: Path) -> list[str]:
+def _write(
+    result: Plan, all_perfect: Plan | None, out: Path, hours_per_day: float | None
+) -> list[str]:
     from systemplan.report.html.plan import plan_html
 
+    calendar, notes = calendar_files(result.check, out, hours_per_day)
     files: dict[str, Content] = {
         "front.csv": front_csv(result.front),
         "front.json": plan_json(result, all_perfect),
         "schedule.csv": schedule_csv(result.recommended.schedule),
         report_name(out, "plan"): plan_html(result, all_perfect),
+        **calendar,
     }
     if result.baseline and result.baseline.as_safe and result.baseline.as_cheap:
         points = result.baseline.as_safe, result.baseline.as_cheap
         for name, point in zip(_WRITTEN_FOR_A_BASELINE, points, strict=True):
             files[name] = schedule_csv(point.schedule)
     write_files({out / name: content for name, content in files.items()}, result.sources)
-    warn_of_leftovers(out, _WRITTEN_FOR_A_BASELINE, files, result.sources)
+    say_warnings(notes)
+    warn_of_leftovers(out, (*_WRITTEN_FOR_A_BASELINE, "calendar.ics"), files, result.sources)
     return list(files)

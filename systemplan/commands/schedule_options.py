@@ -13,9 +13,9 @@ from systemplan.model.system import System
 schedule_file = together(
     click.option(
         "--schedule",
-        required=True,
         metavar="FILE",
-        help="A schedule table, or the front.json that 'plan' wrote.",
+        help="A schedule table, or the front.json that 'plan' wrote. Not needed if no component "
+        "has PMs.",
     ),
     click.option(
         "--point",
@@ -27,7 +27,10 @@ schedule_file = together(
 
 
 def load_inputs(
-    models: tuple[str, ...], schedule: str, point: int | None, **overrides: Any
-) -> tuple[System, Schedule]:
+    models: tuple[str, ...], schedule: str | None, point: int | None, **overrides: Any
+) -> tuple[System, Schedule | None]:
     """The system and the schedule. `overrides` are the flags that change the model."""
-    return load(*models, **overrides), load_schedule(schedule, point)
+    if schedule is None and point is not None:
+        raise click.UsageError("--point needs --schedule.")
+    system = load(*models, **overrides)
+    return system, None if schedule is None else load_schedule(schedule, point)

@@ -11,8 +11,9 @@ from click.core import ParameterSource
 
 from systemplan.checking.checker import check
 from systemplan.checking.results import Check
-from systemplan.commands import options
+from systemplan.commands import options, plant_options
 from systemplan.commands.output import (
+    LIMIT_NOT_MET,
     UNEXPECTED_FAILURE,
     progress_bar,
     say,
@@ -33,6 +34,7 @@ from systemplan.timeline.scheduled import sources_of
 @click.command()
 @options.maintained_model
 @schedule_file
+@plant_options.plant
 @click.option(
     "--runs",
     type=click.IntRange(min=2),
@@ -71,7 +73,8 @@ def simulate(
     """Confirm a schedule's figures by Monte Carlo simulation.
 
     The figures that 'check' computes are shown beside the simulated ones;
-    --evaluator and --node-budget apply only to those.
+    --evaluator and --node-budget apply only to those. Exits 1 if the schedule
+    breaches a max_interval, the crew hours, a forbidden date or the yearly budget.
 
     \b
     Example:
@@ -80,9 +83,10 @@ def simulate(
     source = click.get_current_context().get_parameter_source("evaluator")
     if no_compare and (node_budget or source is not ParameterSource.DEFAULT):
         raise click.UsageError("--evaluator and --node-budget have no use with --no-compare.")
+    plant = plant_options.take_plant(inputs)
     system, schedule = load_inputs(**inputs)
     paths = [out / "simulation.json"] if out else []
-    refuse_overwriting(paths, sources_of(system, schedule))
+    refuse_overwriting(paths, system.sources if schedule is None else sources_of(system, schedule))
     checked: Check | None = None
     try:
         with progress_bar() as progress:
@@ -96,6 +100,7 @@ def simulate(
                 jobs=jobs,
                 scheduler=scheduler,
                 **shared,
+                **plant,
             )
             if not no_compare:
                 checked, skipped = _computed(
@@ -110,6 +115,8 @@ def simulate(
     write_files(dict.fromkeys(paths, document), result.sources)
     written = [f"Wrote {path}." for path in paths]
     say(document if as_json else "\n\n".join([simulation_text(result, checked), *written]))
+    if result.breaches:
+        raise click.exceptions.Exit(LIMIT_NOT_MET)
 
 
 def _computed(result: simulation.Simulation, **settings: Any) -> tuple[Check | None, list[Problem]]:

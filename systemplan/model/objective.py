@@ -4,23 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import TypeAlias
+from functools import partial
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from systemplan.base.parameters import convert, not_negative, one_of, optional
-from systemplan.base.units import year_in
+from systemplan.base.units import Time, time_in, year_in
 from systemplan.errors import InputError, Problem
 from systemplan.lives.distributions import ConstantRate, Life, Weibull
 from systemplan.maintenance.programme import ROUNDING, Horizon
 from systemplan.model.plant import OBJECTIVES, ObjectiveName, Plant, stop_numbers
 from systemplan.model.schedule import Choice, Schedule
+from systemplan.model.sil import SilLimit
 from systemplan.model.system import System
 
 DowntimeCost: TypeAlias = float | Mapping[str, float]
 """The cost of a unit of time down: for the leading hazard, or by the name of a hazard or gate."""
 
 _PLANT_LIMITS = ("crew_hours", "yearly_budget", "fixed_stops", "no_stops")
+_TIMES = ("crew_hours", "fixed_stops", "no_stops")
 _USE_MEAN = "Use --objective mean, or leave it out."
 
 
@@ -31,10 +34,10 @@ def settle(
     objective: ObjectiveName | None = None,
     stop_cost: float | None = None,
     downtime_cost: DowntimeCost | None = None,
-    crew_hours: float | None = None,
+    crew_hours: Time | None = None,
     yearly_budget: float | None = None,
-    fixed_stops: Iterable[float] | None = None,
-    no_stops: Iterable[tuple[float, float]] | None = None,
+    fixed_stops: Iterable[Time] | None = None,
+    no_stops: Iterable[tuple[Time, Time]] | None = None,
     irregular: bool = False,
     as_published: bool = False,
     evaluator: str = "esary-proschan",
@@ -53,7 +56,10 @@ def settle(
     values = (stop_cost, crew_hours, yearly_budget, fixed_stops, no_stops)
     named = zip(("stop_cost", *_PLANT_LIMITS), values, strict=True)
     given = {name: value for name, value in named if value is not None}
-    plant = replace(system.plant, **given)  # type: ignore[arg-type]  # Plant parses its fields
+    in_unit = partial(_in_unit, unit=system.time_unit)
+    times = {n: convert(n, given[n], in_unit) for n in _TIMES if n in given}
+    plant = replace(system.plant, **given | times)
+    limits = [*limits, *(hazard.max_unavailability for hazard in system.hazards.values())]
     system = _with_downtime_costs(replace(system, plant=plant), top, downtime_cost)
 
     objective = objective or system.objective
@@ -69,7 +75,18 @@ def settle(
         subject = "--as-published" if as_published else "the objective planning"
         fix = "Leave out one or the other." if as_published else _USE_MEAN
         raise InputError(f"{subject} cannot honour {', '.join(refused)}", fix=fix)
+    if any(map(_is_sil, limits)):
+        message = "a SIL speaks of the time mean, which the objective planning does not plan for"
+        warnings = (*system.warnings, Problem(message, fix="Use --objective mean."))
+        system = replace(system, warnings=tuple(dict.fromkeys(warnings)))
     return _without_plant(system)
+
+
+def _in_unit(value: Any, unit: str) -> Any:
+    """A time, or lists of times to any depth, as plain numbers."""
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        return time_in(value, unit)
+    return [_in_unit(item, unit) for item in value]
 
 
 def _with_downtime_costs(system: System, top: str | None, given: DowntimeCost | None) -> System:
@@ -100,7 +117,6 @@ def _is_beyond_the_paper(
     """Whether the input holds anything that the published objective was not made for."""
     components, hazards = system.components.values(), system.hazards.values()
     given = [Schedule.of(schedule) for schedule in schedules if schedule is not None]
-    limits = [*limits, *(hazard.max_unavailability for hazard in hazards)]
     maintained = [c for c in components if c.behaviour and c.behaviour.maintains]
     return (
         bool(_in_use(system.plant))
@@ -117,7 +133,7 @@ def _is_beyond_the_paper(
 
 
 def _is_sil(limit: object) -> bool:
-    return hasattr(limit, "sil") or (isinstance(limit, str) and "sil" in limit.casefold())
+    return isinstance(limit, SilLimit) or (isinstance(limit, str) and "sil" in limit.casefold())
 
 
 def _is_other_life(failure: object) -> bool:

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from systemplan.checking.results import Breach
 from systemplan.errors import Problem
 from systemplan.maintenance.programme import Horizon
+from systemplan.model.plant import ObjectiveName
 from systemplan.model.schedule import Schedule
 from systemplan.model.system import Source, System
 from systemplan.simulation.tallies import ENOUGH_EVENTFUL, Estimate, Quantile
+from systemplan.timeline.costs import CostBreakdown
 from systemplan.timeline.scheduled import sources_of
 
 _WIDEST_MARGIN = 0.2
@@ -45,10 +48,12 @@ class CostDistribution:
 
     Attributes:
         estimate: Its mean.
-        certain: Unit costs, PMs and all else that does not depend on failures.
+        certain: What a life with no failure costs: unit costs, PMs, stops and planned downtime.
         standard_deviation: Its spread from one life to another.
         quantiles: The costs that 5, 25, 50, 75, 95 and 99% of lives do not exceed.
-        histogram: Each cost met and its number of lives, with repair costs rounded to four digits.
+        histogram: Each cost met and its number of lives, with the cost of repairs and downtime
+            rounded to four digits.
+        breakdown: The mean by kind: `unit_costs`, `pms`, `repairs`, `stops` and `downtime`.
     """
 
     estimate: Estimate
@@ -56,6 +61,7 @@ class CostDistribution:
     standard_deviation: float
     quantiles: tuple[Quantile, ...]
     histogram: tuple[tuple[float, int], ...] = field(repr=False)
+    breakdown: CostBreakdown = field(default_factory=CostBreakdown, repr=False)
 
 
 @dataclass(frozen=True)
@@ -71,6 +77,8 @@ class Simulation:
         hazards: Each hazard's figures, `top` first.
         cost_distribution: The mean, spread and quantiles of one life's cost.
         warnings: Doubts about the input or the result, such as too few lives. Read them.
+        breaches: Where the schedule breaks a max_interval, the crew hours, a forbidden date or the
+            yearly budget. Limits on unavailability are not judged.
 
     Examples:
         >>> system = systemplan.load("models/awbs.xml")
@@ -89,6 +97,12 @@ class Simulation:
     hazards: tuple[SimulatedHazard, ...]
     cost_distribution: CostDistribution
     warnings: tuple[Problem, ...]
+    breaches: tuple[Breach, ...] = ()
+
+    @property
+    def objective(self) -> ObjectiveName:
+        """``"mean"`` if `cost` is the whole cost, with stops and downtime, or ``"planning"``."""
+        return self.system.objective or "planning"
 
     @property
     def mean_unavailability(self) -> float:

@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import networkx as nx
 
 from systemplan.base.parameters import convert, whole_number, within
 from systemplan.base.types import Progress, no_progress
+from systemplan.base.units import Time
 from systemplan.checking.limits import hazard_names
+from systemplan.checking.preparation import on_schedule
+from systemplan.checking.rules import plant_breaches
 from systemplan.errors import InputError, Problem, TooLargeError
 from systemplan.faulttree.building.graph import FaultTree
 from systemplan.faulttree.building.synthesis import fault_tree
 from systemplan.faulttree.solution import solve
+from systemplan.formats.schedule_table import ScheduleLike, as_schedule
+from systemplan.model.objective import DowntimeCost, settle
 from systemplan.model.options import TEMPLATE_ADVICE
-from systemplan.model.schedule import Choice
+from systemplan.model.plant import ObjectiveName
 from systemplan.model.system import System
 from systemplan.simulation.experiment import Experiment, Tally
 from systemplan.simulation.long_outages import missed_unavailability
@@ -23,6 +29,7 @@ from systemplan.simulation.results import Simulation as Simulation
 from systemplan.simulation.tallies import ENOUGH_EVENTFUL, UNSEEN, quantile
 from systemplan.simulation.unmaintained import is_only_a_curve
 from systemplan.simulation.workers import simulate_blocks
+from systemplan.timeline.costs import whole_cost
 from systemplan.timeline.scheduled import ScheduledSystem
 
 DEFAULT_RUNS = 10_000
@@ -32,7 +39,7 @@ _WANTED_MARGIN = 0.1
 
 def simulate(
     system: System,
-    schedule: Mapping[str, Choice],
+    schedule: ScheduleLike | None = None,
     *,
     top: str | None = None,
     as_published: bool = False,
@@ -41,6 +48,13 @@ def simulate(
     jobs: int = 1,
     scheduler: str | None = None,
     progress: Progress = no_progress,
+    objective: ObjectiveName | None = None,
+    stop_cost: float | None = None,
+    downtime_cost: DowntimeCost | None = None,
+    crew_hours: Time | None = None,
+    yearly_budget: float | None = None,
+    fixed_stops: Iterable[Time] | None = None,
+    no_stops: Iterable[tuple[Time, Time]] | None = None,
 ) -> Simulation:
     """Simulate failures, repairs and PMs, event by event, through `runs` lives of the system.
 
@@ -49,7 +63,8 @@ def simulate(
     Args:
         system: The model, from `load`.
         schedule: Each scheduled component's programme: a whole number of base intervals between
-            PMs, "none", a list of PM times, or a `Programme`.
+            PMs, "none", a list of PM times, or a `Programme`. A table or its path serves too. None
+            if no component has PMs.
         top: The hazard or named gate to put first. Every hazard is followed.
         as_published: Read the schedule under the paper's rules, as `check` does.
         runs: The number of lives, at least 2.
@@ -58,13 +73,23 @@ def simulate(
         scheduler: The address of a dask scheduler to use in place of `jobs`. Its workers must
             have this version of systemplan.
         progress: Called with the stage, the lives done and the lives in all.
+        objective: Under ``"mean"`` a life's cost includes its stops and its downtime. This and the
+            rest are as in `check`, and replace the model's.
+        stop_cost: What each stop with any work costs.
+        downtime_cost: The cost of a unit of time down: of the first hazard, or by hazard.
+        crew_hours: The most that the PM times in one stop may add up to.
+        yearly_budget: The most that stops and dated PMs may cost in any one year.
+        fixed_stops: The times of stops that take place, and are paid for, with work or without.
+        no_stops: Pairs of a first and a last time, between which no stop is allowed.
 
     Returns:
-        The mean unavailability, system failures and cost, each with a 95% interval.
+        The mean unavailability, system failures and cost, each with a 95% interval. A breached
+        limit on the stops raises nothing: read `Simulation.breaches`.
 
     Raises:
-        InputError: An argument or the schedule cannot be used, the first hazard lacks failure
-            data, or the cluster is out of reach, has no workers or has another version.
+        InputError: An argument or the schedule cannot be used, the first hazard or one with a
+            downtime cost lacks failure data, or the cluster is out of reach, has no workers or has
+            another version.
         TooLargeError: An event fails more than 100,000 times in one life.
         SystemPlanError: A worker or the scheduler was lost, or could not do the work.
 
@@ -81,8 +106,21 @@ def simulate(
     seed = convert("seed", seed, within(whole_number, at_least=0))
     if scheduler is not None and (jobs != 1 or not scheduler.strip()):
         raise InputError("a scheduler needs an address, and no jobs", fix="Give one or the other.")
-    system = system.with_top(top)
-    scheduled, tree = ScheduledSystem.of(system, schedule, as_published), fault_tree(system)
+    schedule = None if schedule is None else as_schedule(schedule)
+    system = settle(
+        system.with_top(top),
+        top,
+        objective=objective,
+        stop_cost=stop_cost,
+        downtime_cost=downtime_cost,
+        crew_hours=crew_hours,
+        yearly_budget=yearly_budget,
+        fixed_stops=fixed_stops,
+        no_stops=no_stops,
+        as_published=as_published,
+        schedules=[schedule],
+    )
+    scheduled, tree = on_schedule(system, schedule, as_published), fault_tree(system)
     names, left_out = _hazards_with_data(system, tree, top)
     experiment = Experiment(scheduled, tree, names, seed)
     blocks = simulate_blocks(experiment, runs, jobs, scheduler)
@@ -102,7 +140,7 @@ def simulate(
         *_assumptions(scheduled, tree),
         *filter(None, doubts),
     )
-    cost = _cost_distribution(experiment, tally)
+    cost = _cost_distribution(scheduled, experiment, tally, hazards)
     return Simulation(
         system,
         scheduled.schedule,
@@ -112,6 +150,7 @@ def simulate(
         hazards,
         cost,
         tuple(dict.fromkeys(warnings)),
+        tuple(plant_breaches(scheduled)),
     )
 
 
@@ -126,7 +165,7 @@ def job_count(value: object) -> int:
 def _hazards_with_data(
     system: System, tree: FaultTree, top: str | None
 ) -> tuple[list[str], list[Problem]]:
-    """The hazards to follow, and a warning for each other; the leading one must have its data."""
+    """The hazards to follow, and a warning for each other; a leading or priced one needs data."""
     names: list[str] = []
     warnings = []
     for name in hazard_names(system, top):
@@ -139,7 +178,7 @@ def _hazards_with_data(
             names.append(name)
             continue
         message = f"'{lacking.name}' has no failure data"
-        if not names:
+        if not names or system.hazards[name].downtime_cost:
             raise InputError(message, lacking.location, TEMPLATE_ADVICE)
         message = f"hazard '{name}' is left out: {message}"
         warnings.append(Problem(message, lacking.location, TEMPLATE_ADVICE))
@@ -171,15 +210,33 @@ def _simulated_hazard(
     return hazard, _too_few(hazard, down.count, outage_share if hidden else 0.0)
 
 
-def _cost_distribution(experiment: Experiment, tally: Tally) -> CostDistribution:
-    certain, counts = experiment.certain_cost, sorted(tally.repair_cost_counts.items())
-    histogram = tuple((certain + cost, count) for cost, count in counts)
+def _cost_distribution(
+    scheduled: ScheduledSystem,
+    experiment: Experiment,
+    tally: Tally,
+    hazards: Sequence[SimulatedHazard],
+) -> CostDistribution:
+    """The tally holds each life's repairs and downtime. The rest is the same in every life."""
+    parts = whole_cost(scheduled, {h.name: h.unavailability.mean for h in hazards})
+    fixed = experiment.certain_cost + parts.stops
+    planned_downtime = missed = 0.0
+    for hazard in hazards:
+        price = scheduled.system.hazards[hazard.name].downtime_cost
+        planned_downtime += price * hazard.downtime_without_failures
+        # An outage too rare to have shown widens the cost's interval as it does the hazard's.
+        missed += price * scheduled.horizon.risk_time * hazard.unavailability.allowance
+    histogram = tuple((fixed + cost, n) for cost, n in sorted(tally.repair_cost_counts.items()))
+    estimate = tally.repair_cost.estimate(experiment.dearest_repair, offset=fixed, missed=missed)
+    floor = min(fixed + planned_downtime, histogram[0][0])
+    repairs = estimate.mean - parts.unit_costs - parts.pms - parts.stops - parts.downtime
+    repairs = repairs if abs(repairs) > 1e-12 * estimate.mean else 0.0
     return CostDistribution(
-        estimate=tally.repair_cost.estimate(experiment.dearest_repair, offset=certain),
-        certain=certain,
+        estimate=estimate,
+        certain=fixed + planned_downtime,
         standard_deviation=tally.repair_cost.deviation,
-        quantiles=tuple(quantile(histogram, level, certain) for level in _LEVELS),
+        quantiles=tuple(quantile(histogram, level, floor) for level in _LEVELS),
         histogram=histogram,
+        breakdown=replace(parts, repairs=repairs, total=estimate.mean),
     )
 
 

@@ -41,6 +41,11 @@ class Estimate:
         """`low` and `high` together."""
         return self.low, self.high
 
+    @property
+    def allowance(self) -> float:
+        """What `high` adds, beyond the lives' own spread, for lives too rare to have shown."""
+        return max(self.high - self.mean - _Z * self.standard_error, 0.0)
+
 
 @dataclass(frozen=True)
 class Moments:

@@ -33,6 +33,11 @@ class Stop:
     cost: float
     fixed: bool
 
+    @property
+    def components(self) -> tuple[str, ...]:
+        """The names of those that it has work on."""
+        return tuple(dict.fromkeys(job.component for job in self.work))
+
 
 def needs_stop(chosen: ScheduledComponent) -> bool:
     """Whether a component's PMs belong to the system's stops."""

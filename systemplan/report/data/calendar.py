@@ -12,25 +12,19 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, time, timedelta
 
 from systemplan.base.parameters import convert, within
+from systemplan.base.units import hours_in
 from systemplan.checking.results import Check
 from systemplan.errors import InputError, Location
 from systemplan.formats.csv_text import csv_text
 from systemplan.formats.files import PathLike, read_file
-from systemplan.report.text.terminal import money, printable
+from systemplan.report.text.plant import priced
+from systemplan.report.text.terminal import printable
 from systemplan.timeline.pm_calendar import CalendarEntry
 from systemplan.version import __version__
 
 daily_hours = within(above=0, at_most=24)
 
-_HOURS_IN = {
-    r"h|hrs?|fh|(.* )?hours?": 1.0,
-    r"s|secs?|seconds?": 1 / 3600,
-    r"mins?|minutes?": 1 / 60,
-    r"d|days?": 24.0,
-    r"wks?|weeks?": 168.0,
-    r"months?": 730.0,
-    r"y|yrs?|years?": 8760.0,
-}
+_NAMED_HOURS = re.compile(r"fh|.* hours?", re.IGNORECASE)  # such as flight hours
 
 
 @dataclass(frozen=True)
@@ -119,7 +113,7 @@ def read_appointments(path: PathLike) -> dict[str, Appointment]:
             for event in calendar.walk("VEVENT")
         }
     except (ValueError, LookupError, TypeError, AttributeError, OverflowError):
-        message = "this is not a calendar as 'check' writes it, so its PMs cannot be updated"
+        message = "this is not a calendar as systemplan writes it, so its PMs cannot be updated"
         fix = "Move it away, or choose another --out."
         raise InputError(message, Location(os.fspath(path)), fix) from None
 
@@ -151,7 +145,9 @@ def _due(
         start = _moment(opening, entry.time * hours, hours_per_day, closing=False)
         end = _moment(opening, (entry.time + entry.duration) * hours, hours_per_day, closing=True)
         summary = printable(f"{entry.action}: {entry.component}")
-        details = printable(f"{entry.time:.10g} {system.time_unit}. Cost {money(entry.cost)}.")
+        details = printable(
+            f"{entry.time:.10g} {system.time_unit}. Cost {priced(system, entry.cost)}."
+        )
         yield (
             hashlib.sha256(identity.encode()).hexdigest()[:32],
             Appointment(
@@ -162,9 +158,8 @@ def _due(
 
 def _hours_in_unit(check: Check) -> float:
     unit = check.system.time_unit
-    for spellings, hours in _HOURS_IN.items():
-        if re.fullmatch(spellings, unit.strip(), re.IGNORECASE):
-            return hours
+    if hours := hours_in("h" if _NAMED_HOURS.fullmatch(unit.strip()) else unit):
+        return hours
     fix = "Set time-unit to s, min, h, days, weeks, months or years, or use the CSV calendar."
     raise InputError(f"times in '{unit}' cannot be turned into dates", check.system.location, fix)
 

@@ -14,14 +14,24 @@ from systemplan.checking.results import (
     Staggering,
 )
 from systemplan.model.schedule import as_choice
+from systemplan.report.data.plant import hazard_extras, plant_figures, plant_settings
 from systemplan.report.text.check_wording import findings, headline
 from systemplan.timeline.timeline import Timeline
+
+_OF_THE_LEADER = (
+    "unavailability",
+    "exact_unavailability",
+    "planning_unavailability",
+    "safety",
+    "timeline",
+)
 
 
 def check_document(check: Check) -> dict[str, Any]:
     system, horizon = check.system, check.horizon
     return {
         "system": system.name,
+        **plant_settings(system),
         **_figures(check),
         "verdict": check.criterion,
         "max_cost": check.max_cost,
@@ -48,8 +58,9 @@ def _figures(check: Check) -> dict[str, Any]:
         "headline": headline(check),
         "findings": list(findings(check)),
         "cost": check.cost,
+        **plant_figures(check),
         "hazard": leading["name"],
-        **{key: leading.get(key) for key in ("unavailability", "exact_unavailability", "timeline")},
+        **{key: leading.get(key) for key in _OF_THE_LEADER},
         "unchecked": [asdict(hazard) for hazard in check.unchecked],
         "breaches": [asdict(breach) for breach in check.breaches],
         "hazards": hazards,
@@ -63,6 +74,7 @@ def _hazard(hazard: HazardCheck, check: Check) -> dict[str, Any]:
         "unavailability": hazard.unavailability,
         "evaluator": hazard.evaluator,
         "exact_unavailability": hazard.exact_unavailability,
+        **hazard_extras(hazard, check.system),
         "limit": hazard.limit,
         "passed": hazard.meets_limit(check.criterion),
         "meets_limit": None

@@ -16,6 +16,7 @@ from systemplan.planning.front import Front, FrontPoint
 from systemplan.planning.results import Baseline, Plan
 from systemplan.planning.unreachable import UnreachableError
 from systemplan.report.data.json_text import json_text
+from systemplan.report.data.plant import hazard_extras, plant_figures, plant_settings
 
 _FIGURES = ("cost", "unavailability", "cost_lower_bound")
 
@@ -110,10 +111,12 @@ def _summary(plan: Plan) -> dict[str, Any]:
     return {
         "system": plan.system.name,
         "hazard": plan.hazard,
+        "objective": plan.check.objective,
         "sources": [vars(source) for source in plan.sources],
         "settings": {
             **vars(horizon),
             **vars(plan.settings),
+            **plant_settings(plan.system),
             "time_unit": plan.system.time_unit,
             "policies": dict(ScheduleBasis.of(plan.system).policies),
             "evaluator": plan.evaluator,
@@ -125,11 +128,13 @@ def _summary(plan: Plan) -> dict[str, Any]:
             "max_intervals": {name: float(cap) for name, cap in restrictions.max_intervals.items()},
         },
         "exact": plan.is_exact,
+        "status": "optimal" if plan.is_exact and not plan.approximation_warnings else "best found",
         "approximation_misleads": bool(plan.approximation_warnings),
         "points_found": plan.points_found,
         "unit_cost": plan.front.unit_cost,
         "knee": plan.knee_index,
         "recommended": plan.recommended_index,
+        **plant_figures(plan.check),
         "hazards": [
             {
                 "name": hazard.name,
@@ -137,6 +142,7 @@ def _summary(plan: Plan) -> dict[str, Any]:
                 "exact_unavailability": hazard.exact_unavailability,
                 "time_mean": hazard.timeline.mean,
                 "limit": hazard.limit,
+                **hazard_extras(hazard, plan.system),
             }
             for hazard in plan.check.hazards
         ],

@@ -19,6 +19,7 @@ from systemplan.report.html.page import TREE_SCRIPTS, render
 from systemplan.report.html.provenance import Setting, schedule_assumptions, schedule_settings
 from systemplan.report.html.tree import tree_data
 from systemplan.report.text import plan_wording
+from systemplan.report.text.plant import in_words
 from systemplan.report.text.terminal import money
 from systemplan.timeline.scheduled import ScheduledSystem
 
@@ -124,8 +125,11 @@ def _settings(plan: Plan) -> Iterator[Setting]:
     yield "Lower bound", "asked for" if settings.certify else "skipped"
     yield "Seed", str(settings.seed)
     if restrictions.fixed:
-        fixed, in_words = restrictions.fixed.items(), plan_wording.in_words
-        yield "Fixed", "; ".join(f"{name}: {in_words(p, horizon, unit)}" for name, p in fixed)
+        fixed = restrictions.fixed.items()
+        yield (
+            "Fixed",
+            "; ".join(f"{name}: {in_words(p, horizon, plan.system, name)}" for name, p in fixed),
+        )
     if restrictions.allowed_comis is not None:
         comis = sorted(map(int, restrictions.allowed_comis))
         yield (

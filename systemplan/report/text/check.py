@@ -6,9 +6,17 @@ import re
 from collections.abc import Iterator, Sequence
 
 from systemplan.checking.assessor import FIGURE_NAMES
-from systemplan.checking.results import Check, HazardCheck, Remedy, Staggering
+from systemplan.checking.results import CRITERIA, Check, HazardCheck, Remedy, Staggering
 from systemplan.maintenance.programme import Programme
 from systemplan.report.text.check_wording import findings, headline, outcome_clause, why_no_remedy
+from systemplan.report.text.plant import (
+    in_words,
+    objective_line,
+    plant_sections,
+    priced,
+    safety_text,
+    some_names,
+)
 from systemplan.report.text.terminal import chance, counted, money, paragraph, percent, table
 
 _MOST_COMPONENTS = 20
@@ -16,7 +24,6 @@ _MOST_HAZARDS = 5
 _MOST_CUT_SETS = 5
 _MOST_OUTAGES = 8
 _MOST_FINDINGS = 12
-_MOST_NAMES = 6
 
 
 def check_text(check: Check) -> str:
@@ -24,16 +31,18 @@ def check_text(check: Check) -> str:
     system, horizon = check.system, check.horizon
     heading = (
         f"{system.name}: {counted(len(check.calendar), 'PM')} in {_time(check, horizon.risk_time)}"
-        f", at a cost of {money(check.cost)}."
+        f", at a cost of {priced(system, check.cost)}."
     )
     if system.pm_out_of_service:
         heading += " PM is done out of service, so it causes no outage."
-    sections = [paragraph(heading)]
+    sections = [f"{paragraph(heading)}\n{objective_line(system)}"]
     for hazard in check.hazards[:_MOST_HAZARDS]:
         sections += _hazard(check, hazard)
     if check.hazards[_MOST_HAZARDS:]:
-        sections.append(f"Other hazards\n{_hazard_table(check.hazards[_MOST_HAZARDS:])}")
-    sections.append(_components(check))
+        sections.append(f"Other hazards\n{_hazard_table(check, _MOST_HAZARDS)}")
+    if check.components:
+        sections.append(_components(check))
+    sections += plant_sections(check)
     if check.staggering:
         sections.append(_staggering(check, check.staggering))
     sections += _verdict(check)
@@ -50,9 +59,14 @@ def _left_out(items: Sequence[object], shown: int) -> str:
 
 def _hazard(check: Check, hazard: HazardCheck) -> Iterator[str]:
     timeline = hazard.timeline
-    rows = [
-        ["Planning figure", chance(hazard.unavailability), hazard.evaluator],
-        ["Exact", chance(hazard.exact_unavailability), "from the same component figures"],
+    rows = []
+    if "planning" in (check.objective, check.criterion):
+        rows.append(["Planning figure", chance(hazard.planning_unavailability), hazard.evaluator])
+    if check.objective == "planning":
+        rows.append(
+            ["Exact", chance(hazard.exact_unavailability), "from the same component figures"]
+        )
+    rows += [
         ["Time mean", chance(timeline.mean), ""],
         ["Peak", chance(timeline.peak), f"at {_time(check, timeline.peak_time)}"],
     ]
@@ -63,6 +77,8 @@ def _hazard(check: Check, hazard: HazardCheck) -> Iterator[str]:
     windows = f"in {counted(len(outages), 'window')}" if outages else ""
     rows.append(["Planned outage", _time(check, timeline.planned_outage_time), windows])
     yield f"{paragraph(f'Hazard {hazard.name}')}\n{table(['', '', ''], rows, '<><')}"
+    if hazard.safety:
+        yield paragraph(safety_text(hazard.safety), "  ", "  ")
     if timeline.cut_sets:
         rows = [
             [", ".join(c.events) or "(always)", chance(c.mean), chance(c.at_peak)]
@@ -71,7 +87,7 @@ def _hazard(check: Check, hazard: HazardCheck) -> Iterator[str]:
         yield table(["Leading cut sets", "Time mean", "At the peak"], rows[:_MOST_CUT_SETS], "<>>")
     if outages:
         rows = [
-            [_time(check, o.start), _time(check, o.duration), _names(o.components)]
+            [_time(check, o.start), _time(check, o.duration), some_names(o.components)]
             for o in outages[:_MOST_OUTAGES]
         ]
         yield table(["Outage at", "Lasts", "PM of"], rows, ">><") + _left_out(
@@ -79,21 +95,14 @@ def _hazard(check: Check, hazard: HazardCheck) -> Iterator[str]:
         )
 
 
-def _names(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
-    return ", ".join(names[:_MOST_NAMES]) + more
-
-
-def _hazard_table(hazards: Sequence[HazardCheck]) -> str:
+def _hazard_table(check: Check, first: int = 0) -> str:
+    shown = [c for c in CRITERIA if c != "planning" or c in (check.objective, check.criterion)]
     rows = [
-        [
-            h.name,
-            *map(chance, (h.unavailability, h.timeline.mean, h.timeline.peak)),
-            f"{h.timeline.planned_outage_time:,.8g}",
-        ]
-        for h in hazards
+        [h.name, *(chance(h.figure(c)) for c in shown), f"{h.timeline.planned_outage_time:,.8g}"]
+        for h in check.hazards[first:]
     ]
-    return table(["Hazard", "Planning", "Time mean", "Peak", "Planned outage"], rows, "<>>>>")
+    header = ["Hazard", *["Planning", "Time mean", "Peak"][-len(shown) :], "Planned outage"]
+    return table(header, rows, "<" + ">" * (len(header) - 1))
 
 
 def _components(check: Check) -> str:
@@ -101,7 +110,9 @@ def _components(check: Check) -> str:
     rows = [
         [
             component.name,
-            "" if component.programme is None else _programme(check, component.programme),
+            ""
+            if component.programme is None
+            else _programme(check, component.name, component.programme),
             money(component.cost),
             percent(component.cost_share),
             "" if component.unavailability is None else f"{component.unavailability:.2e}",
@@ -122,7 +133,7 @@ def _staggering(check: Check, staggering: Staggering) -> str:
         f"{counted(staggering.moved, 'PM')} by up to {_time(check, staggering.largest_shift)}, "
         f"costs {money(after.cost)}, and {outcome_clause(after)}."
     )
-    return f"{paragraph(text)}\n{_hazard_table(after.hazards)}"
+    return f"{paragraph(text)}\n{_hazard_table(after)}"
 
 
 def _verdict(check: Check) -> Iterator[str]:
@@ -136,12 +147,12 @@ def _verdict(check: Check) -> Iterator[str]:
         yield _remedy(check, remedy, number)
 
 
-def _programme(check: Check, programme: Programme) -> str:
-    period = programme.period(check.horizon)
-    if period is None:
-        return str(programme)
-    _, comma, details = str(programme).partition(", ")
-    return f"every {_time(check, period)}{comma}{details}"
+def _programme(check: Check, name: str, programme: Programme) -> str:
+    return (
+        "none"
+        if programme.is_none and not programme.settings
+        else in_words(programme, check.horizon, check.system, name)
+    )
 
 
 def _remedy(check: Check, remedy: Remedy, number: int) -> str:
@@ -153,7 +164,12 @@ def _remedy(check: Check, remedy: Remedy, number: int) -> str:
         f"{chance(remedy.unavailability)}."
     )
     rows = [
-        [c.component, _programme(check, c.old), _programme(check, c.new), f"{c.extra_cost:+,.2f}"]
+        [
+            c.component,
+            _programme(check, c.component, c.old),
+            _programme(check, c.component, c.new),
+            f"{c.extra_cost:+,.2f}",
+        ]
         for c in remedy.changes
     ]
     if not rows:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from systemplan.checking.assessor import FIGURE_NAMES
-from systemplan.checking.results import Breach, Check, Outcome
+from systemplan.checking.results import Check, Outcome
+from systemplan.report.text.plant import breach_text
 
 _HEADLINES: dict[Outcome, str] = {
     "passed": "Passed",
@@ -36,7 +37,7 @@ def outcome_clause(check: Check) -> str:
 def findings(check: Check) -> Iterator[str]:
     """The reasons for the headline, a sentence or two each."""
     # An unchecked hazard comes first, so that a shortened list still shows it.
-    yield from map(_breach_text, sorted(check.breaches, key=lambda b: b.kind != "unchecked"))
+    yield from map(breach_text, sorted(check.breaches, key=lambda b: b.kind != "unchecked"))
     for hazard in check.hazards if check.criterion == "planning" else ():
         if hazard.limit is not None and hazard.meets_limit("planning") > hazard.meets_limit("mean"):
             mean = hazard.timeline.mean
@@ -44,9 +45,9 @@ def findings(check: Check) -> Iterator[str]:
                 f"{mean / hazard.limit:,.3g} times" if mean >= 2 * hazard.limit > 0 else "above"
             )
             yield (
-                f"Hazard {hazard.name}: its planning figure {hazard.unavailability:.6g} meets its "
-                f"limit {hazard.limit:.6g}, but its time mean {mean:.6g} is {excess} that limit. "
-                "Use --verdict mean to judge by the time mean, and to get remedies."
+                f"Hazard {hazard.name}: its planning figure {hazard.figure('planning'):.6g} meets "
+                f"its limit {hazard.limit:.6g}, but its time mean {mean:.6g} is {excess} that "
+                "limit. Use --verdict mean to judge by the time mean, and to get remedies."
             )
     if check.outcome == "no-limit":
         yield f"The figures are not judged, since nothing has a limit. {_SET_A_LIMIT}"
@@ -61,8 +62,8 @@ def _what_passed(check: Check) -> Iterator[str]:
     limited = sum(hazard.limit is not None for hazard in check.hazards)
     if not limited:
         yield (
-            "The limits on cost or components are met, but no hazard has a limit, so none is "
-            f"judged. {_SET_A_LIMIT}"
+            "The limits on cost, stops or components are met, but no hazard has a limit, so "
+            f"none is judged. {_SET_A_LIMIT}"
         )
         return
     figure = FIGURE_NAMES[check.criterion]
@@ -70,12 +71,6 @@ def _what_passed(check: Check) -> Iterator[str]:
     yield f"Every limit is met, by the {figure}, and no interval is too long."
     if unjudged := len(check.system.hazards) - limited:
         yield f"Hazards without a limit are not judged: {unjudged} of {len(check.system.hazards)}."
-
-
-def _breach_text(breach: Breach) -> str:
-    kinds = {"hazard": "Hazard", "unchecked": "Hazard", "cost": "Cost"}
-    subject = f"{kinds.get(breach.kind, 'Component')} {breach.subject}".rstrip()
-    return f"{subject}: {breach.message}."
 
 
 def why_no_remedy(check: Check) -> str:

@@ -9,10 +9,16 @@ from systemplan.planning.results import Baseline, Plan
 from systemplan.report.text.plan_wording import (
     against_baseline,
     how_good,
-    in_words,
     reservations,
     shown_bound,
     why_recommended,
+)
+from systemplan.report.text.plant import (
+    in_words,
+    limit_text,
+    objective_line,
+    plant_sections,
+    safety_text,
 )
 from systemplan.report.text.terminal import chance, counted, money, paragraph, table
 
@@ -27,35 +33,51 @@ def _sections(plan: Plan, all_perfect: Plan | None) -> Iterator[str]:
     size = counted(len(plan.front), "schedule")
     if len(plan.front) < plan.points_found:
         size += f" (shortened from {plan.points_found:,})"
-    yield paragraph(
+    is_mean = plan.check.objective == "mean"
+    heading = (
         f"{plan.system.name}, hazard {plan.hazard}: a front of {size} for "
-        f"{counted(len(plan.front.options), 'component')}, by the {plan.evaluator} evaluator."
+        f"{counted(len(plan.front.options), 'component')}"
+        f"{'' if is_mean else f', by the {plan.evaluator} evaluator'}."
     )
+    yield f"{paragraph(heading)}\n{objective_line(plan.system)}"
     points = _landmarks(plan)
     if all_perfect is not None:
         points += [(f"All perfect: {name.lower()}", p) for name, p in _landmarks(all_perfect)]
-    header = ("", "Cost", "Unavailability", "Cost lower bound")
-    yield table(header, [(name, *_figures(point)) for name, point in points], "<>>>")
+    header = ["", "Cost", "Unavailability", "Cost lower bound"]
+    if is_mean:
+        header[1:3] = "Whole cost", "Time mean"
+    width = 3 if is_mean and plan.front.cost_lower_bounds is None else 4
+    rows = [(name, *_figures(point))[:width] for name, point in points]
+    yield table(header[:width], rows, "<>>>"[:width])
     recommended = f"Recommended: point {plan.recommended_index + 1}, {why_recommended(plan)}."
     yield paragraph(f"{recommended} {how_good(plan, plan.recommended)}")
     yield from map(paragraph, reservations(plan))
     yield _schedule(plan)
+    yield from plant_sections(plan.check)
     if len(plan.check.hazards) > 1:
-        rows = [
-            (
-                h.name,
-                chance(h.unavailability),
-                chance(h.timeline.mean),
-                "" if h.limit is None else f"{h.limit:g}",
-            )
-            for h in plan.check.hazards
-        ]
-        yield table(
-            ("Hazard, under this schedule", "Unavailability", "Time mean", "Limit"), rows, "<>>>"
-        )
+        yield _hazards(plan)
+    if is_mean and (safety := plan.check.hazards[0].safety):
+        yield paragraph(safety_text(safety))
     if plan.baseline is not None:
         yield paragraph(" ".join(against_baseline(plan.baseline)))
         yield from _changes(plan.baseline)
+
+
+def _hazards(plan: Plan) -> str:
+    header = ["Hazard, under this schedule", "Unavailability", "Time mean", "Limit"]
+    rows = [
+        [
+            h.name,
+            chance(h.unavailability),
+            chance(h.timeline.mean),
+            "" if h.limit is None else limit_text(h.limit),
+        ]
+        for h in plan.check.hazards
+    ]
+    if plan.check.objective == "mean":
+        for row in (header, *rows):
+            del row[1]
+    return table(header, rows, "<>>>"[: len(header)])
 
 
 def _landmarks(plan: Plan) -> list[tuple[str, FrontPoint]]:
@@ -67,9 +89,9 @@ def _figures(point: FrontPoint) -> tuple[str, str, str]:
 
 
 def _schedule(plan: Plan) -> str:
-    horizon, unit = plan.check.horizon, plan.system.time_unit
+    horizon, system = plan.check.horizon, plan.system
     rows = [
-        (c.name, str(c.policy), in_words(c.programme, horizon, unit), str(c.pm_count))
+        (c.name, str(c.policy), in_words(c.programme, horizon, system, c.name), str(c.pm_count))
         for c in plan.check.components
         if c.programme is not None
     ]
@@ -78,14 +100,14 @@ def _schedule(plan: Plan) -> str:
 
 def _changes(baseline: Baseline) -> Iterator[str]:
     points = [point for point in (baseline.as_safe, baseline.as_cheap) if point is not None]
-    horizon, unit = baseline.check.horizon, baseline.check.system.time_unit
+    horizon, system = baseline.check.horizon, baseline.check.system
     changes = [set(baseline.changes(point)) for point in points]
     rows = [
         (
             name,
-            in_words(old, horizon, unit),
+            in_words(old, horizon, system, name),
             *(
-                in_words(p.schedule[name], horizon, unit) * (name in c)
+                in_words(p.schedule[name], horizon, system, name) * (name in c)
                 for p, c in zip(points, changes, strict=True)
             ),
         )

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from decimal import ROUND_CEILING, Context
 
 from systemplan.faulttree.results import FAR_RATIO
-from systemplan.maintenance.programme import Horizon, Programme
 from systemplan.planning.front import FrontPoint
 from systemplan.planning.results import Baseline, Plan
 from systemplan.planning.unreachable import limits_in_words
+from systemplan.report.text.plant import limit_text
 from systemplan.report.text.terminal import chance, counted, money, percent
 
 
@@ -26,17 +26,11 @@ def shown_gap(gap: float) -> str:
     return f"{Context(2, ROUND_CEILING).create_decimal(f'{100 * gap:.12g}'):f}%"
 
 
-def in_words(programme: Programme, horizon: Horizon, time_unit: str) -> str:
-    """Such as "every 1,800 h, depth 0.7"."""
-    _, comma, rest = str(programme).partition(",")
-    if (period := programme.period(horizon)) is not None:
-        return f"every {period:,.10g} {time_unit}{comma}{rest}"
-    return f"no PM{comma}{rest}" if programme.is_none else str(programme)
-
-
 def why_recommended(plan: Plan) -> str:
     if plan.max_unavailability is not None:
-        return f"the cheapest with unavailability at most {plan.max_unavailability:g}"
+        return f"the cheapest with unavailability at most {limit_text(plan.max_unavailability)}"
+    if plan.check.objective == "mean" and plan.recommended_index == 0:
+        return "the least whole cost"
     if plan.max_cost is not None:
         return f"the safest costing at most {money(plan.max_cost)}"
     return "the knee of the front"
@@ -44,6 +38,8 @@ def why_recommended(plan: Plan) -> str:
 
 def how_good(plan: Plan, point: FrontPoint) -> str:
     """How near to optimal `point` is proven to be, and among what."""
+    if plan.check.objective == "mean":
+        return _how_good_over_time(plan, point)
     if plan.approximation_warnings:
         return _misleading_approximation(plan)
     restrictions = plan.restrictions
@@ -71,6 +67,21 @@ def how_good(plan: Plan, point: FrontPoint) -> str:
     return f"{proof}. {scope}"
 
 
+def _how_good_over_time(plan: Plan, point: FrontPoint) -> str:
+    if plan.is_exact:
+        claim = (
+            f"Optimal: no schedule on offer that is this safe costs less than {money(point.cost)}. "
+            "On offer are PMs at multiples of the base interval, within your restrictions."
+        )
+    elif point.cost_lower_bound is None:
+        claim = "Best found: nothing proves that no cheaper schedule is as safe."
+    else:
+        claim = f"Best found. Proven: no schedule this safe costs less than {shown_bound(point)}."
+    if plan.other_limits:
+        claim += f" Every point keeps {limits_in_words(plan.other_limits)}."
+    return claim
+
+
 def _misleading_approximation(plan: Plan) -> str:
     figures = "; ".join(
         f"{chance(hazard.unavailability)} for '{hazard.name}', whose exact figure is "
@@ -87,7 +98,7 @@ def _misleading_approximation(plan: Plan) -> str:
 
 def reservations(plan: Plan) -> Iterator[str]:
     """Why the recommended schedule may be less safe than its planning figures say."""
-    for hazard in plan.check.hazards:
+    for hazard in plan.check.hazards if plan.check.objective == "planning" else ():
         mean = hazard.timeline.mean
         if hazard.limit is not None and not hazard.meets_limit("mean"):
             yield (

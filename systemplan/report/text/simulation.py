@@ -8,6 +8,8 @@ from dataclasses import asdict
 from typing import Any
 
 from systemplan.checking.results import Check, HazardCheck
+from systemplan.report.data.plant import plant_settings
+from systemplan.report.text.plant import breach_text, cost_table, objective_line
 from systemplan.report.text.terminal import counted, money, paragraph, table
 from systemplan.simulation.results import SimulatedHazard, Simulation
 from systemplan.simulation.tallies import Estimate
@@ -20,6 +22,7 @@ def simulation_document(simulation: Simulation, check: Check | None) -> dict[str
     cost = simulation.cost_distribution
     return {
         "system": simulation.system.name,
+        **plant_settings(simulation.system),
         "runs": simulation.runs,
         "seed": simulation.seed,
         "risk_time": simulation.horizon.risk_time,
@@ -28,6 +31,8 @@ def simulation_document(simulation: Simulation, check: Check | None) -> dict[str
         "cost": simulation.cost,
         "cost_ci": simulation.cost_ci,
         "expected_cost": check.cost if check else None,
+        "cost_breakdown": asdict(cost.breakdown),
+        "breaches": [asdict(breach) for breach in simulation.breaches],
         "certain_cost": cost.certain,
         "cost_standard_deviation": cost.standard_deviation,
         "cost_quantiles": [asdict(quantile) for quantile in cost.quantiles],
@@ -53,7 +58,7 @@ def _hazard_document(hazard: SimulatedHazard, checked: HazardCheck | None) -> di
         "eventful_runs": hazard.unavailability.eventful_runs,
         "enough_runs": hazard.enough_runs,
         "timeline_mean": checked.timeline.mean if checked else None,
-        "planning_unavailability": checked.unavailability if checked else None,
+        "planning_unavailability": checked.planning_unavailability if checked else None,
     }
 
 
@@ -67,12 +72,16 @@ def simulation_text(simulation: Simulation, check: Check | None) -> str:
         [f"{q.level:.0%}", money(q.value), _range(q.low, q.high, money)] for q in cost.quantiles
     ]
     cost_row = _row("Mean", cost.estimate, check.cost if check else None, money)
+    breaches = [paragraph(breach_text(breach), "  ", "    ") for breach in simulation.breaches]
+    is_whole = simulation.objective == "mean" and simulation.cost > 0
     return "\n\n".join(
         [
-            paragraph(heading),
+            f"{paragraph(heading)}\n{objective_line(system)}",
             *(_hazard_text(simulation, h, _checked(h, check)) for h in simulation.hazards),
             f"Cost, of which {money(cost.certain)} is certain\n{_estimates([cost_row])}",
             table(["Share of runs", "Costs at most", "95% interval"], spread, ">>>"),
+            *([cost_table(system, cost.breakdown)] if is_whole else []),
+            *(["\n".join(["FAILED", *breaches])] if breaches else []),
         ]
     )
 
@@ -91,6 +100,7 @@ def _hazard_text(
         notes.append(f"Even without a failure it holds for {downtime}.")
     if checked:
         notes.append(_agreement(hazard.unavailability, checked.timeline.mean))
+    if checked and simulation.objective == "planning":
         notes.append(f"The planning figure ({checked.evaluator}) is {checked.unavailability:.4e}.")
     if not hazard.enough_runs:
         notes.append("The runs are too few for so rare an event.")

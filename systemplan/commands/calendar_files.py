@@ -1,0 +1,35 @@
+"""The PM calendar's files, which `plan` and `check` both write."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from systemplan.checking.results import Check
+from systemplan.report.data.calendar import (
+    appointments,
+    calendar_csv,
+    calendar_ics,
+    read_appointments,
+)
+from systemplan.report.text.terminal import counted
+
+
+def calendar_files(
+    check: Check, out: Path, hours_per_day: float | None
+) -> tuple[dict[str, str], list[str]]:
+    """The files by name, and what to warn of once they are written."""
+    files = {"calendar.csv": calendar_csv(check)}
+    start, path = check.system.start_date, out / "calendar.ics"
+    if start is None:
+        return files, []
+    issued = read_appointments(path) if path.is_file() else {}
+    pms = appointments(check, start, hours_per_day or 24.0, issued)
+    if not pms:  # iCalendar has no empty form
+        return files, ["the schedule has no PM, so calendar.ics is not written."]
+    files[path.name] = calendar_ics(pms)
+    revised = [pms[uid] for uid, old in issued.items() if pms.get(uid, old) != old]
+    if not revised:
+        return files, []
+    cancelled = sum(pm.cancelled for pm in revised)
+    changes = f"{counted(len(revised) - cancelled, 'PM')} changed and {cancelled:,} cancelled"
+    return files, [f"{path} revises the earlier one, with {changes}. Import it again."]

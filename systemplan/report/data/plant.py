@@ -1,0 +1,47 @@
+"""The objective, the costs and the stops as JSON, under the same keys for every command."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+from systemplan.checking.results import Check, HazardCheck
+from systemplan.model.schedule_basis import ScheduleBasis
+from systemplan.model.sil import SIL_CAVEAT
+from systemplan.model.system import System
+
+
+def plant_settings(system: System) -> dict[str, Any]:
+    basis, start = ScheduleBasis.of(system), system.start_date
+    return {
+        "objective": system.objective or "planning",
+        **asdict(system.plant),
+        "downtime_cost": basis.downtime_cost or 0.0,
+        "currency": system.currency or None,
+        "start_date": start and start.isoformat(timespec="minutes"),
+    }
+
+
+def plant_figures(check: Check) -> dict[str, Any]:
+    return {
+        "cost_breakdown": asdict(check.cost_breakdown),
+        "stops": [
+            vars(stop) | {"work": [job._asdict() for job in stop.work]} for stop in check.stops
+        ],
+        "yearly_spending": check.yearly_spending,
+    }
+
+
+def hazard_extras(hazard: HazardCheck, system: System) -> dict[str, Any]:
+    safety = hazard.safety
+    return {
+        "planning_unavailability": hazard.planning_unavailability,
+        "downtime_cost": system.hazards[hazard.name].downtime_cost,
+        "safety": safety
+        and {
+            **asdict(safety),
+            "risk_reduction_factor": safety.risk_reduction_factor,
+            "sil": safety.sil,
+            "note": SIL_CAVEAT,
+        },
+    }

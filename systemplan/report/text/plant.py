@@ -1,0 +1,117 @@
+"""The objective, the costs and the stops, in words that all the reports share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from systemplan.checking.results import Breach, Check
+from systemplan.maintenance.programme import Horizon, Programme
+from systemplan.model.sil import SIL_CAVEAT, SafetyIntegrity, as_written
+from systemplan.model.system import System
+from systemplan.report.text.terminal import counted, money, paragraph, percent, table
+from systemplan.timeline.costs import CostBreakdown
+
+_MOST_STOPS = 20
+_MOST_NAMES = 6
+_SUBJECTS = {"hazard": "Hazard", "unchecked": "Hazard", "cost": "Cost"}
+
+
+def objective_line(system: System) -> str:
+    if system.objective == "mean":
+        return "Objective mean: the whole cost, and the share of time down."
+    return "Objective planning: the published cost and planning figure."
+
+
+def priced(system: System, cost: float) -> str:
+    return f"{money(cost)} {system.currency}".rstrip()
+
+
+def limit_text(limit: float) -> str:
+    written = as_written(limit)
+    return f"{limit:.6g} ({written})" if isinstance(written, str) else f"{limit:.6g}"
+
+
+def is_due_by_age(system: System, component: str) -> bool:
+    behaviour = system.components[component].behaviour
+    return behaviour is not None and not behaviour.dated
+
+
+def in_words(programme: Programme, horizon: Horizon, system: System, component: str) -> str:
+    """Such as "every 1,800 h, first at 720 h, depth 0.7"."""
+    unit, period = system.time_unit, programme.period(horizon)
+    timing, *details = str(programme).split(", ")
+    if period is not None:
+        timing = (
+            f"{'at age' if is_due_by_age(system, component) else 'every'} {period:,.10g} {unit}"
+        )
+    if programme.first is not None:
+        details[0] = f"first at {programme.first:,.10g} {unit}"
+    return ", ".join(["no PM" if programme.is_none else timing, *details])
+
+
+def some_names(names: tuple[str, ...]) -> str:
+    more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
+    return ", ".join(names[:_MOST_NAMES]) + more
+
+
+def breach_text(breach: Breach) -> str:
+    if breach.kind in ("crew", "no-stop", "budget"):
+        return f"{breach.subject[0].upper()}{breach.subject[1:]}: {breach.message}."
+    subject = f"{_SUBJECTS.get(breach.kind, 'Component')} {breach.subject}".rstrip()
+    return f"{subject}: {breach.message}."
+
+
+def safety_text(safety: SafetyIntegrity) -> str:
+    factor = safety.risk_reduction_factor
+    reduction = "" if factor is None else f", the risk reduction factor {float(f'{factor:.4g}'):,g}"
+    band = f"SIL {safety.sil}" if safety.sil else "below SIL 1"
+    return (
+        f"As a safety function, PFDavg is {safety.pfd_avg:.3e}{reduction}, and the band {band}. "
+        f"{SIL_CAVEAT}"
+    )
+
+
+def cost_kinds(costs: CostBreakdown) -> list[tuple[str, float]]:
+    """Each kind of cost that is not zero, by name."""
+    kinds = (
+        ("Unit costs", costs.unit_costs),
+        ("PMs", costs.pms),
+        ("Repairs", costs.repairs),
+        ("Stops", costs.stops),
+        ("Downtime", costs.downtime),
+    )
+    return [(name, cost) for name, cost in kinds if cost]
+
+
+def cost_table(system: System, costs: CostBreakdown) -> str:
+    kinds = [*cost_kinds(costs), ("Whole cost", costs.total)]
+    rows = [[name, money(cost), percent(cost / (costs.total or 1))] for name, cost in kinds]
+    return table(["Cost", system.currency, "Share"], rows, "<>>")
+
+
+def plant_sections(check: Check) -> Iterator[str]:
+    """The whole cost, the stops and, under a budget, the years. None under "planning"."""
+    system, unit = check.system, check.system.time_unit
+    if check.objective != "mean":
+        return
+    if check.cost:
+        yield cost_table(system, check.cost_breakdown)
+    if check.stops:
+        rows = [
+            [
+                f"{stop.time:,.10g} {unit}",
+                f"{stop.crew_hours:,.6g} {unit}",
+                money(stop.cost),
+                some_names(stop.components) or "(fixed, with no work)",
+            ]
+            for stop in check.stops[:_MOST_STOPS]
+        ]
+        left = len(check.stops) - len(rows)
+        more = f"\n  and {left:,} more; --json lists them" if left else ""
+        title = paragraph(counted(len(check.stops), "stop"))
+        yield f"{title}\n{table(['Stop at', 'Crew', 'Cost', 'Work on'], rows, '>>><')}{more}"
+    if (budget := system.plant.yearly_budget) is not None:
+        years = "; ".join(map(money, check.yearly_spending))
+        yield paragraph(
+            f"Planned spending by year, of a budget of {priced(system, budget)}: {years}."
+        )
