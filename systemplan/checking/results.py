@@ -122,7 +122,8 @@ class ComponentCheck:
         name: The component's name.
         policy: Its maintenance policy, or None if it has no maintenance data.
         programme: When it is maintained, or None if it has no maintenance data.
-        pm_count: How many PMs and planned replacements fall within the risk time.
+        pm_count: How many PMs and planned replacements fall within the risk time. Where they fall
+            due by age, the expected number, rounded.
         cost: Its expected cost over the risk time: unit cost, PMs and repairs.
         cost_share: Its share of `Check.cost`, from 0 to 1.
         unavailability: Under the objective "mean", the share of time that it is failed, or out for

@@ -9,6 +9,7 @@ import numpy as np
 from systemplan.base.types import Bools, Floats
 from systemplan.checking.results import ComponentCheck
 from systemplan.faulttree.measures.evaluator import Evaluator
+from systemplan.maintenance.replacement_course import expected_pms
 from systemplan.model.constraints import ceiling
 from systemplan.model.options import Options, planning_probabilities
 from systemplan.model.system import Component, System
@@ -68,7 +69,7 @@ def component_checks(
     own_unavailability: Callable[[ScheduledSystem, str], float | None],
 ) -> tuple[ComponentCheck, ...]:
     """One for each component, except those that only group or connect others."""
-    checks = []
+    checks, end = [], scheduled.horizon.risk_time
     for name, component in scheduled.system.components.items():
         chosen = scheduled.parts.get(name)
         if not (chosen or component.events or component.unit_cost):
@@ -79,7 +80,7 @@ def component_checks(
                 name=name,
                 policy=chosen.part.behaviour.policy if chosen else None,
                 programme=chosen.programme if chosen else None,
-                pm_count=sum(bool(s.action) for s in chosen.course.stages) if chosen else 0,
+                pm_count=round(float(expected_pms(chosen.course, end))) if chosen else 0,
                 cost=cost,
                 cost_share=cost / total_cost if total_cost else 0.0,
                 unavailability=own_unavailability(scheduled, name),

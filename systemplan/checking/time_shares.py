@@ -47,6 +47,11 @@ def component_time_mean(scheduled: ScheduledSystem, name: str) -> float | None:
         if component.max_unavailability is not None:
             own_probabilities(system, component.events, 0.0)  # raises, naming each event
         return None
+    return events_time_mean(scheduled, events)
+
+
+def events_time_mean(scheduled: ScheduledSystem, events: Sequence[str]) -> float:
+    """The share of the risk time for which any of these events is down."""
     return time_mean(scheduled, cast(Evaluator, _AnyDown(events))) if events else 0.0
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from systemplan.checking.results import Check
@@ -15,21 +17,30 @@ from systemplan.report.text.terminal import counted
 
 
 def calendar_files(
-    check: Check, out: Path, hours_per_day: float | None
+    check: Check, out: Path, hours_per_day: float | None, command: str
 ) -> tuple[dict[str, str], list[str]]:
     """The files by name, and what to warn of once they are written."""
     files = {"calendar.csv": calendar_csv(check)}
+    notes = list(_replaced(out, files["calendar.csv"], command))
     start, path = check.system.start_date, out / "calendar.ics"
     if start is None:
-        return files, []
+        return files, notes
     issued = read_appointments(path) if path.is_file() else {}
     pms = appointments(check, start, hours_per_day or 24.0, issued)
     if not pms:  # iCalendar has no empty form
-        return files, ["the schedule has no PM, so calendar.ics is not written."]
+        return files, [*notes, "the schedule has no PM, so calendar.ics is not written."]
     files[path.name] = calendar_ics(pms)
     revised = [pms[uid] for uid, old in issued.items() if pms.get(uid, old) != old]
     if not revised:
-        return files, []
+        return files, notes
     cancelled = sum(pm.cancelled for pm in revised)
     changes = f"{counted(len(revised) - cancelled, 'PM')} changed and {cancelled:,} cancelled"
-    return files, [f"{path} revises the earlier one, with {changes}. Import it again."]
+    return files, [*notes, f"{path} revises the earlier one, with {changes}. Import it again."]
+
+
+def _replaced(out: Path, text: str, command: str) -> Iterator[str]:
+    """A folder that both commands write to has one calendar: the latest."""
+    path, other = out / "calendar.csv", out / ("check.json" if command == "plan" else "front.json")
+    with suppress(OSError):
+        if other.is_file() and path.is_file() and path.read_bytes() != text.encode():
+            yield f"{path} was of another schedule, and is replaced by this one's."

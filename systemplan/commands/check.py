@@ -113,7 +113,7 @@ def check(
 def _write(result: Check, out: Path, hours_per_day: float | None) -> list[Path]:
     from systemplan.report.html.check import check_html
 
-    calendar, notes = calendar_files(result, out, hours_per_day)
+    calendar, notes = calendar_files(result, out, hours_per_day, "check")
     files = {
         report_name(out, "check"): check_html(result),
         "check.json": json_text(check_document(result)),

@@ -243,7 +243,7 @@ def _write(
 ) -> list[str]:
     from systemplan.report.html.plan import plan_html
 
-    calendar, notes = calendar_files(result.check, out, hours_per_day)
+    calendar, notes = calendar_files(result.check, out, hours_per_day, "plan")
     files: dict[str, Content] = {
         "front.csv": front_csv(result.front),
         "front.json": plan_json(result, all_perfect),

@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from systemplan.maintenance.replacement_course import expected_pm_cost
 from systemplan.timeline.scheduled import ScheduledSystem
 from systemplan.timeline.stops import stop_count
 
@@ -16,9 +17,9 @@ class CostBreakdown:
 
     Attributes:
         unit_costs: The components' prices.
-        pms: The PMs, tests and planned replacements that fall on dates.
+        pms: The PMs, tests and planned replacements.
         repairs: The rest of the components' costs: their expected repairs, and what else their
-            policies charge, such as replacements that fall due by age.
+            policies charge, such as the cost of a machine's idle time.
         stops: The stop cost, for each stop that has work or is fixed.
         downtime: Each hazard's downtime cost, for the time that it is expected to hold.
         total: The sum of them all.
@@ -36,8 +37,7 @@ def whole_cost(scheduled: ScheduledSystem, time_means: Mapping[str, float]) -> C
     """The cost of a schedule. `time_means` must name every hazard that has a downtime cost."""
     system, risk_time = scheduled.system, scheduled.horizon.risk_time
     unit_costs = math.fsum(component.unit_cost for component in system.components.values())
-    stages = (stage for part in scheduled.parts.values() for stage in part.course.stages)
-    pms = math.fsum(stage.action.cost for stage in stages if stage.action)
+    pms = math.fsum(float(expected_pm_cost(p.course, risk_time)) for p in scheduled.parts.values())
     stops = system.plant.stop_cost * stop_count(scheduled) if system.plant.stop_cost else 0.0
     priced = [hazard for hazard in system.hazards.values() if hazard.downtime_cost]
     downtime = math.fsum(h.downtime_cost * risk_time * time_means[h.name] for h in priced)

@@ -28,6 +28,8 @@ def test_no_command_replaces_the_report_of_another(run, order):
     first, second = [("plan", "pumps.xml", "--out", "out"), CHECK][::order]
     run(*first)
     before = contents()
+    del before["calendar.csv"]  # always of the latest schedule
+    assert "calendar.csv was of another schedule" in run(*second).stderr
     for _ in range(2):
         assert "is kept" in run(*second).stderr
     assert before.items() < contents().items() and f"{second[0]}-report.html" in contents()

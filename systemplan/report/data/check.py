@@ -14,7 +14,9 @@ from systemplan.checking.results import (
     Staggering,
 )
 from systemplan.model.schedule import as_choice
+from systemplan.model.system import System
 from systemplan.report.data.plant import hazard_extras, plant_figures, plant_settings
+from systemplan.report.labels import component_label, event_label
 from systemplan.report.text.check_wording import findings, headline
 from systemplan.timeline.timeline import Timeline
 
@@ -40,7 +42,7 @@ def check_document(check: Check) -> dict[str, Any]:
         "as_published": horizon.as_published,
         "time_unit": system.time_unit,
         "pm_out_of_service": system.pm_out_of_service,
-        "components": [_component(component) for component in check.components],
+        "components": [_component(component, system) for component in check.components],
         "staggered": _staggered(check.staggering) if check.staggering else None,
         "remedies": [_remedy(remedy) for remedy in check.remedies],
         "warnings": [str(warning) for warning in check.warnings],
@@ -80,12 +82,12 @@ def _hazard(hazard: HazardCheck, check: Check) -> dict[str, Any]:
         "meets_limit": None
         if hazard.limit is None
         else {criterion: hazard.meets_limit(criterion) for criterion in CRITERIA},
-        "timeline": _timeline(hazard.timeline),
+        "timeline": _timeline(hazard.timeline, check.system),
         "shares": dict(hazard.shares),
     }
 
 
-def _timeline(timeline: Timeline) -> dict[str, Any]:
+def _timeline(timeline: Timeline, system: System) -> dict[str, Any]:
     return {
         "mean": timeline.mean,
         "mean_error": timeline.mean_error,
@@ -94,14 +96,20 @@ def _timeline(timeline: Timeline) -> dict[str, Any]:
         "time_above_limit": timeline.time_above_limit,
         "planned_outage_time": timeline.planned_outage_time,
         "planned_outages": [asdict(outage) for outage in timeline.planned_outages],
-        "cut_sets": [asdict(cut_set) for cut_set in timeline.cut_sets],
+        "cut_sets": [
+            asdict(cut_set) | {"labels": [event_label(system, event) for event in cut_set.events]}
+            for cut_set in timeline.cut_sets
+        ],
         "interpolated": timeline.interpolated,
     }
 
 
-def _component(component: ComponentCheck) -> dict[str, Any]:
+def _component(component: ComponentCheck, system: System) -> dict[str, Any]:
     programme = component.programme
-    return vars(component) | {"programme": None if programme is None else as_choice(programme)}
+    return vars(component) | {
+        "programme": None if programme is None else as_choice(programme),
+        "label": component_label(system, component.name),
+    }
 
 
 def _staggered(staggering: Staggering) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from systemplan.report.html import schedules
 from systemplan.report.html.charts import timeline_chart
 from systemplan.report.html.page import DETAILED_HAZARDS, render
 from systemplan.report.html.provenance import schedule_assumptions, schedule_settings
-from systemplan.report.text import check_wording
+from systemplan.report.text import check_wording, plant
 from systemplan.report.text.terminal import money
 
 
@@ -27,6 +27,7 @@ def check_html(check: Check) -> str:
         judged_by=judged_by,
         wording=check_wording,
         schedules=schedules,
+        plant=plant,
         warnings=check.warnings,
         sources=check.sources,
         settings=[

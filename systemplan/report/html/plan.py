@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from systemplan.base.types import Floats
+from systemplan.checking.results import Check
+from systemplan.checking.time_shares import events_time_mean
 from systemplan.errors import TooLargeError
 from systemplan.faulttree.building.synthesis import fault_tree
 from systemplan.faulttree.measures.cut_sets import CutSet
@@ -18,8 +20,7 @@ from systemplan.report.html.notation import chance, figure
 from systemplan.report.html.page import TREE_SCRIPTS, render
 from systemplan.report.html.provenance import Setting, schedule_assumptions, schedule_settings
 from systemplan.report.html.tree import tree_data
-from systemplan.report.text import plan_wording
-from systemplan.report.text.plant import in_words
+from systemplan.report.text import plan_wording, plant
 from systemplan.report.text.terminal import money
 from systemplan.timeline.scheduled import ScheduledSystem
 
@@ -30,15 +31,18 @@ _SCRIPTS = ("schedule", "intervals", "front", *TREE_SCRIPTS)
 def plan_html(plan: Plan, all_perfect: Plan | None = None) -> str:
     check, events = plan.check, plan.solution.events
     scheduled = ScheduledSystem.of(plan.system, check.schedule, check.horizon.as_published)
-    probabilities = scheduled.planning_probabilities(events)
-    by_event = dict(zip(events, probabilities.tolist(), strict=True))
+    if check.objective == "mean":
+        by_event, causes = _time_means(check, scheduled, events), {}
+    else:
+        probabilities = scheduled.planning_probabilities(events)
+        by_event = dict(zip(events, probabilities.tolist(), strict=True))
+        causes = _causes(plan, probabilities)
     data = {
         "front": _front_data(plan, all_perfect),
         "schedules": schedules.schedules_data(check, plan.front.options, plan.front.genes),
         "charts": [timeline_chart(check.hazards[0], plan.system.time_unit)],
         "tree": tree_data(plan.system, fault_tree(plan.system), [plan.hazard], by_event),
     }
-    importance = plan.solution.importance(probabilities)
     return render(
         "plan",
         data,
@@ -47,13 +51,25 @@ def plan_html(plan: Plan, all_perfect: Plan | None = None) -> str:
         all_perfect=all_perfect,
         wording=plan_wording,
         schedules=schedules,
-        **_cut_sets(plan, probabilities),
-        importance=sorted(importance, key=lambda ranked: -(ranked.criticality or 0)),
+        plant=plant,
+        **causes,
         warnings=list(dict.fromkeys(plan.warnings)),
         sources=plan.sources,
         settings=[*schedule_settings(check), *_settings(plan)],
         assumptions=list(schedule_assumptions(check)),
     )
+
+
+def _time_means(
+    check: Check, scheduled: ScheduledSystem, events: Sequence[str]
+) -> dict[str, float]:
+    known = {check.system.components[c.name].events: c.unavailability for c in check.components}
+    return {event: known.get((event,)) or events_time_mean(scheduled, [event]) for event in events}
+
+
+def _causes(plan: Plan, probabilities: Floats) -> dict[str, Any]:
+    ranked = sorted(plan.solution.importance(probabilities), key=lambda e: -(e.criticality or 0))
+    return {**_cut_sets(plan, probabilities), "importance": ranked}
 
 
 def _cut_sets(plan: Plan, probabilities: Floats) -> dict[str, list[CutSet] | int | None]:
@@ -97,7 +113,7 @@ def _front_chart(plan: Plan, all_perfect: Plan | None) -> Chart:
     if plan.max_cost is not None:
         rules.append(rule(f"Budget {money(plan.max_cost)}", "limit", "x", plan.max_cost))
     return {
-        "x": {"label": "Cost"},
+        "x": {"label": "Whole cost" if plan.check.objective == "mean" else "Cost"},
         "y": {"label": "Unavailability", "log": True},
         "series": lines,
         "rules": rules,
@@ -122,13 +138,16 @@ def _settings(plan: Plan) -> Iterator[Setting]:
     yield "Cost limit", "none" if plan.max_cost is None else money(plan.max_cost)
     yield "Method", f"{settings.method}, effort {settings.effort:g}"
     yield "NSGA-II", f"population {settings.population:,}, {settings.generations:,} generations"
-    yield "Lower bound", "asked for" if settings.certify else "skipped"
+    if plan.check.objective == "planning":
+        yield "Lower bound", "asked for" if settings.certify else "skipped"
     yield "Seed", str(settings.seed)
     if restrictions.fixed:
         fixed = restrictions.fixed.items()
         yield (
             "Fixed",
-            "; ".join(f"{name}: {in_words(p, horizon, plan.system, name)}" for name, p in fixed),
+            "; ".join(
+                f"{name}: {plant.in_words(p, horizon, plan.system, name)}" for name, p in fixed
+            ),
         )
     if restrictions.allowed_comis is not None:
         comis = sorted(map(int, restrictions.allowed_comis))

@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from typing import TypeAlias
 
 from systemplan.checking.results import Check
+from systemplan.model.system import System
 from systemplan.report.html.notation import figure
+from systemplan.report.text.terminal import money
 
 Setting: TypeAlias = tuple[str, str]
 
@@ -16,12 +18,12 @@ INDEPENDENCE = (
 
 POLICIES = {
     "perfect": (
-        "Perfect PM renews a part, and a failure is never repaired. The part's figure is its "
+        "Perfect PM renews a part, and a failure is never repaired. Its planning figure is its "
         "chance of having failed by the risk time."
     ),
     "imperfect": (
         "Imperfect PM takes back a share of the age gained, and a repair leaves the age as it "
-        "was. The part's figure is the share of time that it is down."
+        "was. Its planning figure is the share of time that it is down."
     ),
     "sequential": (
         "Under sequential PM, each PM lowers the age but steepens the hazard rate, until a "
@@ -39,6 +41,12 @@ POLICIES = {
         "Under stochastic quality, a PM removes a share of the age that depends on when it is "
         "done, taken at its expected value. A repair leaves the age as it was."
     ),
+    "block-replacement": "Under block replacement, a part is renewed on set dates, and when it fails.",
+    "age-replacement": (
+        "Under age replacement, a part is renewed when it fails or reaches a set age. Those times "
+        "are random, so the work needs no stop."
+    ),
+    "proof-test": "Under proof testing, a failure stays hidden until a test finds it.",
     "none": "A part on the policy none gets neither PM nor repair.",
 }
 
@@ -57,21 +65,51 @@ _EVALUATORS = {
 
 def schedule_settings(check: Check) -> list[Setting]:
     horizon, unit = check.horizon, check.system.time_unit
-    return [
+    settings = [
+        ("Objective", check.objective),
         ("Risk time", f"{figure(horizon.risk_time)} {unit}"),
         ("Base interval", f"{figure(horizon.base_interval)} {unit}"),
-        ("Evaluator", check.hazards[0].evaluator),
-        ("As published", "yes" if horizon.as_published else "no"),
     ]
+    if check.objective == "planning":
+        settings.append(("Evaluator", check.hazards[0].evaluator))
+        settings.append(("As published", "yes" if horizon.as_published else "no"))
+    return [*settings, *_plant_settings(check.system)]
+
+
+def _plant_settings(system: System) -> Iterator[Setting]:
+    plant, unit = system.plant, system.time_unit
+    if system.currency:
+        yield "Currency", system.currency
+    if system.start_date:
+        yield "Start date", system.start_date.isoformat(" ", "minutes")
+    if plant.stop_cost:
+        yield "Stop cost", money(plant.stop_cost)
+    for hazard in system.hazards.values():
+        if hazard.downtime_cost:
+            yield f"Downtime cost of {hazard.name}", f"{money(hazard.downtime_cost)} per {unit}"
+    if plant.crew_hours is not None:
+        yield "Crew time in a stop", f"{figure(plant.crew_hours)} {unit}"
+    if plant.yearly_budget is not None:
+        yield "Yearly budget", money(plant.yearly_budget)
+    if plant.fixed_stops:
+        yield "Fixed stops", f"{'; '.join(map(figure, plant.fixed_stops))} {unit}"
+    if plant.no_stops:
+        periods = (f"{figure(first)} to {figure(last)}" for first, last in plant.no_stops)
+        yield "No stops", f"{'; '.join(periods)} {unit}"
 
 
 def schedule_assumptions(check: Check) -> Iterator[str]:
     yield INDEPENDENCE
     for policy in dict.fromkeys(c.policy for c in check.components if c.policy):
         yield POLICIES.get(policy, f"The policy {policy} is a plug-in, with its own assumptions.")
-    yield from dict.fromkeys(_EVALUATORS[hazard.evaluator] for hazard in check.hazards)
+    if check.objective == "mean":
+        yield "Unavailability is the time mean of the hazard's exact probability."
+    else:
+        yield from dict.fromkeys(_EVALUATORS[hazard.evaluator] for hazard in check.hazards)
     if check.system.pm_out_of_service:
         yield "PM is done while the system is not needed, so it causes no outage over time."
+    elif check.objective == "mean":
+        yield "A part is down during its PM."
     else:
         yield (
             "A part is down during its PM. The planning figure does not see whether two PMs "

@@ -15,14 +15,16 @@ from urllib.parse import quote
 import numpy as np
 
 from systemplan.base.types import Ints
-from systemplan.checking.results import Check
+from systemplan.checking.results import Check, ComponentCheck
 from systemplan.checking.shares import any_down
 from systemplan.formats.csv_text import csv_text
 from systemplan.formats.schedule_table import schedule_csv
 from systemplan.maintenance.programme import Horizon, Programme
+from systemplan.maintenance.replacement_course import expected_pm_cost
 from systemplan.model.options import MaintainedComponent, maintained_components, unscheduled_cost
 from systemplan.model.schedule import Schedule
 from systemplan.report.html.notation import figure, rounded
+from systemplan.report.text.plant import is_due_by_age
 from systemplan.report.text.terminal import counted
 
 
@@ -37,10 +39,11 @@ class Group:
 
 def groups_of(check: Check) -> list[Group]:
     """The schedule by programme, the most frequent first."""
-    groups: dict[Programme, Group] = {}
+    groups: dict[tuple[Programme, bool], Group] = {}
     for component in check.components:
         if (programme := component.programme) is not None:
-            group = groups.setdefault(programme, Group(programme, component.pm_count, []))
+            key = programme, is_due_by_age(check.system, component.name)
+            group = groups.setdefault(key, Group(programme, component.pm_count, []))
             group.components.append(component.name)
     return sorted(groups.values(), key=lambda g: _mean_interval(g.programme, check.horizon))
 
@@ -51,15 +54,15 @@ def _mean_interval(programme: Programme, horizon: Horizon) -> float:
     return programme.period(horizon) or horizon.risk_time / (len(programme.times) + 1)
 
 
-def timing(programme: Programme, check: Check) -> tuple[str, str]:
+def timing(programme: Programme, check: Check, component: str) -> tuple[str, str]:
     """When its PMs fall, and what else there is to say."""
     unit, period = check.system.time_unit, programme.period(check.horizon)
-    details = []
+    details = [] if programme.first is None else [f"first at {figure(programme.first)} {unit}"]
     if programme.replacements:
         details.append(counted(len(programme.replacements), "replacement"))
     details += [f"{name} {value:.4g}" for name, value in programme.settings]
     if period is not None:
-        when = f"Every {figure(period)} {unit}"
+        when = f"{'At age' if is_due_by_age(check.system, component) else 'Every'} {figure(period)} {unit}"
     elif len(programme.times) == 1:
         when = f"At {figure(programme.times[0])} {unit}"
     else:
@@ -82,9 +85,10 @@ def schedules_data(
     check: Check, options: Mapping[str, Sequence[Programme]], genes: Ints
 ) -> dict[str, Any]:
     """The schedules of a front. Components come dearest first, by their cost in `check`."""
-    parts = {
-        part.name: part for part in maintained_components(check.system, check.horizon.as_published)
-    }
+    system, as_published = check.system, check.horizon.as_published
+    parts = {p.name: p for p in (maintained_components(system, as_published) if options else ())}
+    owners = {part.behaviour.policy: name for name, part in parts.items()}  # one for each policy
+    checked = {component.name: component for component in check.components}
     numbers: dict[tuple[str, Programme], int] = {}  # by policy too, which ends each CSV row
     components = []
     for (name, offered), column in zip(options.items(), genes.T, strict=True):
@@ -93,14 +97,19 @@ def schedules_data(
         for programme in programmes:
             numbers.setdefault((parts[name].behaviour.policy, programme), len(numbers))
         components.append(
-            _component(parts[name], programmes, numbers) | {"runs": _run_lengths(choices)}
+            _component(
+                parts[name],
+                programmes,
+                numbers,
+                checked[name] if check.objective == "mean" else None,
+            )
+            | {"runs": _run_lengths(choices)}
         )
     # Rendered as one table, so that every row has the same columns.
     policies = {str(number): policy for (policy, _), number in numbers.items()}
     basis = check.schedule.basis and replace(check.schedule.basis, policies=policies)
     table = Schedule({str(number): p for (_, p), number in numbers.items()}, basis=basis)
     header, *rows = schedule_csv(table).splitlines()
-    costs = {component.name: component.cost for component in check.components}
     return {
         "points": len(genes),
         "riskTime": check.horizon.risk_time,
@@ -108,11 +117,11 @@ def schedules_data(
         "unscheduledCost": unscheduled_cost(check.system),
         "csvHeader": header,
         "programmes": [
-            _programme(programme, check) | {"csv": row.partition(",")[2]}
-            for (_, programme), row in zip(numbers, rows, strict=True)
+            _programme(programme, check, owners[policy]) | {"csv": row.partition(",")[2]}
+            for (policy, programme), row in zip(numbers, rows, strict=True)
         ],
         "components": components,
-        "order": np.argsort([-costs[name] for name in options], kind="stable").tolist(),
+        "order": np.argsort([-checked[name].cost for name in options], kind="stable").tolist(),
     }
 
 
@@ -128,16 +137,21 @@ def _component(
     part: MaintainedComponent,
     programmes: Sequence[Programme],
     numbers: Mapping[tuple[str, Programme], int],
+    over_time: ComponentCheck | None,
 ) -> dict[str, Any]:
+    """Under the objective "mean", only the programme of `over_time` has an unavailability."""
     figures = part.behaviour.evaluate(part.modes, part.horizon, programmes)
     options = []
     for programme, cost, down in zip(
         programmes, figures.cost.tolist(), any_down(figures.unavailability).tolist(), strict=True
     ):
         course = part.course(programme)
-        pm_cost = math.fsum(stage.action.cost for stage in course.stages if stage.action)
+        pm_cost = float(expected_pm_cost(course, part.horizon.risk_time))
         costs = (pm_cost, cost - pm_cost - course.fixed_cost, course.fixed_cost)
         shown = rounded(down) if part.modes else None
+        if over_time is not None:
+            mean = over_time.unavailability if programme == over_time.programme else None
+            shown = mean and rounded(mean)
         options.append(
             [numbers[part.behaviour.policy, programme], shown, *(round(c, 6) for c in costs)]
         )
@@ -150,14 +164,17 @@ def _component(
     }
 
 
-def _programme(programme: Programme, check: Check) -> dict[str, Any]:
-    when, details = timing(programme, check)
+def _programme(programme: Programme, check: Check, component: str) -> dict[str, Any]:
+    when, details = timing(programme, check, component)
+    times = programme.pm_times(check.horizon)
+    # The page draws a period from time 0, so one with a first date of its own is sent as a list.
+    period = programme.period(check.horizon) if programme.first is None else None
     return {
         "when": when,
         "details": details,
-        "count": len(programme.pm_times(check.horizon)),
-        "period": programme.period(check.horizon),
+        "count": len(times),
+        "period": period,
         "interval": None if programme.is_none else _mean_interval(programme, check.horizon),
-        "times": list(map(rounded, programme.times)),
+        "times": [] if period else list(map(rounded, times.tolist())),
         "replacements": list(map(rounded, programme.replacements)),
     }

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from systemplan.checking.assessor import FIGURE_NAMES
 from systemplan.checking.results import CRITERIA, Check, HazardCheck, Remedy, Staggering
 from systemplan.maintenance.programme import Programme
+from systemplan.report.labels import component_label, cut_set_lines, labelled
 from systemplan.report.text.check_wording import findings, headline, outcome_clause, why_no_remedy
 from systemplan.report.text.plant import (
     in_words,
@@ -80,11 +81,12 @@ def _hazard(check: Check, hazard: HazardCheck) -> Iterator[str]:
     if hazard.safety:
         yield paragraph(safety_text(hazard.safety), "  ", "  ")
     if timeline.cut_sets:
-        rows = [
-            [", ".join(c.events) or "(always)", chance(c.mean), chance(c.at_peak)]
-            for c in timeline.cut_sets
-        ]
-        yield table(["Leading cut sets", "Time mean", "At the peak"], rows[:_MOST_CUT_SETS], "<>>")
+        rows = []
+        for cut_set in timeline.cut_sets[:_MOST_CUT_SETS]:
+            first, *rest = cut_set_lines(check.system, cut_set.events)
+            rows.append([first, chance(cut_set.mean), chance(cut_set.at_peak)])
+            rows += ([line, "", ""] for line in rest)
+        yield table(["Leading cut sets", "Time mean", "At the peak"], rows, "<>>")
     if outages:
         rows = [
             [_time(check, o.start), _time(check, o.duration), some_names(o.components)]
@@ -109,7 +111,7 @@ def _components(check: Check) -> str:
     ranked = sorted(check.components, key=lambda c: -max(c.unavailability_share, c.cost_share))
     rows = [
         [
-            component.name,
+            labelled(component.name, component_label(check.system, component.name)),
             ""
             if component.programme is None
             else _programme(check, component.name, component.programme),
