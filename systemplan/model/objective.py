@@ -18,6 +18,7 @@ from systemplan.model.plant import OBJECTIVES, ObjectiveName, Plant, stop_number
 from systemplan.model.schedule import Choice, Schedule
 from systemplan.model.sil import SilLimit
 from systemplan.model.system import System
+from systemplan.model.used_parts import with_implied_policies
 
 DowntimeCost: TypeAlias = float | Mapping[str, float]
 """The cost of a unit of time down: for the leading hazard, or by the name of a hazard or gate."""
@@ -52,6 +53,7 @@ def settle(
     The arguments from `irregular` on only bear on the choice of objective. `schedules` are those
     that the run is given, and `limits` its limits on unavailability as the user wrote them.
     """
+    system = with_implied_policies(system)
     objective = convert("objective", objective, optional(one_of(*OBJECTIVES)))
     values = (stop_cost, crew_hours, yearly_budget, fixed_stops, no_stops)
     named = zip(("stop_cost", *_PLANT_LIMITS), values, strict=True)

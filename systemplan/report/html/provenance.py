@@ -41,7 +41,7 @@ POLICIES = {
         "Under stochastic quality, a PM removes a share of the age that depends on when it is "
         "done, taken at its expected value. A repair leaves the age as it was."
     ),
-    "block-replacement": "Under block replacement, a part is renewed on set dates, and when it fails.",
+    "block-replacement": "Under block replacement, a part is renewed on set dates and on failure.",
     "age-replacement": (
         "Under age replacement, a part is renewed when it fails or reaches a set age. Those times "
         "are random, so the work needs no stop."

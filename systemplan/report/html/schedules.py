@@ -62,7 +62,8 @@ def timing(programme: Programme, check: Check, component: str) -> tuple[str, str
         details.append(counted(len(programme.replacements), "replacement"))
     details += [f"{name} {value:.4g}" for name, value in programme.settings]
     if period is not None:
-        when = f"{'At age' if is_due_by_age(check.system, component) else 'Every'} {figure(period)} {unit}"
+        opening = "At age" if is_due_by_age(check.system, component) else "Every"
+        when = f"{opening} {figure(period)} {unit}"
     elif len(programme.times) == 1:
         when = f"At {figure(programme.times[0])} {unit}"
     else:
