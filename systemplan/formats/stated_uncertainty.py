@@ -12,6 +12,7 @@ from systemplan.base.parameters import Given, convert, declared, field_name, num
 from systemplan.errors import InputError, Location, Problems
 from systemplan.lives.distributions import FAILURE_PARAMETERS
 from systemplan.maintenance.policies.registry import behaviour_class, policy_names
+from systemplan.model.shared_events import as_declared
 from systemplan.model.system import System
 from systemplan.model.uncertain_values import (
     OWN_FIGURES,
@@ -81,10 +82,10 @@ class StatedUncertainty:
         """`system` with all that was gathered. Faults go to `problems`."""
         if not self._statements and not self.deviates:
             return system
-        entries = {entry.key: entry for entry in self.deviates}
+        entries, stated = {entry.key: entry for entry in self.deviates}, as_declared(system)
         for statement in self._statements:
             with problems.collect(statement.location):
-                for entry in _entries(system, statement):
+                for entry in _entries(stated, statement):
                     first = entries.setdefault(entry.key, entry)
                     if replace(first, location=entry.location) != entry:
                         message = f"the uncertainty of {entry.subject} is given twice, differently"

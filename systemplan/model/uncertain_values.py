@@ -22,6 +22,8 @@ from systemplan.lives.distributions import (
 from systemplan.lives.gamma import Gamma
 from systemplan.lives.normal import Lognormal
 from systemplan.model.expression import MISSION_TIME, Expression, as_failure, constant
+from systemplan.model.shared_events import as_declared
+from systemplan.model.uncertain_groups import changed_group, group_value
 from systemplan.model.uncertainty import WHOLE_EXPRESSION, Holder, Uncertain
 
 if TYPE_CHECKING:
@@ -56,6 +58,9 @@ def value_of(system: System, holder: Holder, name: str, parameter: str) -> objec
         behaviour = system.components[name].behaviour if name in system.components else None
         cls: type = type(behaviour)
         return getattr(behaviour, parameter) if behaviour and parameter in declared(cls) else None
+    if holder == "group":
+        groups = (group for group in system.common_cause_groups if group.name == name)
+        return next((group_value(group, parameter) for group in groups), None)
     if parameter not in OWN_FIGURES.get(holder, ()):
         return None
     holders: Mapping[str, Mapping[str, Any]] = {
@@ -107,6 +112,10 @@ def with_values(system: System, values: Mapping[tuple[Holder, str], Mapping[str,
     """`system` with other values, given by holder and name, and then by parameter."""
     events, components = dict(system.events), dict(system.components)
     hazards, plant = dict(system.hazards), system.plant
+    groups = tuple(
+        changed_group(group, values[key], events) if (key := ("group", group.name)) in values else group
+        for group in system.common_cause_groups
+    )
     for (holder, name), changes in values.items():
         if holder == "event":
             own = {p: v for p, v in changes.items() if p in REPAIR_FIGURES}
@@ -122,11 +131,12 @@ def with_values(system: System, values: Mapping[tuple[Holder, str], Mapping[str,
             hazards[name] = replace(hazards[name], **changes)
         elif holder == "plant":
             plant = replace(plant, **changes)
-    return replace(system, events=events, components=components, hazards=hazards, plant=plant)
+    return replace(system, events=events, components=components, hazards=hazards, plant=plant, common_cause_groups=groups)
 
 
 def standing(system: System) -> tuple[Uncertain, ...]:
     """The uncertainties whose parameters still have the values that they were given for."""
+    system = as_declared(system)
 
     def stands(entry: Uncertain) -> bool:
         now = value_of(system, *entry.key)

@@ -1,4 +1,4 @@
-"""Simulating an experiment's blocks on a dask cluster, whose workers may come and go."""
+"""Working through numbered blocks on a dask cluster, whose workers may come and go."""
 
 from __future__ import annotations
 
@@ -12,11 +12,12 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import systemplan.version as version
 from systemplan.errors import InputError, SystemPlanError
-from systemplan.simulation.experiment import Experiment, Tally
+
+_T = TypeVar("_T")
 
 _BLOCKS_IN_FLIGHT = 256
 _CONNECT_SECONDS = 10
@@ -27,7 +28,7 @@ class LostWorkerError(SystemPlanError):
     """A worker or the scheduler went away during a simulation. The input is not at fault."""
 
 
-def on_cluster(experiment: Experiment, lives: int, blocks: range, address: str) -> Iterator[Tally]:
+def on_cluster(work: Callable[[int], _T], blocks: range, address: str) -> Iterator[_T]:
     try:
         import cloudpickle  # type: ignore[import-untyped]
         from distributed import Client, KilledWorker
@@ -44,13 +45,13 @@ def on_cluster(experiment: Experiment, lives: int, blocks: range, address: str) 
     with _client_log_silenced(), client:
         try:
             # A task's result is made again if its worker is lost; scattered data would not be.
-            pickled = client.submit(bytes, cloudpickle.dumps(experiment), pure=False)
-            task = _checked_task(lives)
+            pickled = client.submit(bytes, cloudpickle.dumps(work), pure=False)
+            task = _checked_task()
             _await_worker(client, address)
             for first in range(0, len(blocks), _BLOCKS_IN_FLIGHT):
                 batch = blocks[first : first + _BLOCKS_IN_FLIGHT]
                 futures = [client.submit(task, pickled, block, pure=False) for block in batch]
-                yield from (_tally_of(future, client, address) for future in futures)
+                yield from (_result_of(future, client, address) for future in futures)
         except SystemPlanError:
             raise
         except Exception as error:
@@ -75,11 +76,11 @@ def _await_worker(client: Any, address: str) -> None:
         raise InputError(f"the cluster at '{address}' has no workers", fix=fix) from None
 
 
-def _tally_of(future: Any, client: Any, address: str) -> Tally:
+def _result_of(future: Any, client: Any, address: str) -> Any:
     last_staffed = time.monotonic()
     while True:
         try:
-            result: Tally | str = future.result(timeout=1)
+            result = future.result(timeout=1)
             break
         except TimeoutError:
             if client.nthreads():
@@ -95,15 +96,15 @@ def _tally_of(future: Any, client: Any, address: str) -> Tally:
     return result
 
 
-def _checked_task(lives: int) -> Callable[[bytes, int], Tally | str]:
-    """A task that simulates a block, or gives the worker's version if that is not ours.
+def _checked_task() -> Callable[[bytes, int], object]:
+    """A task that works out a block, or gives the worker's version if that is not ours.
 
     Every block checks, since workers can join at any time. A nested function is sent whole, so it
     runs even on a worker that has no systemplan.
     """
     ours, module_name = installed(), __name__
 
-    def simulate_block(pickled: bytes, block: int) -> Tally | str:
+    def run_block(pickled: bytes, block: int) -> object:
         try:
             module = importlib.import_module(module_name)
             theirs: str = module.installed()
@@ -111,16 +112,14 @@ def _checked_task(lives: int) -> Callable[[bytes, int], Tally | str]:
             return "another version of systemplan, or none"
         if theirs != ours:
             return theirs
-        tally: Tally = module.unpickled(pickled).simulate_block(block, lives)
-        return tally
+        return module.unpickled(pickled)(block)
 
-    return simulate_block
+    return run_block
 
 
 @functools.lru_cache(maxsize=1)
-def unpickled(pickled: bytes) -> Experiment:
-    experiment: Experiment = pickle.loads(pickled)
-    return experiment
+def unpickled(pickled: bytes) -> Any:
+    return pickle.loads(pickled)
 
 
 def installed() -> str:

@@ -1,44 +1,71 @@
-"""Simulating an experiment's blocks here, on several processes or on a cluster; always in order."""
+"""Working through numbered blocks here, on several processes or on a cluster; always in order."""
 
 from __future__ import annotations
 
 import signal
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
+from functools import partial
+from typing import TYPE_CHECKING, TypeVar
 
 from systemplan.simulation.cluster import LostWorkerError, on_cluster
-from systemplan.simulation.experiment import Experiment, Tally
+from systemplan.base.parameters import whole_number
+from systemplan.errors import InputError
+
+if TYPE_CHECKING:
+    from systemplan.simulation.experiment import Experiment, Tally
 
 
-def simulate_blocks(
-    experiment: Experiment, lives: int, jobs: int, scheduler: str | None
-) -> Iterator[Tally]:
-    blocks = range(-(-lives // experiment.block_size))
+_T = TypeVar("_T")
+
+
+def job_count(value: object) -> int:
+    """Parse a number of processes, or raise a `ValueError` that says what is wanted."""
+    jobs = whole_number(value)
+    if jobs < 1 and jobs != -1:
+        raise ValueError("at least 1, or -1 for one process a core")
+    return jobs
+
+
+def refuse_both(jobs: int, scheduler: str | None) -> None:
+    if scheduler is not None and (jobs != 1 or not scheduler.strip()):
+        raise InputError("a scheduler needs an address, and no jobs", fix="Give one or the other.")
+
+
+def run_blocks(
+    work: Callable[[int], _T], blocks: range, jobs: int, scheduler: str | None
+) -> Iterator[_T]:
+    """The result of `work` on each block's number. It must be possible to pickle `work`."""
     if scheduler is not None:
-        return on_cluster(experiment, lives, blocks, scheduler)
+        return on_cluster(work, blocks, scheduler)
     if jobs == 1 or len(blocks) == 1:
-        return (experiment.simulate_block(block, lives) for block in blocks)
-    return _on_processes(experiment, lives, blocks, jobs)
+        return map(work, blocks)
+    return _on_processes(work, blocks, jobs)
 
 
-def _on_processes(experiment: Experiment, lives: int, blocks: range, jobs: int) -> Iterator[Tally]:
+def simulate_blocks(experiment: Experiment, lives: int, jobs: int, scheduler: str | None) -> Iterator[Tally]:
+    blocks = range(-(-lives // experiment.block_size))
+    return run_blocks(partial(experiment.simulate_block, lives=lives), blocks, jobs, scheduler)
+
+
+def _on_processes(work: Callable[[int], _T], blocks: range, jobs: int) -> Iterator[_T]:
     from joblib import Parallel, delayed
 
     # Without max_nbytes, large arrays would arrive read-only and the kernel be compiled anew.
     parallel = Parallel(min(jobs, len(blocks)), return_as="generator", max_nbytes=None)
-    tasks = (delayed(Experiment.simulate_block)(experiment, block, lives) for block in blocks)
+    tasks = map(delayed(work), blocks)
     try:
         with _interrupts_ignored():
-            tallies = parallel(tasks)
+            results = parallel(tasks)
         try:
-            for tally in tallies:  # noqa: UP028  # `yield from` would close it, with a warning
-                yield tally
+            for result in results:  # noqa: UP028  # `yield from` would close it, with a warning
+                yield result
         finally:
             with warnings.catch_warnings(action="ignore"):
-                tallies.close()
+                results.close()
     except BrokenExecutor as error:
         raise LostWorkerError(
             "a worker process was killed before it finished, perhaps for want of memory. Run "

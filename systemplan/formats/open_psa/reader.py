@@ -18,6 +18,7 @@ from systemplan.formats.xml_document import XmlDocument, tag
 from systemplan.model.expression import as_failure
 from systemplan.model.logic import GateRef, Logic
 from systemplan.model.system import BasicEvent, Gate, Hazard, System
+from systemplan.model.uncertain_groups import deviates_of_group
 from systemplan.model.uncertain_values import deviates_of
 from systemplan.model.uncertainty import Uncertain
 
@@ -57,6 +58,8 @@ def read_open_psa(documents: Sequence[XmlDocument]) -> System:
         fix = "Give their data in a components table, or name the file that has it too."
         problems.warn(_UNDEFINED_EVENTS, reader.undeclared[0].location, fix)
         _warn_of_misspelt_gates(reader.undeclared, hazards, problems)
+    for group in causes.groups:
+        uncertain += deviates_of_group(group, causes.stated[group.name])
     expressions.warn_of_histograms_and_parameters()
     return System(
         _model_name(files, definitions) or documents[0].stem,
@@ -68,6 +71,7 @@ def read_open_psa(documents: Sequence[XmlDocument]) -> System:
         label=label(files.roots[0]),
         sources=tuple(dict.fromkeys(files.sources)),
         warnings=tuple(problems.warnings),
+        uncertain=tuple(uncertain),
     )
 
 

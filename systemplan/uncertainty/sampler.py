@@ -1,0 +1,146 @@
+"""Drawing a system's uncertain parameters, a block of samples at a time."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+
+from systemplan.base.parameters import Parser, declared, fraction, not_negative, number, positive
+from systemplan.base.types import Floats
+from systemplan.errors import InputError, Problem, located
+from systemplan.model.expression import MAX_TERMS, TOO_LONG, Call, Expression
+from systemplan.model.shared_events import as_declared
+from systemplan.model.system import System
+from systemplan.model.uncertain_values import REPAIR_FIGURES, standing
+from systemplan.model.uncertainty import WHOLE_EXPRESSION, ErrorFactor, Range, Uncertain
+from systemplan.uncertainty.deviates import Terms, drawn_terms, into_range, uniform_of
+
+_SCORE_OF_95 = NormalDist().inv_cdf(0.95)
+_Draw = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Block:
+    """Some consecutive samples. Its number and its stream alone decide its draws."""
+
+    seed: int
+    stream: int
+    """Samples of different streams are independent."""
+    number: int
+    size: int
+
+
+class Sampler:
+    """Turns independent normal scores, one for each draw, into values of the parameters."""
+
+    def __init__(self, system: System) -> None:
+        self.system = as_declared(system)
+        """With the members of common-cause groups as the files state them."""
+        self.entries = standing(self.system)
+        self._partners = _partners(self.entries)
+        labels = {draw: label for entry in self.entries for draw, label in self._draws(entry)}
+        self._rows = {draw: row for row, draw in enumerate(sorted(labels))}
+        self.labels = tuple(labels[draw] for draw in self._rows)
+        """What to call each row of `scores`. The two draws of a correlated life have one label."""
+        self._parsers = [self._parser(entry) for entry in self.entries]
+
+    @property
+    def count(self) -> int:
+        """How many parameters vary."""
+        return sum(entry.distribution not in (None, ErrorFactor(1.0)) for entry in self.entries)
+
+    def warnings(self) -> Iterator[Problem]:
+        current = {entry.key for entry in self.entries}
+        lapsed = [e for e in self.system.uncertain if e.distribution and e.key not in current]
+        if lapsed:
+            more = f" and {len(lapsed) - 3:,} more" if len(lapsed) > 3 else ""
+            names = ", ".join(entry.subject for entry in lapsed[:3])
+            message = f"the uncertainty of {names}{more} is dropped with the value that it was for"
+            yield Problem(message, lapsed[0].location, "Give the new value its own, if it has any.")
+        if not self.count:
+            yield Problem(
+                "the model has no uncertain parameter, so every sample gives the point value",
+                self.system.location,
+                "Give a parameter X an X_error_factor, or X_low and X_high.",
+            )
+
+    def scores(self, block: Block) -> Floats:
+        """A row for each draw, and a column for each sample."""
+        generator = np.random.default_rng([block.seed, block.stream, block.number])
+        return generator.standard_normal((len(self._rows), block.size))
+
+    def values(self, block: Block, time: float | None, moved: Counter[str]) -> Iterator[Terms]:
+        """Each entry's values: one array, or without `time` perhaps an expression of the time."""
+        scores = self.scores(block)
+        for entry, parse in zip(self.entries, self._parsers, strict=True):
+            terms = self._drawn(entry, scores, time, moved)
+            if not isinstance(terms[-1], Call):
+                inside = entry.value if isinstance(entry.value, float) else 0.5
+                terms = [into_range(terms[0], parse, inside, entry.subject, moved)]
+            yield terms
+
+    def _drawn(
+        self, entry: Uncertain, scores: Floats, time: float | None, moved: Counter[str]
+    ) -> Terms:
+        distribution = entry.distribution
+        if isinstance(distribution, Expression):
+            with located(entry.location):
+                return drawn_terms(
+                    distribution, lambda draw: scores[self._rows[draw,]], time, entry.name, moved
+                )
+        if distribution is None:
+            return [np.full(scores.shape[1], entry.value)]
+        own = scores[self._rows[_draw(entry)]]
+        partner = self._partners.get(entry.key)
+        if partner and partner.parameter < entry.parameter:
+            shared = scores[self._rows[_draw(partner)]]
+            own = entry.correlation * shared + math.sqrt(1 - entry.correlation**2) * own
+        if isinstance(distribution, Range):
+            return [distribution.low + (distribution.high - distribution.low) * uniform_of(own)]
+        return [number(entry.value) * np.exp(math.log(distribution.factor) / _SCORE_OF_95 * own)]
+
+    def _draws(self, entry: Uncertain) -> Iterator[tuple[_Draw, str]]:
+        if entry.distribution == TOO_LONG:
+            message = f"with its deviates, {entry.subject} has over {MAX_TERMS:,} terms"
+            raise InputError(message, entry.location, "Simplify it.")
+        if isinstance(entry.distribution, Expression):
+            calls = (term for term in entry.distribution.terms if isinstance(term, Call))
+            yield from (((call.draw,), call.draw) for call in calls if call.draw)
+        elif entry.distribution is not None:
+            what = "life" if entry.key in self._partners else entry.parameter
+            yield _draw(entry), f"{entry.group or entry.name} {what}".strip()
+
+    def _parser(self, entry: Uncertain) -> Parser:
+        """What holds the parameter to its range."""
+        name = entry.parameter
+        if entry.holder == "group" or name in ("probability", WHOLE_EXPRESSION):
+            return fraction
+        owner: object = None
+        if entry.holder == "policy":
+            owner = self.system.components[entry.name].behaviour
+        elif entry.holder == "event" and name not in REPAIR_FIGURES:
+            owner = self.system.events[entry.name].failure
+        if owner is None:
+            return not_negative
+        cls: type = type(owner)
+        parse: Parser = declared(cls)[name].metadata["check"] if name in declared(cls) else positive
+        return parse
+
+
+def _draw(entry: Uncertain) -> _Draw:
+    return (entry.group, entry.parameter) if entry.group else entry.key
+
+
+def _partners(entries: tuple[Uncertain, ...]) -> dict[tuple[str, str, str], Uncertain]:
+    """For each correlated parameter the other of its life, if that still stands."""
+    lives: dict[tuple[str, float], list[Uncertain]] = {}
+    for entry in entries:
+        if entry.correlation and isinstance(entry.distribution, ErrorFactor | Range):
+            lives.setdefault((entry.name, entry.correlation), []).append(entry)
+    pairs = [pair for pair in lives.values() if len(pair) == 2]
+    return {one.key: other for pair in pairs for one, other in (pair, pair[::-1])}

@@ -1,0 +1,145 @@
+"""Working out a model's figures in every sample, here or on other processes."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Literal, Protocol
+
+import numpy as np
+
+from systemplan.base.parameters import Parameters, parameter, whole_number
+from systemplan.base.types import Bools, Floats, Progress
+from systemplan.errors import InputError, Problem
+from systemplan.model.constraints import ceiling
+from systemplan.simulation.workers import job_count, refuse_both, run_blocks
+from systemplan.uncertainty.sampler import Block, Sampler
+
+MOST_SAMPLES = 100_000_000
+
+
+@dataclass(frozen=True)
+class Sampling(Parameters):
+    """How many samples to draw, from what seed, and where to work them out."""
+
+    samples: int = parameter(parse=whole_number, at_least=2, at_most=MOST_SAMPLES)
+    seed: int = parameter(0, parse=whole_number, at_least=0)
+    jobs: int = parameter(1, parse=job_count)
+    scheduler: str | None = None
+    stream: int = 0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        refuse_both(self.jobs, self.scheduler)
+
+    @staticmethod
+    def asked(samples: int | None, seed: int, jobs: int, scheduler: str | None) -> Sampling | None:
+        """What a public function's arguments ask for; None for no sampling."""
+        if samples is not None:
+            return Sampling(samples, seed, jobs, scheduler)
+        if (seed, jobs, scheduler) != (0, 1, None):
+            message = "a seed, jobs or a scheduler has no use without samples"
+            raise InputError(message, fix="Pass --samples 1000, or leave it out.")
+        return None
+
+    def block(self, number: int, size: int) -> Block:
+        return Block(self.seed, self.stream, number, min(size, self.samples - number * size))
+
+    def numbers(self, size: int) -> range:
+        return range(-(-self.samples // size))
+
+
+@dataclass(frozen=True)
+class Figure:
+    """Something that each sample gives a value for."""
+
+    kind: Literal["hazard", "cost", "component", "crew_hours", "yearly_budget", "dates"]
+    name: str
+    point: float
+    limit: float | None
+
+
+@dataclass
+class Outcome:
+    """The figures of some samples."""
+
+    values: Floats
+    """A row a sample and a column a figure; NaN where the sample is outside the model."""
+    moved: Counter[str] = field(default_factory=Counter)
+    """By parameter, how many draws were moved into its range."""
+    reason: str = ""
+    """Why the first sample that is outside the model is so."""
+
+
+class Model(Protocol):
+    """What is sampled. It is pickled for other processes."""
+
+    sampler: Sampler
+    figures: Sequence[Figure]
+    block_size: int
+    """Depends on the model alone, so that results do not depend on the workers."""
+
+    def evaluate(self, block: Block) -> Outcome: ...
+
+
+@dataclass(frozen=True)
+class Samples:
+    """A model's figures in all its samples. Their parameters are not kept, but can be redrawn."""
+
+    model: Model
+    sampling: Sampling
+    outcome: Outcome
+
+    @property
+    def outside(self) -> Bools:
+        return np.asarray(np.isnan(self.outcome.values).any(axis=1))
+
+    def meets(self, column: int) -> Bools:
+        """Which samples keep one figure within its limit."""
+        limit = self.model.figures[column].limit
+        return self.outcome.values[:, column] <= (np.inf if limit is None else ceiling(limit))
+
+    @property
+    def meets_all(self) -> Bools:
+        return np.asarray(np.all([self.meets(c) for c in range(len(self.model.figures))], axis=0))
+
+    def warnings(self) -> Iterator[Problem]:
+        yield from self.model.sampler.warnings()
+        total = self.sampling.samples
+        if moved := (+self.outcome.moved).most_common():
+            worst = ", ".join(f"{name} in {count:,}" for name, count in moved[:3])
+            more = f", and {len(moved) - 3:,} more" if len(moved) > 3 else ""
+            yield Problem(
+                f"of {total:,} samples, draws outside their parameter's range were moved to the "
+                f"nearest end of it: {worst}{more}",
+                fix="If that is more than a few, choose a distribution that keeps within the range.",
+            )
+        if outside := int(self.outside.sum()):
+            yield Problem(
+                f"{outside:,} of {total:,} samples are outside the model ({self.outcome.reason})",
+                fix="They count as breaking every limit and rank highest, but are left out of means.",
+            )
+
+
+def sample(model: Model, sampling: Sampling, progress: Progress) -> Samples:
+    """The model's figures in each sample. Raises `InputError` if all are outside the model."""
+    whole = Outcome(np.tile([figure.point for figure in model.figures], (sampling.samples, 1)))
+    numbers = sampling.numbers(model.block_size) if model.sampler.count else range(0)
+    work, done = partial(_evaluate, model, sampling), 0
+    for part in run_blocks(work, numbers, sampling.jobs, sampling.scheduler) if numbers else ():
+        whole.values[done : done + len(part.values)] = part.values
+        whole.moved += part.moved
+        whole.reason = whole.reason or part.reason
+        done += len(part.values)
+        progress("Sampling", done, sampling.samples)
+    samples = Samples(model, sampling, whole)
+    if samples.outside.all():
+        message = f"every sample is outside the model ({whole.reason})"
+        raise InputError(message, model.sampler.system.location, "Narrow the uncertainty.")
+    return samples
+
+
+def _evaluate(model: Model, sampling: Sampling, number: int) -> Outcome:
+    return model.evaluate(sampling.block(number, model.block_size))
