@@ -116,3 +116,37 @@ class Uncertainty:
     others: Mapping[str, Chance]
     chance: Chance | None
     outside: int
+
+
+@dataclass(frozen=True)
+class Assurance:
+    """How sure a plan's recommended schedule is to meet all its limits, and what that costs.
+
+    Attributes:
+        confidence: The chance that was asked for, from 0 to 1.
+        chance: The schedule's chance on fresh samples, which played no part in choosing it.
+        lower_bound: Its true chance is at least this, which is at least `confidence`. The risk
+            that the bound is wrong is at most 5%, counting every schedule that was tested.
+        samples: How many fresh samples there were.
+        cost: The schedule's cost at point values.
+        point_cost: The cost of the schedule that is recommended without `confidence`.
+        point_chance: That schedule's chance of meeting all the limits.
+
+    Examples:
+        >>> sure = Chance(0.93, 0.918, 0.94)
+        >>> Assurance(0.9, sure, 0.918, 2000, 120.0, 100.0, Chance(0.5, 0.47, 0.53)).extra_cost
+        20.0
+    """
+
+    confidence: float
+    chance: Chance
+    lower_bound: float
+    samples: int
+    cost: float
+    point_cost: float
+    point_chance: Chance
+
+    @property
+    def extra_cost(self) -> float:
+        """What the assurance costs; below 0 if a cheaper schedule is needed, as by a cost limit."""
+        return self.cost - self.point_cost

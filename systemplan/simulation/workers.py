@@ -48,7 +48,7 @@ def run_blocks(
 
 def simulate_blocks(experiment: Experiment, lives: int, jobs: int, scheduler: str | None) -> Iterator[Tally]:
     blocks = range(-(-lives // experiment.block_size))
-    return run_blocks(partial(experiment.simulate_block, lives=lives), blocks, jobs, scheduler)
+    return run_blocks(partial(experiment.simulate_block, total_lives=lives), blocks, jobs, scheduler)
 
 
 def _on_processes(work: Callable[[int], _T], blocks: range, jobs: int) -> Iterator[_T]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
@@ -11,7 +12,9 @@ import numpy as np
 from systemplan.base.types import no_progress
 from systemplan.checking.results import Criterion
 from systemplan.checking.rules import plant_breaches
-from systemplan.checking.shares import component_planning_figure, component_time_mean
+from systemplan.checking.shares import component_planning_figure
+from systemplan.checking.time_shares import component_time_mean
+from systemplan.checking.preparation import on_schedule
 from systemplan.faulttree.solution import solve
 from systemplan.errors import InputError
 from systemplan.faulttree.building.synthesis import fault_tree
@@ -20,7 +23,7 @@ from systemplan.checking.results import Check
 from systemplan.model.schedule import Schedule
 from systemplan.model.system import System
 from systemplan.timeline.costs import whole_cost
-from systemplan.timeline.mode_curves import NEVER
+from systemplan.timeline.spans import NEVER
 from systemplan.timeline.scheduled import ScheduledSystem
 from systemplan.timeline.stops import stops_of, yearly_spending
 from systemplan.timeline.timeline import time_mean, timeline
@@ -44,7 +47,7 @@ class Maintained:
         self.figures: Sequence[Figure] = list(_figures(check))
         self.figures = self.on(check.schedule).figures
         # A deviate that cannot be drawn is the model's fault, and no worker should meet it first.
-        list(self.sampler.values(Block(0, 0, 0, 1), None, Outcome(NEVER).moved))
+        list(self.sampler.values(Block(0, 0, 0, 1), None, Counter()))
 
     def on(self, schedule: Schedule) -> Maintained:
         """The same model on another schedule. The fault trees are not solved again."""
@@ -68,7 +71,7 @@ class Maintained:
         return outcome
 
     def _values(self, system: System) -> list[float]:
-        scheduled = ScheduledSystem.of(system, self.schedule, self._horizon.as_published)
+        scheduled = on_schedule(system, self.schedule, self._horizon.as_published)
         evaluators = self._evaluators(system)
         means = {
             name: time_mean(scheduled, exact)
@@ -133,7 +136,7 @@ def _other_value(scheduled: ScheduledSystem, figure: Figure) -> float:
     if figure.kind == "component":
         is_mean = scheduled.system.objective == "mean"
         own = component_time_mean if is_mean else component_planning_figure
-        return own(scheduled, scheduled.system.components[figure.name]) or 0.0
+        return own(scheduled, figure.name) or 0.0
     if figure.kind == "dates":
         return float(sum(b.kind in ("max-interval", "no-stop") for b in plant_breaches(scheduled)))
     stops = stops_of(scheduled)

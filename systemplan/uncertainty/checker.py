@@ -1,0 +1,36 @@
+"""Checking one schedule, with the uncertainty of the model's parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from systemplan.base.types import Progress, no_progress
+from systemplan.checking import checker as at_point_values
+from systemplan.checking.results import Check
+from systemplan.uncertainty.maintained import Maintained
+from systemplan.uncertainty.sampling import Samples, Sampling, sample
+from systemplan.uncertainty.summary import summarise
+
+#PUBLIC
+
+
+def sampled_check(
+    check: Check, sampling: Sampling | None, node_budget: int | None, progress: Progress
+) -> Check:
+    """`check` with the spread of its figures; as it is without `sampling`."""
+    if sampling is None:
+        return check
+    return with_samples(check, sample(Maintained(check, node_budget), sampling, progress))
+
+
+def with_samples(check: Check, samples: Samples) -> Check:
+    found = summarise(samples, check.criterion)
+    if any(hazard.limit is not None for hazard in check.unchecked):
+        found = replace(found, chance=None)  # it would speak for a limit that nobody tested
+    return replace(
+        check,
+        hazards=tuple(replace(h, uncertainty=found.hazards[h.name]) for h in check.hazards),
+        warnings=(*check.warnings, *samples.warnings()),
+        uncertainty=found,
+    )
