@@ -8,8 +8,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from systemplan.model.common_cause import CommonCauseGroup, first_level, model_named
-from systemplan.model.expression import Expression, apply, as_failure, constant
-from systemplan.model.expression import as_expression
+from systemplan.model.expression import Expression, apply, as_expression, as_failure, constant
 from systemplan.model.uncertainty import WHOLE_EXPRESSION, Uncertain
 
 if TYPE_CHECKING:
@@ -77,4 +76,6 @@ def deviates_of_group(
         parameter = WHOLE_EXPRESSION if name == "total" else parameter
         if expression.random is not None:
             value, place = group_value(group, parameter), group.location
-            yield Uncertain("group", group.name, parameter, value, expression.random, location=place)
+            yield Uncertain(
+                "group", group.name, parameter, value, expression.random, location=place
+            )

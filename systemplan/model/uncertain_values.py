@@ -113,7 +113,9 @@ def with_values(system: System, values: Mapping[tuple[Holder, str], Mapping[str,
     events, components = dict(system.events), dict(system.components)
     hazards, plant = dict(system.hazards), system.plant
     groups = tuple(
-        changed_group(group, values[key], events) if (key := ("group", group.name)) in values else group
+        changed_group(group, values[key], events)
+        if (key := ("group", group.name)) in values
+        else group
         for group in system.common_cause_groups
     )
     for (holder, name), changes in values.items():
@@ -131,7 +133,14 @@ def with_values(system: System, values: Mapping[tuple[Holder, str], Mapping[str,
             hazards[name] = replace(hazards[name], **changes)
         elif holder == "plant":
             plant = replace(plant, **changes)
-    return replace(system, events=events, components=components, hazards=hazards, plant=plant, common_cause_groups=groups)
+    return replace(
+        system,
+        events=events,
+        components=components,
+        hazards=hazards,
+        plant=plant,
+        common_cause_groups=groups,
+    )
 
 
 def standing(system: System) -> tuple[Uncertain, ...]:

@@ -12,8 +12,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from systemplan.base.parameters import convert, within
 from systemplan.base.types import Progress
 from systemplan.checking.checker import check
@@ -97,7 +95,13 @@ def assured(
             at_point = chance_of(search.first.samples.meets_all, is_random)
             is_same = trial is search.first
             assurance = Assurance(
-                level, chance, bound, len(met), trial.cost, search.first.cost, chance if is_same else at_point
+                level,
+                chance,
+                bound,
+                len(met),
+                trial.cost,
+                search.first.cost,
+                chance if is_same else at_point,
             )
             return _recommending(point, trial, fresh, assurance, node_budget, progress)
         tested.append((trial, chance))

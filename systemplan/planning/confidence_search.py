@@ -133,7 +133,9 @@ class Search:
 
     def _is_worth_replanning(self, aim: float) -> bool:
         best = self._best(aim)
-        others = [f for f in self._model.figures if _can_tighten(f) and f.name != self._point.hazard]
+        others = [
+            f for f in self._model.figures if _can_tighten(f) and f.name != self._point.hazard
+        ]
         if best.plan.is_exact and not others:
             return False  # its front holds every schedule that is worth having
         if best.chance < aim:

@@ -11,9 +11,9 @@ from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
-from systemplan.simulation.cluster import LostWorkerError, on_cluster
 from systemplan.base.parameters import whole_number
 from systemplan.errors import InputError
+from systemplan.simulation.cluster import LostWorkerError, on_cluster
 
 if TYPE_CHECKING:
     from systemplan.simulation.experiment import Experiment, Tally
@@ -46,9 +46,13 @@ def run_blocks(
     return _on_processes(work, blocks, jobs)
 
 
-def simulate_blocks(experiment: Experiment, lives: int, jobs: int, scheduler: str | None) -> Iterator[Tally]:
+def simulate_blocks(
+    experiment: Experiment, lives: int, jobs: int, scheduler: str | None
+) -> Iterator[Tally]:
     blocks = range(-(-lives // experiment.block_size))
-    return run_blocks(partial(experiment.simulate_block, total_lives=lives), blocks, jobs, scheduler)
+    return run_blocks(
+        partial(experiment.simulate_block, total_lives=lives), blocks, jobs, scheduler
+    )
 
 
 def _on_processes(work: Callable[[int], _T], blocks: range, jobs: int) -> Iterator[_T]:

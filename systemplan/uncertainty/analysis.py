@@ -16,13 +16,74 @@ from systemplan.uncertainty.sampling import Sampling, sample
 from systemplan.uncertainty.summary import summarise
 from systemplan.uncertainty.unmaintained import Unmaintained
 
-#PUBLIC
+
+def analyse(
+    system: System,
+    *,
+    top: str | None = None,
+    risk_time: Time | None = None,
+    max_order: int | None = None,
+    cut_off: float | None = None,
+    listed: int = DEFAULT_LISTED,
+    node_budget: int | None = None,
+    progress: Progress = no_progress,
+    samples: int | None = None,
+    seed: int = 0,
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> Analysis:
+    """Find each hazard's minimal cut sets, probability and importance, without maintenance.
+
+    Args:
+        system: The model, from `load`.
+        top: The one hazard or named gate to analyse. By default, every hazard.
+        risk_time: The time of the figures, in the model's time unit or with its own, as
+            ``"5 years"``. By default, the model's.
+        max_order: Leave out cut sets of more events than this. By default, the model's limit.
+        cut_off: Leave out cut sets less likely than this. Neither limit changes the exact
+            probability.
+        listed: How many of the likeliest cut sets to name.
+        node_budget: The most decision-diagram nodes for one hazard; 30 million by default.
+        progress: Called with the stage, the steps done, and the steps in all or None.
+        samples: How many sets of the uncertain parameters to draw, which fills in `uncertainty`.
+            All other results stay those of the point values.
+        seed: The seed of the draws. The results do not depend on `jobs` or `scheduler`.
+        jobs: How many processes work out the samples; -1 for one a core.
+        scheduler: The address of a dask.distributed cluster to use instead.
+
+    Returns:
+        Each hazard's results. One that passes the node budget while others do not has no
+        figures, `solved` False, and an entry in `refusals`.
+
+    Raises:
+        InputError: An argument cannot be used, or `cut_off` is given and failure data are missing.
+        TooLargeError: Every hazard passes the node budget, or over a million cut sets would be
+            listed.
+
+    Examples:
+        >>> system = systemplan.load("models/awbs.xml")
+        >>> (hazard,) = systemplan.analyse(system, risk_time=2000, listed=3).hazards
+        >>> len(hazard.cut_sets), 0 < hazard.probability < 1
+        (3, True)
+    """
+    sampling = Sampling.asked(samples, seed, jobs, scheduler)
+    result = at_point_values.analyse(
+        system,
+        top=top,
+        risk_time=risk_time,
+        max_order=max_order,
+        cut_off=cut_off,
+        listed=listed,
+        node_budget=node_budget,
+        progress=progress,
+    )
+    return sampled_analysis(result, sampling, node_budget, progress)
 
 
 def sampled_analysis(
     analysis: Analysis, sampling: Sampling | None, node_budget: int | None, progress: Progress
 ) -> Analysis:
-    """`analysis` with the spread of each hazard's exact probability; as it is without `sampling`."""
+    """`analysis` with the spread of each exact probability; as it is without `sampling`."""
     if sampling is None:
         return analysis
     system = analysis.system

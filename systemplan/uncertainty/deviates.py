@@ -58,7 +58,9 @@ def _histogram(scores: Floats, start: Value, *bins: Value) -> Value:
     left, result = uniform_of(scores) * sum(weights), start
     for lower, upper, weight in zip((start, *uppers), uppers, weights, strict=False):
         passed = np.where(weight > 0, np.clip(np.divide(left, weight), 0, 1), left > 0)
-        result = np.where((upper > lower) & (weight >= 0), result + passed * (upper - lower), np.nan)
+        result = np.where(
+            (upper > lower) & (weight >= 0), result + passed * (upper - lower), np.nan
+        )
         left = left - weight
     return result
 

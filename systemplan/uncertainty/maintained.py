@@ -10,21 +10,20 @@ from dataclasses import replace
 import numpy as np
 
 from systemplan.base.types import no_progress
-from systemplan.checking.results import Criterion
+from systemplan.checking.preparation import on_schedule
+from systemplan.checking.results import Check, Criterion
 from systemplan.checking.rules import plant_breaches
 from systemplan.checking.shares import component_planning_figure
 from systemplan.checking.time_shares import component_time_mean
-from systemplan.checking.preparation import on_schedule
-from systemplan.faulttree.solution import solve
 from systemplan.errors import InputError
 from systemplan.faulttree.building.synthesis import fault_tree
 from systemplan.faulttree.measures.evaluator import Evaluator, EvaluatorName
-from systemplan.checking.results import Check
+from systemplan.faulttree.solution import solve
 from systemplan.model.schedule import Schedule
 from systemplan.model.system import System
 from systemplan.timeline.costs import whole_cost
-from systemplan.timeline.spans import NEVER
 from systemplan.timeline.scheduled import ScheduledSystem
+from systemplan.timeline.spans import NEVER
 from systemplan.timeline.stops import stops_of, yearly_spending
 from systemplan.timeline.timeline import time_mean, timeline
 from systemplan.uncertainty.drawn_system import drawn_systems

@@ -114,12 +114,12 @@ class Samples:
             yield Problem(
                 f"of {total:,} samples, draws outside their parameter's range were moved to the "
                 f"nearest end of it: {worst}{more}",
-                fix="If that is more than a few, choose a distribution that keeps within the range.",
+                fix="If they are many, choose a distribution that keeps within the range.",
             )
         if outside := int(self.outside.sum()):
             yield Problem(
                 f"{outside:,} of {total:,} samples are outside the model ({self.outcome.reason})",
-                fix="They count as breaking every limit and rank highest, but are left out of means.",
+                fix="They break every limit and rank highest, but are left out of means.",
             )
 
 

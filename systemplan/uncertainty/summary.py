@@ -79,7 +79,9 @@ def _drivers(samples: Samples, columns: list[int]) -> list[tuple[Driver, ...]]:
     products, squares = np.zeros((len(labels), len(columns))), np.zeros((len(labels), 1))
     for number in sampling.numbers(model.block_size):
         scores = model.sampler.scores(sampling.block(number, model.block_size))
-        products += np.einsum("ds,sf->df", scores, ranked[number * model.block_size :][: scores.shape[1]])
+        products += np.einsum(
+            "ds,sf->df", scores, ranked[number * model.block_size :][: scores.shape[1]]
+        )
         squares[:, 0] += np.einsum("ds,ds->d", scores, scores)
     noise = _NORMAL.inv_cdf(_FALSE_ALARM / 2 / len(labels)) ** 2 / total
     drivers = []

@@ -35,7 +35,9 @@ class Unmaintained:
         system, hazards = analysis.system, [h for h in analysis.hazards if h.name in evaluators]
         self.sampler = Sampler(system)
         self.figures: Sequence[Figure] = [
-            Figure("hazard", h.name, h.probability or 0.0, system.hazards[h.name].max_unavailability)
+            Figure(
+                "hazard", h.name, h.probability or 0.0, system.hazards[h.name].max_unavailability
+            )
             for h in hazards
         ]
         self._time = analysis.risk_time or 0.0

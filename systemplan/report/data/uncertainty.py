@@ -25,7 +25,9 @@ def assurance_document(assurance: Assurance | None, found: Uncertainty | None) -
     if assurance is None or found is None:
         return {}
     figures = asdict(assurance) | _chance(assurance.chance)
-    figures |= _chance(assurance.point_chance, "point_chance") | {"extra_cost": assurance.extra_cost}
+    figures |= _chance(assurance.point_chance, "point_chance") | {
+        "extra_cost": assurance.extra_cost
+    }
     hazards = [{"name": name, "uncertainty": _spread(s)} for name, s in found.hazards.items()]
     return {"assurance": figures | {"hazards": hazards, "uncertainty": _whole(found)}}
 

@@ -63,6 +63,8 @@ def _chart(spread: Spread, is_cost: bool) -> Chart:
         "x": {"label": "Cost" if is_cost else "Unavailability", "log": is_log},
         "y": {"label": "Chance of no more (%)", "fromZero": True},
         "series": [series("Samples", "main", values.tolist(), levels.round(1).tolist())],
-        "rules": [rule(f"{name} {shown(value)}", style, "x", value) for name, style, value in lines],
+        "rules": [
+            rule(f"{name} {shown(value)}", style, "x", value) for name, style, value in lines
+        ],
         "marks": high if spread.p95 <= np.nanmax(spread.values) else [],
     }
