@@ -1,7 +1,6 @@
-from .checking.checker import check
 from .checking.results import Check, HazardCheck
 from .errors import InputError, Problem, SystemPlanError, TooLargeError
-from .faulttree.analysis import Analysis, HazardAnalysis, analyse
+from .faulttree.analysis import Analysis, HazardAnalysis
 from .faulttree.building.synthesis import fault_tree
 from .faulttree.measures.cut_sets import CutSet
 from .faulttree.measures.importance import Importance
@@ -16,6 +15,7 @@ from .model.schedule import Schedule
 from .model.schedule_basis import ScheduleBasis
 from .model.sil import SafetyIntegrity as SafetyIntegrity
 from .model.system import System
+from .model.uncertainty_results import Assurance, Spread, Uncertainty
 from .planning.front import Front, FrontPoint
 from .planning.planner import plan
 from .planning.results import Baseline, Plan
@@ -31,12 +31,15 @@ from .studies.sequential import SequentialStudy
 from .studies.stochastic_quality import StochasticQualityStudy
 from .studies.study import NoScheduleError, StudyResult, solve_study
 from .timeline.timeline import Timeline
+from .uncertainty.analysis import analyse
+from .uncertainty.checker import check
 from .validation import Validation, validate
 from .version import __version__
 
 __all__ = [
     "AgeReplacementStudy",
     "Analysis",
+    "Assurance",
     "Baseline",
     "BlockReplacementStudy",
     "Check",
@@ -65,12 +68,14 @@ __all__ = [
     "ScheduleBasis",
     "SequentialStudy",
     "Simulation",
+    "Spread",
     "StochasticQualityStudy",
     "StudyResult",
     "System",
     "SystemPlanError",
     "Timeline",
     "TooLargeError",
+    "Uncertainty",
     "UnreachableError",
     "Validation",
     "Weibull",
