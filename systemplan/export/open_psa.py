@@ -6,11 +6,13 @@ import re
 
 from lxml import etree
 
+from systemplan.errors import InputError
 from systemplan.export.names import UniqueNames, is_xml_letter
 from systemplan.export.xml_text import add, probability_element, xml_text
 from systemplan.faulttree.building.graph import FaultTree
 from systemplan.formats.xml_document import Element
-from systemplan.model.system import System
+from systemplan.lives.distributions import failure_parameters
+from systemplan.model.system import BasicEvent, System
 
 _TIME_PARAMETER = "risk-time"
 
@@ -59,6 +61,7 @@ class _Writer:
                 definition = add(data, "define-basic-event", name=self._names[event.name])
                 _describe(definition, event.name, event.label)
                 if event.failure is not None:
+                    _refuse_other_lives(event)
                     definition.append(probability_element(event, _TIME_PARAMETER if time else None))
         if data.find(".//parameter") is not None:
             add(add(data, "define-parameter", name=_TIME_PARAMETER), "float", value=time)
@@ -96,6 +99,12 @@ class _Writer:
             gate.extend(inputs)
         else:
             add(gate, kind, min=details["k"] if kind == "atleast" else None).extend(inputs)
+
+
+def _refuse_other_lives(event: BasicEvent) -> None:
+    if kind := failure_parameters(event.failure).get("distribution"):
+        message = f"Open-PSA has no {kind} life, which '{event.name}' has"
+        raise InputError(message, event.location, "Give it a Weibull life, or convert to xml.")
 
 
 def _describe(definition: Element, name: str, label: str) -> None:

@@ -93,8 +93,8 @@ class Experiment:
             for event, sampler in self._samplers.items()
         }
         odds = {event: each for shocks in self._shocks for event, each in shocks.odds().items()}
-        for event, each in odds.items():
-            downtimes[event] = each.longest_outage * max(each.rate * self._end, 1)
+        for name, each in odds.items():
+            downtimes[name] = each.longest_outage * max(each.rate * self._end, 1)
         self.outage_chances = outage_chances(
             tree, {**self._samplers, **odds}, downtimes, scheduled.taken_out, self._end
         )

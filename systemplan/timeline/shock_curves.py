@@ -100,7 +100,7 @@ class ShockCurves:
         """The times at which the repairs after a test end."""
         pairs = [(m, m) for m in self.members]
         if self.group.test_all:
-            pairs = list(itertools.product(self.members, repeat=2))
+            pairs = list(itertools.product(self.members, self.members))
         ends = [finder.tests + mended.repair_time for finder, mended in pairs]
         return np.unique(np.concatenate([end[np.isfinite(end)] for end in ends]))
 
@@ -109,7 +109,7 @@ class ShockCurves:
         """Where a member that is repaired at once passes another's last test, or time 0."""
         delays = {m.repair_time for m in self.members if not m.hidden} - {np.inf}
         marks = np.concatenate([[0.0], *(member.tests for member in self.members)])
-        return np.add.outer(marks, list(delays)).ravel()
+        return np.asarray(np.add.outer(marks, list(delays))).ravel()
 
     def _probabilities(self, times: Floats, assumed: Mapping[int, Floats]) -> Floats:
         shape = np.broadcast_shapes(times.shape, *(each.shape for each in assumed.values()))
@@ -144,7 +144,7 @@ class ShockCurves:
             look = np.append(member.origin, finds)[(finds + delay).searchsorted(now, side="right")]
             if covered and place in assumed:
                 look = np.maximum(look, np.minimum(assumed[place], now - delay))
-            return look
+            return np.asarray(look)
 
         def since(place: int, subset: Subset) -> Floats:
             delay = self.members[place].repair_time
