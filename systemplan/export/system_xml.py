@@ -8,6 +8,7 @@ from dataclasses import replace
 from lxml import etree
 
 from systemplan.errors import InputError, Problem
+from systemplan.export.common_cause import add_groups, as_stated, with_renamed_members
 from systemplan.export.names import UniqueNames
 from systemplan.export.xml_text import add, probability_element, set_attributes, xml_text
 from systemplan.faulttree.building.graph import FaultTree
@@ -34,6 +35,7 @@ def system_xml_text(system: System, graph: FaultTree) -> tuple[str, tuple[Proble
 
     The warnings tell what changed on the way.
     """
+    system, graph = as_stated(system, graph)
     with suppress(InputError):
         renamed, warnings = _with_our_names(system)
         root = _Writer(renamed).system()
@@ -101,6 +103,7 @@ def _with_our_names(system: System) -> tuple[System, tuple[Problem, ...]]:
         gates={n: replace(g, logic=logic_of(g.logic)) for n, g in system.gates.items()},
         hazards={n: replace(h, logic=logic_of(h.logic)) for n, h in system.hazards.items()},
         deviations=tuple(replace(d, logic=logic_of(d.logic)) for d in system.deviations),
+        common_cause_groups=with_renamed_members(system, names),
     )
     if not names:
         return renamed, ()
@@ -129,6 +132,7 @@ class _Writer:
             if name not in owned:
                 _failure(add(root, "event", name=name), event)
         self._gates()
+        add_groups(root, system)
         for name, hazard in system.hazards.items():
             add(root, "hazard", logic_text(hazard.logic), name=name, **hazard_values(hazard))
         return root
@@ -183,9 +187,8 @@ class _Writer:
         add(self._scopes[scope], "connection", **ends, **{"class": connection.deviation_class})
 
     def _gates(self) -> None:
-        groups = {
-            m: group.name for group in self._system.common_cause_groups for m in group.members
-        }
+        written_out = (group for group in self._system.common_cause_groups if group.as_gates)
+        groups = {member: group.name for group in written_out for member in group.members}
         for name, gate in self._system.gates.items():
             text = logic_text(gate.logic)
             add(

@@ -51,8 +51,8 @@ def test_json_holds_the_contract(run_json, model, tmp_path):
     assert hazard["rare_event"] == pytest.approx(0.034)
     assert (hazard["cut_set_count"], hazard["cut_sets_by_order"]) == (3, {"1": 1, "2": 1, "3": 1})
     assert hazard["cut_sets"] == [
-        {"events": ["b", "c"], "probability": pytest.approx(0.02)},
-        {"events": ["a"], "probability": 0.01},
+        {"events": ["b", "c"], "probability": pytest.approx(0.02), "labels": ["", ""]},
+        {"events": ["a"], "probability": 0.01, "labels": [""]},
     ]
     assert (hazard["single_points_of_failure"], hazard["truncation"]) == (["a"], None)
     assert [path.name for path in tmp_path.iterdir()] == ["tree.xml"]

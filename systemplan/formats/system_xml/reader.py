@@ -11,9 +11,8 @@ from typing import TypeAlias
 from systemplan.base.parameters import Given
 from systemplan.errors import InputError, suggest
 from systemplan.formats.faulty_model import raise_model_errors
-from systemplan.formats.system_xml import components, gates, ports
+from systemplan.formats.system_xml import common_cause, components, gates, ports
 from systemplan.formats.system_xml.attributes import Attributes
-from systemplan.formats.system_xml.common_cause import common_cause_groups
 from systemplan.formats.system_xml.draft import Draft
 from systemplan.formats.system_xml.logic import Vocabulary
 from systemplan.formats.system_xml.settings import read_settings
@@ -36,9 +35,12 @@ _READERS: Mapping[str, Reader] = {
     "connection": ports.read_connection,
     "gate": gates.read_gate,
     "hazard": gates.read_hazard,
+    "common-cause": common_cause.read_group,
+    "member": common_cause.read_member,
 }
 _CHILDREN = {
-    "system": ("component", "connection", "event", "gate", "hazard"),
+    "system": ("component", "connection", "event", "gate", "hazard", "common-cause"),
+    "common-cause": ("member",),
     "component": ("failure", "maintenance", "input", "output", "component", "connection", "gate"),
     "output": ("deviation",),
     "failure": ("expression",),
@@ -105,7 +107,10 @@ def assembled(draft: Draft, settings: System) -> System:
         ports=draft.ports,
         deviations=tuple(draft.deviations),
         connections=tuple(draft.connections),
-        common_cause_groups=(*settings.common_cause_groups, *common_cause_groups(draft)),
+        common_cause_groups=(
+            *settings.common_cause_groups,
+            *common_cause.common_cause_groups(draft),
+        ),
     )
     if not problems.errors:
         system = draft.uncertainty.applied_to(system, problems)
