@@ -24,8 +24,8 @@ from systemplan.model.uncertain_values import (
 )
 from systemplan.model.uncertainty import ErrorFactor, Holder, Range, Uncertain
 
-SUFFIXES = ("error_factor", "low", "high")
 CORRELATION, GROUP = "correlation", "uncertainty_group"
+SUFFIXES = ("error_factor", "low", "high", GROUP)
 _SUFFIXED = re.compile(rf"(.+?)_({'|'.join(SUFFIXES)})")
 _ALIASES = {"weibull_location": "location", "mtbf": "mean", "mttf": "mean"}
 _ONE_THING = (("scale", "mean", "rate"), ("shape", "deviation"))
@@ -122,7 +122,6 @@ def _refuse_mixing(system: System, problems: Problems) -> None:
 
 def _entries(system: System, statement: _Statement) -> list[Uncertain]:
     values, location = statement.values, statement.location
-    group = str(values[GROUP].value).strip() if GROUP in values else ""
     by_parameter: dict[str, dict[str, Given]] = {}
     for name, given in values.items():
         if parameter := uncertain_parameter(name):
@@ -131,6 +130,8 @@ def _entries(system: System, statement: _Statement) -> list[Uncertain]:
     entries = []
     for parameter, given_for_it in by_parameter.items():
         place = next(iter(given_for_it.values())).location or location
+        named = given_for_it.pop(GROUP, values.get(GROUP))
+        group = str(named.value).strip() if named else ""
         if found := _find(system, statement, parameter, place):
             entry = Uncertain(*found, parameter, value_of(system, *found, parameter), None, group)
             distribution = _distribution(system, replace(entry, location=place), given_for_it)
@@ -206,7 +207,7 @@ def _distribution(
             raise InputError(message, place, f"Give {name}_low and {name}_high instead.")
         return ErrorFactor(factor)
     if given.keys() != {"low", "high"}:
-        has = " and ".join(f"{name}_{suffix}" for suffix in given)
+        has = " and ".join(f"{name}_{suffix}" for suffix in given or [GROUP])
         fix = f"Give either {name}_error_factor, or both {name}_low and {name}_high."
         raise InputError(f"{name} has {has}", place, fix)
     low, high = (

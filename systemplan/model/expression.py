@@ -107,7 +107,7 @@ class Expression:
 
         def visit(name: str, arguments: list[Expression]) -> Expression:
             found.extend(_jumps_of_call(name, arguments, until))
-            return _call(name, arguments)
+            return called(name, arguments)
 
         self.fold(constant, visit)
         return np.unique(np.concatenate(found))
@@ -134,7 +134,7 @@ def apply(name: str, arguments: Sequence[Expression], draw: str = "") -> Express
     parts = [argument.random or argument for argument in arguments]
     if TOO_LONG in parts or sum(len(part.terms) for part in parts) >= MAX_TERMS:
         return replace(point, random=TOO_LONG)
-    return replace(point, random=_call(name, parts, draw))
+    return replace(point, random=called(name, parts, draw))
 
 
 def _at_means(name: str, arguments: Sequence[Expression]) -> Expression:
@@ -153,10 +153,11 @@ def _at_means(name: str, arguments: Sequence[Expression]) -> Expression:
     if sum(len(argument.terms) for argument in arguments) >= MAX_TERMS:
         message = f"an expression of the mission time is over the limit of {MAX_TERMS:,} terms"
         raise InputError(message, fix="Simplify it.")
-    return _call(name, arguments)
+    return called(name, arguments)
 
 
-def _call(name: str, arguments: Sequence[Expression], draw: str = "") -> Expression:
+def called(name: str, arguments: Sequence[Expression], draw: str = "") -> Expression:
+    """The call as it stands, with nothing checked or worked out."""
     terms = (term for argument in arguments for term in argument.terms)
     return Expression((*terms, Call(name, len(arguments), draw)))
 

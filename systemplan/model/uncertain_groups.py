@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from systemplan.model.common_cause import CommonCauseGroup, first_level, model_named
-from systemplan.model.expression import Expression, apply, as_expression, as_failure, constant
+from systemplan.model.expression import Expression, apply, as_expression, as_failure, called, constant
 from systemplan.model.uncertainty import WHOLE_EXPRESSION, Uncertain
 
 if TYPE_CHECKING:
@@ -79,3 +79,33 @@ def deviates_of_group(
             yield Uncertain(
                 "group", group.name, parameter, value, expression.random, location=place
             )
+
+
+def random_events(group: CommonCauseGroup, parts: Mapping[str, Expression]) -> dict[str, Expression]:
+    """Each event with the group's deviates in it; none unless it is written out as gates."""
+    total = parts.get(WHOLE_EXPRESSION) or (group.failure and as_expression(group.failure))
+    if not group.as_gates or total is None:
+        return {}
+    factors: dict[str, Any] = {p: _Symbol(e) for p, e in parts.items() if p != WHOLE_EXPRESSION}
+    shares = zip(group.events, event_shares(with_factors(group, factors)), strict=True)
+    return {event: (share * _Symbol(total)).expression for event, share in shares}
+
+
+def _operator(name: str, order: int = 1) -> Callable[[_Symbol, Any], _Symbol]:
+    def operate(own: _Symbol, other: Any) -> _Symbol:
+        operand = other.expression if isinstance(other, _Symbol) else constant(other)
+        return _Symbol(called(name, [own.expression, operand][::order]))
+
+    return operate
+
+
+@dataclass(frozen=True)
+class _Symbol:
+    """Stands for a number in a group's formulas, and records what is done with it."""
+
+    expression: Expression
+
+    __add__, __radd__ = _operator("add"), _operator("add", -1)
+    __sub__, __rsub__ = _operator("sub"), _operator("sub", -1)
+    __mul__, __rmul__ = _operator("mul"), _operator("mul", -1)
+    __truediv__, __rtruediv__ = _operator("div"), _operator("div", -1)

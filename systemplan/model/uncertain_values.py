@@ -21,7 +21,7 @@ from systemplan.lives.distributions import (
 )
 from systemplan.lives.gamma import Gamma
 from systemplan.lives.normal import Lognormal
-from systemplan.model.expression import MISSION_TIME, Expression, as_failure, constant
+from systemplan.model.expression import MISSION_TIME, Expression, as_failure, called, constant
 from systemplan.model.shared_events import as_declared
 from systemplan.model.uncertain_groups import changed_group, group_value
 from systemplan.model.uncertainty import WHOLE_EXPRESSION, Holder, Uncertain
@@ -183,3 +183,14 @@ def deviates_of(
         if part.constant is None:
             value = failure_value(failure, parameter)
             yield Uncertain("event", event, parameter, value, part, location=location)
+
+
+def random_failure(failure: FailureModel | None, parts: Mapping[str, Expression]) -> Expression | None:
+    """The reverse of `deviates_of`; None if no one Open-PSA function gives `failure`."""
+    if whole := parts.get("probability") or parts.get(WHOLE_EXPRESSION):
+        return whole
+    if type(failure) not in ARGUMENTS or getattr(failure, "constant_rate", 0.0):
+        return None
+    function, names = ARGUMENTS[type(failure)]
+    arguments = [parts.get(n, constant(getattr(failure, n))) if n else constant(0) for n in names]
+    return called(function, [*arguments, MISSION_TIME])

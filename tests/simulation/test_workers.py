@@ -55,7 +55,7 @@ def test_a_worker_on_another_version_is_refused_even_midway(build, cluster, monk
 
 
 def test_a_worker_without_this_code_is_named_as_such(monkeypatch):
-    task = on_dask._checked_task(10)
+    task = on_dask._checked_task()
     monkeypatch.setitem(sys.modules, on_dask.__name__, None)
     assert task(b"", 0) == "another version of systemplan, or none"
 
