@@ -13,7 +13,7 @@ from systemplan.export.xml_text import add, probability_element, set_attributes
 from systemplan.formats.stated_uncertainty import CORRELATION, GROUP
 from systemplan.formats.xml_document import Element
 from systemplan.lives.distributions import FAILURE_PARAMETERS
-from systemplan.model.expression import DEVIATES, TOO_LONG, Call, Expression, constant
+from systemplan.model.expression import DEVIATES, TOO_LONG, Call, Expression
 from systemplan.model.shared_events import as_declared
 from systemplan.model.system import BasicEvent, System
 from systemplan.model.uncertain_groups import random_events
@@ -108,7 +108,9 @@ def _expressions(system: System, to: str) -> tuple[dict[str, Expression], list[U
     kept: list[Uncertain] = []
     forms: dict[str, Expression] = {}
     for (holder, name), entries in by_holder.items():
-        parts = {e.parameter: e.distribution for e in entries if isinstance(e.distribution, Expression)}
+        parts = {
+            e.parameter: e.distribution for e in entries if isinstance(e.distribution, Expression)
+        }
         own: dict[str, Expression] = {}
         if holder == "group":
             own = random_events(groups[name], parts)

@@ -8,7 +8,14 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from systemplan.model.common_cause import CommonCauseGroup, first_level, model_named
-from systemplan.model.expression import Expression, apply, as_expression, as_failure, called, constant
+from systemplan.model.expression import (
+    Expression,
+    apply,
+    as_expression,
+    as_failure,
+    called,
+    constant,
+)
 from systemplan.model.uncertainty import WHOLE_EXPRESSION, Uncertain
 
 if TYPE_CHECKING:
@@ -81,7 +88,9 @@ def deviates_of_group(
             )
 
 
-def random_events(group: CommonCauseGroup, parts: Mapping[str, Expression]) -> dict[str, Expression]:
+def random_events(
+    group: CommonCauseGroup, parts: Mapping[str, Expression]
+) -> dict[str, Expression]:
     """Each event with the group's deviates in it; none unless it is written out as gates."""
     total = parts.get(WHOLE_EXPRESSION) or (group.failure and as_expression(group.failure))
     if not group.as_gates or total is None:

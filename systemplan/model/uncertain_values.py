@@ -185,7 +185,9 @@ def deviates_of(
             yield Uncertain("event", event, parameter, value, part, location=location)
 
 
-def random_failure(failure: FailureModel | None, parts: Mapping[str, Expression]) -> Expression | None:
+def random_failure(
+    failure: FailureModel | None, parts: Mapping[str, Expression]
+) -> Expression | None:
     """The reverse of `deviates_of`; None if no one Open-PSA function gives `failure`."""
     if whole := parts.get("probability") or parts.get(WHOLE_EXPRESSION):
         return whole
