@@ -11,7 +11,7 @@ from numpy.random import Generator
 from systemplan.base.types import Floats
 from systemplan.maintenance.behaviour import Course
 from systemplan.simulation.exposure import SteadyAgeing
-from systemplan.simulation.failures import Failures, Sampler
+from systemplan.simulation.failures import Failures
 from systemplan.simulation.hidden import HiddenMode
 from systemplan.simulation.renewing import Renewing
 
@@ -26,7 +26,7 @@ class MaintainedMode:
     until_first_failure: SteadyAgeing
 
     @staticmethod
-    def of(name: str, course: Course, mode: int, end: float) -> Sampler:
+    def of(name: str, course: Course, mode: int, end: float) -> MaintainedMode | HiddenMode:
         if course.on_failure == "hidden":
             return HiddenMode.of(name, course, mode, end)
         steady = SteadyAgeing(name, course, mode, end)
