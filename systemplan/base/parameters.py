@@ -14,7 +14,9 @@ from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
 from systemplan.errors import InputError, Location, Problems, suggest
 
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
-_FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_FLAGS = dict.fromkeys(["true", "yes", "y", "1"], True) | dict.fromkeys(
+    ["false", "no", "n", "0"], False
+)
 _LIMITS = {
     "above": operator.gt,
     "at least": operator.ge,
@@ -139,7 +141,7 @@ def flag(value: object) -> bool:
     """Parse a yes or a no.
 
     Args:
-        value: True, yes or 1; or false, no or 0. Case does not matter.
+        value: True, yes, y or 1; or false, no, n or 0. Case does not matter.
 
     Returns:
         True or False.

@@ -10,7 +10,7 @@ import click
 from systemplan.commands import options
 from systemplan.commands.output import emit, say, say_warnings
 from systemplan.errors import InputError, Location
-from systemplan.export.template import Template, components_template, workbook_bytes
+from systemplan.export.template import components_template, table_content
 from systemplan.faulttree.building.synthesis import fault_tree
 from systemplan.formats.csv_text import csv_text
 from systemplan.formats.files import refuse_overwriting, write_files
@@ -30,7 +30,7 @@ from systemplan.report.text.terminal import counted, paragraph
     help="A .csv, .tsv or .xlsx file, or - to print CSV.",
 )
 @click.option("--force", is_flag=True, help="Replace a different table that is already there.")
-def template(models: tuple[str, ...], components: str | None, out: Path, force: bool) -> None:
+def template(models: tuple[str, ...], components: tuple[str, ...], out: Path, force: bool) -> None:
     """Write a components table with a row for each basic event.
 
     Fill in life, cost and policy, and pass it to other commands with --components. An empty cell
@@ -46,7 +46,7 @@ def template(models: tuple[str, ...], components: str | None, out: Path, force: 
     if str(out) == "-":
         emit(csv_text(table.header, table.rows).encode())
         return
-    content = _content(table, out)
+    content = table_content(table.header, table.rows, out)
     refuse_overwriting([out], system.sources)
     if not force and os.path.isfile(out) and out.stat().st_size and out.read_bytes() != content:
         fix = "Choose another --out, or pass --force to lose what it holds."
@@ -54,13 +54,3 @@ def template(models: tuple[str, ...], components: str | None, out: Path, force: 
     write_files({out: content}, system.sources)
     rows = counted(len(table.rows), "row")
     say(paragraph(f"Wrote {out} with {rows}. Fill it in, and pass it with --components."))
-
-
-def _content(table: Template, out: Path) -> bytes:
-    suffix = out.suffix.lower()
-    if suffix == ".xlsx":
-        return workbook_bytes(table)
-    if suffix in (".ods", ".xls", ".xlsm", ".xlsb"):
-        fix = "Write .xlsx, which every spreadsheet program opens."
-        raise InputError(f"{suffix} files cannot be written", Location(str(out)), fix)
-    return csv_text(table.header, table.rows, "\t" if suffix == ".tsv" else ",").encode()

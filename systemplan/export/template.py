@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from pathlib import Path
 
+from systemplan.errors import InputError, Location
 from systemplan.faulttree.building.graph import FaultTree
+from systemplan.formats.component_causes import group_cells
 from systemplan.formats.component_columns import CLEAR_HEADINGS
+from systemplan.formats.csv_text import csv_text
 from systemplan.formats.parameter_values import failure_values, parameter_values, value_text
-from systemplan.lives.distributions import Weibull
+from systemplan.model.periodic_tests import PeriodicTest
+from systemplan.model.shared_events import as_declared
 from systemplan.model.system import BasicEvent, Component, System
 
 _COLUMNS = (
@@ -25,6 +30,11 @@ _COLUMNS = (
     "pm_time",
     "repair_cost",
     "repair_time",
+    "rate",
+    "coverage",
+    "age",
+    "last_test",
+    "max_interval",
 )
 _NOTES = "notes"
 
@@ -43,6 +53,19 @@ def components_template(system: System, graph: FaultTree) -> Template:
     columns = dict.fromkeys([*_COLUMNS, *(column for row in rows for column in row)])
     header = (*(column for column in columns if column != _NOTES), _NOTES)
     return Template(header, tuple(tuple(_cell(row.get(c)) for c in header) for row in rows))
+
+
+def table_content(
+    header: Sequence[str], rows: Iterable[Sequence[str | float | None]], path: Path
+) -> bytes:
+    """The table as CSV, TSV or xlsx, whichever the name of `path` asks for."""
+    suffix = path.suffix.lower()
+    if suffix == ".xlsx":
+        return workbook_bytes(Template(tuple(header), tuple(map(tuple, rows))))
+    if suffix in (".ods", ".xls", ".xlsm", ".xlsb"):
+        fix = "Write .xlsx, which every spreadsheet program opens."
+        raise InputError(f"{suffix} files cannot be written", Location(str(path)), fix)
+    return csv_text(header, rows, "\t" if suffix == ".tsv" else ",").encode()
 
 
 def workbook_bytes(template: Template) -> bytes:
@@ -71,15 +94,19 @@ def _cell(value: object) -> str | float | None:
 
 
 def _rows(system: System, graph: FaultTree) -> Iterator[dict[str, object]]:
+    system, groups = as_declared(system), group_cells(system)
     owners = {event: c for c in system.components.values() for event in c.events}
-    expanded = {event for group in system.common_cause_groups for event in group.events}
+    expanded = {
+        event for group in system.common_cause_groups if group.as_gates for event in group.events
+    }
     for name, event in system.events.items():
         if name not in expanded:
             owner = owners.get(name) or Component(name)
-            yield _values(event, owner) | {_NOTES: _notes(event, name in graph)}
+            is_used = name in graph or name in groups
+            yield _values(event, owner) | groups.get(name, {}) | {_NOTES: _notes(event, is_used)}
     for group in system.common_cause_groups:
-        note = f"in the common-cause group {group.name}, so it cannot be maintained"
-        for member in group.members:
+        note = f"in the common-cause group {group.name}"
+        for member in group.members if group.as_gates else ():
             yield {"component": member, _NOTES: note}
 
 
@@ -88,24 +115,34 @@ def _values(event: BasicEvent, component: Component) -> dict[str, object]:
     if event.name != component.name:
         row["event"] = event.name.removeprefix(f"{component.name}.")
     # Any other failure model is only noted, so that a life can be typed in beside it.
-    if isinstance(event.failure, Weibull):
+    if _wears(event):
         row |= {CLEAR_HEADINGS.get(n, n): v for n, v in failure_values(event.failure).items()}
     if component.behaviour is not None:
         row |= {"policy": component.behaviour.policy, **parameter_values(component.behaviour)}
     own = {
         "unit_cost": component.unit_cost or None,
         "max_unavailability": component.max_unavailability,
+        "age": component.age or None,
+        "last_test": component.last_test or None,
+        "max_interval": component.max_interval,
+        "needs_stop": None if component.needs_stop else "no",
     }
     if component.behaviour is not None and component.behaviour.repairs:
         own |= {"repair_cost": event.repair_cost, "repair_time": event.repair_time}
     return row | {column: value for column, value in own.items() if value is not None}
 
 
+def _wears(event: BasicEvent) -> bool:
+    return bool(failure_values(event.failure).keys() & {"shape", "deviation"})
+
+
 def _notes(event: BasicEvent, is_used: bool) -> str:
     notes = [event.label]
     if event.failure is None:
         notes.append("the model has no failure data")
-    elif not isinstance(event.failure, Weibull):
+    elif PeriodicTest.of(event.failure):
+        notes.append("tested periodically: give pm_cost and repair_cost to plan its tests")
+    elif not _wears(event):
         values = failure_values(event.failure).items()
         described = " and ".join(f"{name} {value_text(value)}" for name, value in values)
         notes.append(f"the model has {described or 'an expression of time'}")

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 
 from systemplan.base.parameters import (
     Parser,
@@ -15,12 +17,20 @@ from systemplan.base.parameters import (
     number,
     positive,
 )
-from systemplan.errors import InputError, Problems, suggest
-from systemplan.formats.spelling import nearest
+from systemplan.errors import InputError, Problems
+from systemplan.formats.component_aliases import ADVICE, ALIASES, POLICY_ALIASES, SUFFIX_ALIASES
+from systemplan.formats.component_causes import GROUP_ALIASES, GROUP_COLUMNS
+from systemplan.formats.stated_uncertainty import CORRELATION, GROUP
+from systemplan.formats.tables.columns import Column, Layout, means_empty
+from systemplan.formats.tables.foreign import is_figure, words_of
+from systemplan.formats.tables.grid import Grid
+from systemplan.formats.tables.headings import Vocabulary, squashed, without_unit
 from systemplan.formats.tables.table import Row, Table
 from systemplan.lives.distributions import FAILURE_PARAMETERS
 from systemplan.maintenance.policies.imperfect import Imperfect
 from systemplan.maintenance.policies.registry import behaviour_class, policy_names
+from systemplan.model.names import NameIndex
+from systemplan.model.system import System
 
 COMPONENT_COLUMNS: dict[str, Parser] = {
     "unit_cost": not_negative,
@@ -38,73 +48,159 @@ PER_MODE_COLUMNS = ("repair_cost", "repair_time")
 CLEAR_HEADINGS = {"location": "weibull_location"}
 """For a parameter whose own name has an everyday meaning too, a heading that has not."""
 
-COMMON_HEADINGS = (
+_COMMON = (
     "component",
     "policy",
+    "scale",
+    "shape",
     *FAILURE_PARAMETERS,
     "event",
     *COMPONENT_COLUMNS,
     *declared(Imperfect),
-    *CLEAR_HEADINGS.values(),
+    *("coverage", "overhaul_interval", "overhaul_cost"),
+    *GROUP_COLUMNS,
+    *(CORRELATION, GROUP, "time_unit", "optional"),
 )
+_EVERYDAY_WORDS = ("location", "environment", "load", "quality", "effort", "depth", "period")
+"""Parameters whose names asset registers use too, for things that they put in words."""
+
+
+def _vocabulary(columns: Sequence[str]) -> Vocabulary:
+    aliases = dict(ALIASES)
+    for alias, column in GROUP_ALIASES.items():
+        aliases[column] = ", ".join([*filter(None, [aliases.get(column)]), alias])
+    return Vocabulary(dict.fromkeys(columns), aliases, SUFFIX_ALIASES)
+
+
+COMMON_HEADINGS = _vocabulary(_COMMON)
 """The headings by which the header row is found. Other policies' parameters are valid too."""
 
-_ALIASES = {heading: parameter for parameter, heading in CLEAR_HEADINGS.items()}
+
+class ComponentLayout(Layout):
+    """The columns of one components table, for one model."""
+
+    def __init__(self, grid: Grid, system: System) -> None:
+        self._system = system
+        self._parsers: dict[str, Parser] = {}
+        # Importing every policy takes time, which a table of the common columns is spared.
+        if any(
+            cell and squashed(str(cell)) not in map(squashed, _COMMON) for cell in grid.header.cells
+        ):
+            for policy in policy_names():
+                with suppress(InputError):  # a broken plug-in matters only to the rows that use it
+                    fields = declared(behaviour_class(policy))
+                    self._parsers |= {name: f.metadata["check"] for name, f in fields.items()}
+        vocabulary = _vocabulary([*_COMMON, *self._parsers]) if self._parsers else COMMON_HEADINGS
+        super().__init__("components", vocabulary, system.time_unit)
+
+    def fits(self, column: Column) -> bool:
+        texts = [f"{c:.15g}" if isinstance(c, float) else str(c) for c in column.cells]
+        is_own_name = squashed(without_unit(column.heading)) == squashed(column.name)
+        if column.name == "component":
+            return any(map(self._names.find, texts))
+        if column.name == "event" and not is_own_name:
+            return any(self._names.find(text) or self._modes.find(text) for text in texts)
+        if column.name == "policy" and not is_own_name:
+            return "policy" in words_of(column.heading) or any(map(_is_policy, texts))
+        if column.name in _EVERYDAY_WORDS and is_own_name:
+            in_words = [
+                text
+                for cell, text in zip(column.cells, texts, strict=True)
+                if not is_figure(cell) and not self._is_accepted(column.name, text)
+            ]
+            return 2 * len(in_words) <= len(texts)
+        return True
+
+    def takes_as_written(self, name: str, cell: str) -> bool:
+        if name == "event":
+            return means_empty(cell) and bool(self._names.find(cell) or self._modes.find(cell))
+        is_words = name not in _COMMON and not re.fullmatch(r"[\d\s.,'eE+-]*\d%?", cell)
+        return is_words and self._is_accepted(name, cell)
+
+    def advice(self, column: Column) -> str:
+        words = words_of(column.heading)
+        fitting = (text for pattern, text in ADVICE.items() if re.search(pattern, words))
+        return next(fitting, None) or super().advice(column)
+
+    def _is_accepted(self, name: str, cell: str) -> bool:
+        with suppress(Exception):  # a plug-in's parser may raise anything
+            self._parsers[name](cell)
+            return True
+        return False
+
+    @cached_property
+    def _names(self) -> NameIndex:
+        members = [member for group in self._system.common_cause_groups for member in group.members]
+        return NameIndex([*self._system.events, *self._system.components, *members])
+
+    @cached_property
+    def _modes(self) -> NameIndex:
+        components = self._system.components.values()
+        return NameIndex({e.removeprefix(f"{c.name}.") for c in components for e in c.events})
+
+
+def policy_meant(text: str) -> str:
+    """The policy that a cell names, where it uses another of the usual words for it."""
+    with suppress(InputError):
+        behaviour_class(text)
+        return text
+    return POLICY_ALIASES.get(squashed(text), text)
+
+
+def _is_policy(text: str) -> bool:
+    with suppress(InputError):
+        return bool(behaviour_class(policy_meant(text)))
+    return False
 
 
 def rows_by_parameter(table: Table, problems: Problems) -> Sequence[Row]:
     """The table's rows, with each value under the name of the parameter that it gives."""
-    parameters = _parameters_of_columns(table, problems)
-    if "location" in parameters:
-        _question_location(table, problems)
-    if all(parameters.get(column) == column for column in table.columns):
-        return table.rows
-    return [
-        replace(row, values={parameters[c]: v for c, v in row.values.items() if c in parameters})
-        for row in table.rows
-    ]
-
-
-def _parameters_of_columns(table: Table, problems: Problems) -> dict[str, str]:
-    """A misspelt heading is reported once, and its cells are checked as the nearest column's."""
-    valid = list(COMMON_HEADINGS)
-    if not table.columns.keys() <= set(valid):
-        for policy in policy_names():
-            with suppress(InputError):  # a broken plug-in matters only to the rows that use it
-                valid += declared(behaviour_class(policy))
-    parameters = {}
-    for column, heading in table.columns.items():
-        meant = column if column in valid else None
-        if meant is None:
-            fix = f"{suggest(column, valid)} Head a column 'notes' to have it ignored."
-            problems.error(f"there is no column '{heading.value}'", heading.location, fix)
-            meant = nearest(column, [name for name in valid if name not in table.columns])
-        if meant is None:
-            continue
-        parameters[column] = _ALIASES.get(meant, meant)
-        if column in _ALIASES and (twin := table.columns.get(_ALIASES[column])):
-            message = f"'{twin.value}' and '{heading.value}' are headings for the same column"
-            problems.error(message, twin.location, "Keep one, or head this one 'notes'.")
-    return parameters
+    _question_location(table, problems)
+    _question_beta(table, problems)
+    policies = {
+        text: policy_meant(text) for text in {row.text("policy") for row in table.rows} if text
+    }
+    rows = []
+    for row in table.rows:
+        values = {name: given for name, given in row.values.items() if name != "time_unit"}
+        if "policy" in values:
+            values["policy"] = replace(values["policy"], value=policies[row.text("policy")])
+        if values:
+            rows.append(replace(row, values=values))
+    return rows
 
 
 def _question_location(table: Table, problems: Problems) -> None:
     """Asset registers head area codes "Location", and a life that starts late looks safe."""
-    heading = table.columns["location"]
+    column = table.columns.get("location")
+    if column is None or squashed(column.heading) != "location":
+        return
     for given in (row.values["location"] for row in table.rows if "location" in row.values):
-        try:
+        with suppress(ValueError):
             if number(given.value) == 0:
                 continue
-            report = problems.warn
-        except ValueError:
-            report = problems.error
         message = (
-            f"the column '{heading.value}' is read as the Weibull location, the age before which "
+            f"the column '{column.heading}' is read as the Weibull location, the age before which "
             f"a part cannot wear out (such as {given.value})"
         )
         fix = (
             "If it says where the parts are, head it 'notes'. If it is that age, head it "
             f"'{CLEAR_HEADINGS['location']}'."
         )
-        report(message, heading.location, fix)
+        problems.warn(message, column.location, fix)
         return
+
+
+def _question_beta(table: Table, problems: Problems) -> None:
+    """In a safety study's sheet, "Beta" is the common-cause factor, which is seldom above 0.25."""
+    column = table.columns.get("shape")
+    if column is None or squashed(column.heading) not in ("beta", "β"):
+        return
+    with suppress(ValueError):
+        shapes = [number(row.text("shape")) for row in table.rows if "shape" in row.values]
+        if shapes and max(shapes) <= 0.25:
+            message = (
+                f"'{column.heading}' is the life's shape, but no value is above {max(shapes):g}"
+            )
+            fix = "Head a common cause's factor 'common_cause_factor', and a true shape 'shape'."
+            problems.error(message, column.location, fix)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from systemplan.base.parameters import Given, convert, declared, not_negative
+from systemplan.base.parameters import Given, convert, declared, field_name, not_negative, positive
 from systemplan.errors import InputError, Location, Problems, suggest
 from systemplan.formats.component_columns import COMPONENT_COLUMNS, PER_MODE_COLUMNS
 from systemplan.formats.component_rows import (
@@ -16,9 +16,15 @@ from systemplan.formats.component_rows import (
     same_value,
 )
 from systemplan.formats.parameter_values import failure_values, parameter_values
-from systemplan.lives.distributions import Life, build_failure
+from systemplan.lives.distributions import ConstantRate, Life, Repairable, build_failure
 from systemplan.maintenance.behaviour import Behaviour
-from systemplan.maintenance.policies.registry import behaviour_class, build_behaviour, policy_names
+from systemplan.maintenance.policies.registry import (
+    behaviour_class,
+    better_policy,
+    build_behaviour,
+    policy_names,
+)
+from systemplan.model.periodic_tests import PeriodicTest, proof_test_defaults
 from systemplan.model.system import Component, System
 
 
@@ -36,7 +42,9 @@ class ComponentMerger:
             name: group
             for group in system.common_cause_groups
             for name in group.members + group.events
+            if group.as_gates
         }
+        self._unused: dict[str, list[Given]] = {}
 
     def merge(self, name: str, rows: Sequence[ComponentRow]) -> None:
         """Apply all the rows of the component `name`, which may be new to the model."""
@@ -51,20 +59,34 @@ class ComponentMerger:
             return
         location = next(row.location for row in rows if row.values)
         component = self._components.get(name) or Component(name)
+        policy = self._policy(component, values, rows)
+        # A plug-in's own parameter, such as an age, stays its own.
+        taken = declared(behaviour_class(str(policy.value), policy.location)) if policy else {}
         own = {}
         for column, parse in COMPONENT_COLUMNS.items():
-            if given := values.pop(column, None):
+            if column not in taken and (given := values.pop(column, None)):
                 with self._problems.collect():
                     own[column] = convert(
                         f"{column} of '{name}'", given.value, parse, given.location
                     )
-        behaviour = self._behaviour(component, values, rows, location)
+        if "improvement" not in taken and any(
+            r.is_optional and "improvement" in r.values for r in rows
+        ):
+            self._set_aside(values, ["improvement"], "as no policy here has one")
+        if policy is None:
+            rows = [self._with_repair_rate(row, values) for row in rows]
+        behaviour = self._behaviour(component, policy, values, rows, location)
         self._components[name] = replace(component, behaviour=behaviour, location=location, **own)
         for row in rows:
             self._assign_event(row, self._components[name])
 
-    def finished_components(self) -> dict[str, Component]:
-        """The components, each with the events that it has ended up with."""
+    def finish(self) -> dict[str, Component]:
+        """Warn of the cells set aside, and give the components with their final events."""
+        for reason, cells in self._unused.items():
+            more = f" and {len(cells) - 1} more are" if len(cells) > 1 else " is"
+            self._problems.warn(
+                f"this {cells[0].value}{more} not used, {reason}", cells[0].location
+            )
         events: dict[str, list[str]] = {name: [] for name in self._components}
         for event, owner in self._owners.items():
             events[owner].append(event)
@@ -76,7 +98,7 @@ class ComponentMerger:
         return finished
 
     def _can_be_merged(self, row: ComponentRow) -> bool:
-        """False for a member of a common-cause group, whose row must give nothing."""
+        """False for part of a group that is written out as gates, whose row must give nothing."""
         group = self._groups.get(row.event or "")
         if group is None:
             return True
@@ -87,7 +109,7 @@ class ComponentMerger:
                 f"'{row.event}' belongs to the common-cause group '{group.name}', whose shared "
                 "events would not follow a life or a schedule given to one member",
                 row.location,
-                "Leave its row empty, or model the common cause as a basic event of its own.",
+                "Give the data in the rows of the group's members.",
             )
         return False
 
@@ -97,32 +119,75 @@ class ComponentMerger:
         event, values = self.events[row.event], row.failure
         if not is_whole_failure(values):
             known = failure_values(event.failure)
-            # A repair rate completes a constant rate; any other part completes a Weibull life.
-            is_same_kind = ("scale" in known) == ("repair_rate" not in values)
+            # A repair rate completes a constant rate; any other part completes a life.
+            has_shape = bool(known.keys() & {"shape", "deviation"})
+            is_same_kind = has_shape == ("repair_rate" not in values)
+            if "distribution" in values:
+                named = field_name(str(values["distribution"].value))
+                usual = "weibull" if has_shape else "exponential"
+                is_same_kind = named == known.get("distribution", usual)
             if is_same_kind and "probability" not in known:
                 values = {name: Given(value) for name, value in known.items()} | dict(values)
         failure = build_failure(values, f"'{event.name}'", row.location)
         self.events[event.name] = replace(event, failure=failure, location=row.location)
 
+    def _policy(
+        self, component: Component, values: Mapping[str, Given], rows: Sequence[ComponentRow]
+    ) -> Given | None:
+        """The rows' policy; else the model's, the one forced on all, or what the events imply."""
+        if "policy" in values:
+            return values["policy"]
+        before = component.behaviour.policy if component.behaviour else self._forced_policy
+        return Given(before) if before else self._implied(component, rows).get("policy")
+
+    def _implied(self, component: Component, rows: Sequence[ComponentRow]) -> dict[str, Given]:
+        events = {*component.events, *(row.event for row in rows if row.event)}
+        return proof_test_defaults(self.events[event].failure for event in events)
+
+    def _set_aside(self, values: dict[str, Given], columns: Iterable[str], reason: str) -> None:
+        for column in columns:
+            if given := values.pop(column, None):
+                self._unused.setdefault(reason, []).append(Given(column, given.location))
+
+    def _with_repair_rate(self, row: ComponentRow, values: Mapping[str, Given]) -> ComponentRow:
+        """With no policy, a constant rate and an MTTR describe a part that is repaired."""
+        given = row.values.get("repair_time")
+        if given is None or row.event is None or values or "repair_cost" in row.values:
+            return row
+        event = self.events[row.event]
+        if not isinstance(event.failure, ConstantRate):
+            return row
+        time = convert(f"repair_time of '{row.event}'", given.value, positive, given.location)
+        self.events[row.event] = replace(event, failure=Repairable(event.failure.rate, 1 / time))
+        return replace(row, values={c: v for c, v in row.values.items() if v is not given})
+
     def _behaviour(
         self,
         component: Component,
+        named: Given | None,
         values: dict[str, Given],
         rows: Sequence[ComponentRow],
         location: Location,
     ) -> Behaviour | None:
         before = component.behaviour
-        has_repairs = any(column in row.values for row in rows for column in PER_MODE_COLUMNS)
-        if not values and not has_repairs:
+        repairs = {column for row in rows for column in PER_MODE_COLUMNS if column in row.values}
+        if not values and not repairs:
             return before
-        given = values.pop("policy", None)
-        policy = str(given.value) if given else before.policy if before else self._forced_policy
-        if policy is None:
+        if named is None:
             message = f"'{component.name}' has maintenance figures but no policy"
             raise InputError(message, location, suggest("", policy_names()))
-        cls = behaviour_class(policy, given.location if given else location)
-        kept = parameter_values(before) if before else {}
-        values = {n: Given(v) for n, v in kept.items() if n in declared(cls)} | values
+        values.pop("policy", None)
+        policy = str(named.value)
+        cls = behaviour_class(policy, named.location or location)
+        kept = {n: Given(v) for n, v in parameter_values(before).items()} if before else {}
+        if cls.policy == "proof-test" and before is None:
+            kept = {n: v for n, v in self._implied(component, rows).items() if n not in repairs}
+        values = {n: v for n, v in kept.items() if n in declared(cls)} | values
+        if cls.policy == "run-to-failure":
+            pm_figures = ("pm_cost", "pm_time", "improvement")
+            self._set_aside(values, pm_figures, "as a part that runs to failure has no PM")
+            if not values and not repairs:
+                policy, cls = "none", behaviour_class("none")
         for column in PER_MODE_COLUMNS:
             if default := self._set_mode_repairs(column, values.get(column), component, rows):
                 values[column] = default
@@ -142,7 +207,8 @@ class ComponentMerger:
             self._problems.error(
                 f"'{name}' (policy {cls.policy}) takes no '{column}'",
                 values.pop(column).location,
-                "Leave the cell empty, or choose a policy that uses it.",
+                better_policy(cls.policy, column)
+                or "Leave the cell empty, or choose a policy that uses it.",
             )
 
     def _set_mode_repairs(
@@ -182,7 +248,9 @@ class ComponentMerger:
             message = f"'{row.event}' is maintained as part of '{owner.name}'"
             raise InputError(message, row.location, f"Write '{owner.name}' as its component.")
         self._owners[row.event] = component.name
-        maintained = component.behaviour is not None and component.behaviour.maintains
-        if maintained and not isinstance(self.events[row.event].failure, Life | None):
+        behaviour, failure = component.behaviour, self.events[row.event].failure
+        if behaviour is None or (behaviour.takes_last_test and PeriodicTest.of(failure)):
+            return
+        if behaviour.maintains and not isinstance(failure, Life | None):
             message = f"'{row.event}' has no life distribution, so PM does not act on it"
             self._problems.warn(message, row.location, "Give it scale and shape, or a rate.")

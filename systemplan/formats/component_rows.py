@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from systemplan.base.parameters import Given, numbers
+from systemplan.base.parameters import Given, convert, flag, numbers
 from systemplan.errors import InputError, Location, Problems, suggest
 from systemplan.formats.component_columns import PER_MODE_COLUMNS
+from systemplan.formats.spelling import nearest
 from systemplan.formats.tables.table import Row
 from systemplan.lives.distributions import FAILURE_PARAMETERS
 from systemplan.maintenance.policies.registry import behaviour_class
@@ -26,14 +27,14 @@ class ComponentRow:
     values: Mapping[str, Given]
     """Policy, costs and the like."""
     location: Location
+    is_optional: bool = False
+    """Whether the row offers its figures, as those that `fit` writes do, and does not insist."""
 
 
 def is_whole_failure(values: Mapping[str, Given]) -> bool:
     """Whether these failure parameters need no others."""
-    return bool(values.keys() & {"rate", "probability", "mean"}) or values.keys() >= {
-        "scale",
-        "shape",
-    }
+    has_scale = "scale" in values and ("shape" in values or "distribution" in values)
+    return has_scale or bool(values.keys() & {"rate", "probability", "mean"})
 
 
 def rows_by_component(
@@ -42,21 +43,45 @@ def rows_by_component(
     """The rows of each component, in the table's order. Faulty ones go to `problems`."""
     grouped: dict[str, list[ComponentRow]] = {}
     first_rows: dict[str, Location] = {}
+    skipped: list[Row] = []
     for row in rows:
         with problems.collect(row.location):
+            given = row.values.get("optional", Given(False))
+            is_optional = convert("optional", given.value, flag, given.location)
+            if is_optional and not matcher.knows(row):
+                skipped.append(row)
+                continue
             component, event = matcher.match(row)
             if event in first_rows:
                 fix = f"Keep this row or the one at cell {first_rows[event].cell}."
                 raise InputError(f"'{event}' has two rows", fix=fix)
             if event is not None:
                 first_rows[event] = row.location
-            values = {n: v for n, v in row.values.items() if n not in ("component", "event")}
+            values = {
+                n: v for n, v in row.values.items() if n not in ("component", "event", "optional")
+            }
             failure = {name: values.pop(name) for name in FAILURE_PARAMETERS if name in values}
             if event is None and failure:
                 raise _no_event_for_life(matcher.system, component)
-            matched = ComponentRow(event, failure, values, row.location)
+            matched = ComponentRow(event, failure, values, row.location, is_optional)
             grouped.setdefault(component, []).append(matched)
+    if skipped:
+        _report_skipped(skipped, matcher, problems.warn if grouped else problems.error)
     return grouped
+
+
+def _report_skipped(
+    rows: Sequence[Row], matcher: RowMatcher, report: Callable[[str, Location, str], None]
+) -> None:
+    names = list(dict.fromkeys(row.text("component") for row in rows))
+    listed = ", ".join(f"'{name}'" for name in names[:12])
+    more = f" and {len(names) - 12} more" if len(names) > 12 else ""
+    known = [*matcher.system.components, *matcher.system.events]
+    slips = (f"Is '{n}' the model's '{near}'?" for n in names[:200] if (near := nearest(n, known)))
+    fix = next(slips, "Rename any that the model has under another name.")
+    report(
+        f"the model lacks {listed}{more}, whose optional rows are left out", rows[0].location, fix
+    )
 
 
 def _no_event_for_life(system: System, component: str) -> InputError:
@@ -83,6 +108,11 @@ class RowMatcher:
         self._events = NameIndex([*system.events, *members])
         self._components = NameIndex(system.components)
         self._spellings = {_loose_spelling(name): name for name in system.components}
+
+    def knows(self, row: Row) -> bool:
+        """Whether the row names anything that the model has."""
+        names = filter(None, (row.text("component"), row.text("event")))
+        return any(self._components.find(name) or self._events.find(name) for name in names)
 
     def match(self, row: Row) -> tuple[str, str | None]:
         """The row's component, which may be new to the model, and its event."""

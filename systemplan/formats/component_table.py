@@ -13,13 +13,17 @@ from dataclasses import replace
 from typing import Any
 
 from systemplan.errors import Problems
-from systemplan.formats.component_columns import COMMON_HEADINGS, rows_by_parameter
+from systemplan.formats.component_causes import apply_groups
+from systemplan.formats.component_columns import COMMON_HEADINGS, ComponentLayout, rows_by_parameter
 from systemplan.formats.component_layers import overlaid, with_owners_joined
 from systemplan.formats.component_merging import ComponentMerger
-from systemplan.formats.component_rows import RowMatcher, rows_by_component
+from systemplan.formats.component_rows import ComponentRow, RowMatcher, rows_by_component
+from systemplan.formats.stated_uncertainty import StatedUncertainty
 from systemplan.formats.tables.grid import TableLike, read_grid
 from systemplan.formats.tables.in_memory import is_frame, is_listed
+from systemplan.formats.tables.money import OneCurrency
 from systemplan.formats.tables.table import read_table
+from systemplan.model.schedule_units import left_out_notes
 from systemplan.model.system import System
 
 
@@ -31,31 +35,56 @@ def apply_components(
     `policy` overrides that of every maintained component in the tables.
     """
     problems = Problems()
-    matcher = RowMatcher(system)
-    sources, grouped = [], []
+    matcher, money = RowMatcher(system), OneCurrency()
+    sources, layers = [], []
     named = _named(tables)
-    for name, table in named.items():
+    for name, given in named.items():
         with problems.collect():
-            grid = read_grid(table, "components", COMMON_HEADINGS, name)
-            rows = rows_by_parameter(
-                read_table(grid, "components", COMMON_HEADINGS, problems), problems
-            )
-            grouped.append(rows_by_component(matcher, rows, problems))
+            grid = read_grid(given, "components", COMMON_HEADINGS, name)
+            table = read_table(grid, ComponentLayout(grid, system), problems, money)
+            problems.warnings += left_out_notes([column.given for column in table.foreign])
+            layers.append(rows_by_component(matcher, rows_by_parameter(table, problems), problems))
             sources.append(grid.source)
-    if len(grouped) < len(named):
+    if len(layers) < len(named):
         problems.raise_errors()  # the other tables would seem to lack what this one holds
-    merger = ComponentMerger(system, policy, problems)
-    for name, layers in with_owners_joined(grouped).items():
-        with problems.collect(next(row.location for layer in layers for row in layer)):
-            merger.merge(name, overlaid(layers))
-    problems.raise_errors()
+    grouped = {}
+    for name, own in with_owners_joined(layers).items():
+        with problems.collect():
+            grouped[name] = overlaid(own)
+    system = _merged(system, grouped, policy, problems)
     return replace(
         system,
-        events=merger.events,
-        components=merger.finished_components(),
         sources=(*system.sources, *sources),
         warnings=(*system.warnings, *problems.warnings),
     )
+
+
+def _merged(
+    system: System,
+    grouped: Mapping[str, list[ComponentRow]],
+    policy: str | None,
+    problems: Problems,
+) -> System:
+    system, grouped = apply_groups(system, grouped, problems)
+    groups = {member: g.name for g in system.common_cause_groups for member in g.members}
+    merger, stated = ComponentMerger(system, policy, problems), StatedUncertainty()
+    for name, rows in grouped.items():
+        certain = []
+        for row in rows:
+            group = groups.get(row.event or "")
+            rest = stated.add(
+                {"event": row.event, "policy": name, "component": name, "group": group},
+                {**row.failure, **row.values},
+                row.location,
+            )
+            certain.append(replace(row, values={c: v for c, v in row.values.items() if c in rest}))
+        with problems.collect(rows[0].location):
+            merger.merge(name, certain)
+    problems.raise_errors()
+    system = replace(system, events=merger.events, components=merger.finish())
+    system = stated.applied_to(system, problems)
+    problems.raise_errors()
+    return system
 
 
 def _named(tables: Any) -> dict[str, TableLike]:
@@ -74,7 +103,7 @@ def _is_file_or_frame(value: object) -> bool:
 def _is_table(item: object) -> bool:
     """Whether an item of a list is a table of its own, and not one record."""
     if isinstance(item, Mapping):
-        names = (value for key, value in item.items() if key == "component")
+        names = (v for key, v in item.items() if "component" in COMMON_HEADINGS.named_in([key]))
         return any(map(is_listed, names)) or (bool(item) and all(map(is_listed, item.values())))
     is_records = isinstance(item, list | tuple) and all(map(is_listed, item))
     return is_records or _is_file_or_frame(item)

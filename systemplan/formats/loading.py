@@ -11,6 +11,8 @@ from systemplan.errors import InputError
 from systemplan.formats.files import PathLike
 from systemplan.formats.model_formats import finish_model, read_document, read_model
 from systemplan.formats.tables.grid import TableLike
+from systemplan.model.policy_warnings import with_policy_warnings
+from systemplan.model.shared_events import with_shared_events
 from systemplan.model.system import System
 
 
@@ -62,4 +64,6 @@ def load(
 
         system = apply_components(system, components, policy)
     system = finish_model(system, documents)
-    return system if policy is None else system.with_policy(policy)
+    if policy is not None:
+        system = system.with_policy(policy)
+    return with_policy_warnings(with_shared_events(system))

@@ -4,34 +4,27 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any, TypeAlias, cast
 
-from systemplan.base.parameters import Given, convert, declared, fill, number
-from systemplan.errors import InputError, Location, Problems, located, suggest
+from systemplan.errors import InputError, Location, located
 from systemplan.formats.csv_text import csv_text, number_text
 from systemplan.formats.parameter_values import value_text
+from systemplan.formats.schedule_columns import FIELDS, HEADINGS
 from systemplan.formats.schedule_json import not_a_front, schedule_from_json
-from systemplan.formats.schedule_settings import SETTINGS, read_basis, read_setting
+from systemplan.formats.schedule_rows import schedule_in
+from systemplan.formats.schedule_settings import SETTINGS
 from systemplan.formats.tables.grid import (
     WORKBOOK_SIGNATURES,
-    Grid,
     TableLike,
     grid_in_file,
     read_grid,
     read_if_file,
 )
 from systemplan.formats.tables.in_memory import is_frame, is_listed
-from systemplan.formats.tables.sheet import column_name, is_known
-from systemplan.formats.tables.table import Row, read_table
 from systemplan.formats.text import decode
 from systemplan.maintenance.programme import Programme
 from systemplan.model.schedule import Choice, Schedule
 from systemplan.model.system import Source
-
-_TIMINGS = ("comi", "interval", "times")
-_FIELDS = tuple(declared(Programme))
-_HEADINGS = ("component", *_FIELDS)
 
 ScheduleLike: TypeAlias = Mapping[str, Choice] | TableLike
 """Each component's choice by its name, or anything that `load_schedule` reads."""
@@ -43,7 +36,9 @@ def load_schedule(path: TableLike, point: int | None = None) -> Schedule:
     Args:
         path: A table (CSV, TSV, xlsx, ods or xls) with a `component` column and, in each row, one
             of `comi`, `interval` and `times`; or JSON, such as the front.json that `plan` wrote.
-            Times are in the model's time unit.
+            It may be a path or an open file, and a table may be a DataFrame, a list of dicts or a
+            dict of columns. Plain times are in the model's time unit. Those with a unit, such as
+            ``6 months``, show in hours until the schedule is used with a model.
         point: Which schedule of a front, counted from 1, the cheapest. By default, the one that
             the front recommends.
 
@@ -64,10 +59,10 @@ def load_schedule(path: TableLike, point: int | None = None) -> Schedule:
     """
     if file := read_if_file(path, "<schedule>"):
         return _from_file(*file, point)
-    grid = read_grid(path, "schedule", _HEADINGS)
+    grid = read_grid(path, "schedule", HEADINGS)
     if point is not None:
         raise not_a_front(grid.source)
-    return _from_grid(grid)
+    return schedule_in(grid)
 
 
 def as_schedule(given: ScheduleLike, argument: str = "schedule") -> Schedule:
@@ -78,13 +73,13 @@ def as_schedule(given: ScheduleLike, argument: str = "schedule") -> Schedule:
         return Schedule(cast("Mapping[str, Choice]", given))
     if file := read_if_file(given, f"<{argument}>"):
         return _from_file(*file, None)
-    return _from_grid(read_grid(given, "schedule", _HEADINGS, f"<{argument}>"))
+    return schedule_in(read_grid(given, "schedule", HEADINGS, f"<{argument}>"))
 
 
 def _is_columns(mapping: Any) -> bool:
     """Whether the keys are a table's headings, and not the names of components."""
     headings = [key for key, value in mapping.items() if is_listed(value)]
-    return sum(is_known(str(heading), _HEADINGS) for heading in headings) > 1
+    return len(HEADINGS.named_in(headings)) > 1
 
 
 def _from_file(data: bytes, source: Source, point: int | None) -> Schedule:
@@ -93,7 +88,7 @@ def _from_file(data: bytes, source: Source, point: int | None) -> Schedule:
         with located(Location(source.path)):
             return schedule_from_json(decode(data, source), source, point)
     try:
-        schedule = _from_grid(grid_in_file(data, source, "schedule", _HEADINGS))
+        schedule = schedule_in(grid_in_file(data, source, "schedule", HEADINGS))
     except InputError:
         if not (source.path.casefold().endswith(".json") and _looks_like_json(data)):
             raise
@@ -119,7 +114,7 @@ def schedule_csv(schedule: Mapping[str, Programme]) -> str:
     """
     rows = {name: _cells(programme) for name, programme in schedule.items()}
     used = {column for cells in rows.values() for column in cells} or {"comi"}
-    columns = [field for field in _FIELDS if field in used] + sorted(used.difference(_FIELDS))
+    columns = [field for field in FIELDS if field in used] + sorted(used.difference(FIELDS))
     basis = Schedule.of(schedule).basis
     recorded = {name: getattr(basis, name) for name in SETTINGS}
     settings = {n: value_text(v) for n, v in recorded.items() if v is not None and v is not False}
@@ -132,79 +127,7 @@ def schedule_csv(schedule: Mapping[str, Programme]) -> str:
 
 def _cells(programme: Programme) -> dict[str, object]:
     cells: dict[str, object] = {"comi": "none"} if programme.is_none else {}
-    for name in _FIELDS:
+    for name in FIELDS:
         if value := getattr(programme, name):
             cells[name] = " ".join(map(number_text, value)) if isinstance(value, tuple) else value
     return cells | dict(programme.settings)
-
-
-def _from_grid(grid: Grid) -> Schedule:
-    problems = Problems()
-    table = read_table(grid, "schedule", _HEADINGS, problems)
-    if not table.columns.keys() & _TIMINGS:
-        other = next((name for name in table.columns if name != "component"), "component")
-        message = "the schedule has no comi, interval or times column"
-        raise InputError(message, table.columns[other].location, suggest(other, _TIMINGS))
-    programmes: dict[str, Programme] = {}
-    locations: dict[str, Location] = {}
-    settings: dict[str, Given] = {}
-    policies: dict[str, Given] = {}
-    for whole_row in table.rows:
-        row = _take_settings(whole_row, settings, problems)
-        name = row.text("component")
-        if "policy" in row.values:
-            policies[name] = row.values["policy"]
-        if row.values.keys() <= {"policy"}:
-            continue
-        if not name:
-            problems.error("the row names no component", row.location, "Name it, or delete it.")
-        elif name in locations:
-            fix = f"Keep this row or the one at cell {locations[name].cell}."
-            problems.error(f"'{name}' is scheduled twice", row.location, fix)
-        else:
-            locations[name] = row.location
-            with problems.collect(row.location):
-                programmes[name] = _programme(row, f"'{name}'")
-    problems.raise_errors()
-    basis = read_basis(settings, policies)
-    return Schedule(programmes, locations=locations, source=grid.source, basis=basis)
-
-
-def _take_settings(row: Row, settings: dict[str, Given], problems: Problems) -> Row:
-    """`row` without the cells that speak for the whole schedule, which go into `settings`."""
-    own = {}
-    for column, given in row.values.items():
-        name = column_name(column, SETTINGS)
-        if name not in SETTINGS:
-            own[column] = given
-            continue
-        with problems.collect(given.location):
-            value = read_setting(name, given)
-            first = settings.setdefault(name, given)
-            if value != read_setting(name, first):
-                message = f"{name} is {given.value} here but {first.value} in an earlier row"
-                fix = "It holds for the whole schedule: make them agree, or leave one blank."
-                raise InputError(message, fix=fix)
-    return replace(row, values=own)
-
-
-def _programme(row: Row, subject: str) -> Programme:
-    timings = [name for name in _TIMINGS if name in row.values]
-    if len(timings) != 1:
-        message = f"{subject} has {' and '.join(timings) or 'no comi, interval or times'}"
-        raise InputError(
-            message, fix="Fill in exactly one of comi, interval and times; 'none' means no PM."
-        )
-    fields: dict[str, Given] = {}
-    settings = []
-    for name, given in row.values.items():
-        if name in ("component", "policy") or (
-            name in timings and row.text(name).casefold() == "none"
-        ):
-            continue
-        if name in _FIELDS:
-            fields[name] = given
-        else:
-            setting = f"the setting '{name}' of {subject}"
-            settings.append((name, convert(setting, given.value, number, given.location)))
-    return fill(Programme, fields, subject, row.location, settings=tuple(settings))

@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import replace
+from datetime import timedelta
 from typing import Any, TypeAlias
 
 from systemplan.errors import InputError, Location, Problem, located
 from systemplan.maintenance.programme import NO_PM, Programme
 from systemplan.model.names import NameIndex
 from systemplan.model.schedule_basis import ScheduleBasis, carry_over
+from systemplan.model.schedule_units import Unsettled, fields_of, held_values
 from systemplan.model.system import Source, System
 
-Choice: TypeAlias = Programme | int | str | Iterable[float] | Mapping[str, Any]
+Choice: TypeAlias = Programme | int | str | timedelta | Iterable[float] | Mapping[str, Any]
 """A programme, a CoMI, ``"none"``, a list of PM times, or a mapping of `Programme` fields and
 settings: the forms that JSON output uses."""
 
@@ -60,11 +62,14 @@ class Schedule(Mapping[str, Programme]):
     Args:
         choices: For each component, a CoMI (a PM every so many base intervals), ``"none"``, a list
             of PM times in the model's time unit, a `Programme`, or a mapping of its fields and
-            the policy's settings, such as ``{"interval": 900, "depth": 0.8}``.
+            the policy's settings, such as ``{"interval": 900, "depth": 0.8}``. A time may have
+            its own unit, and ``"6 months"`` alone is an interval. It shows in hours until
+            `applied_to` converts it to a model's unit.
         locations: Where a file gave each component, for messages.
         source: The file that it was read from.
         basis: The settings that it was made for. Without one, its CoMIs count the base interval
             of whichever system it is used with.
+        unsettled: For `load_schedule`: what a table left for a model to settle.
 
     Attributes:
         source: The file that it was read from, or None.
@@ -83,6 +88,7 @@ class Schedule(Mapping[str, Programme]):
     # Defaults for a schedule that was pickled without them.
     basis = ScheduleBasis()
     warnings: tuple[Problem, ...] = ()
+    _unsettled = Unsettled()
 
     def __init__(
         self,
@@ -91,16 +97,28 @@ class Schedule(Mapping[str, Programme]):
         locations: Mapping[str, Location] | None = None,
         source: Source | None = None,
         basis: ScheduleBasis | None = None,
+        unsettled: Unsettled | None = None,
     ) -> None:
+        if not hasattr(choices, "items"):
+            message = f"a value of type {type(choices).__name__} names no components"
+            raise InputError(message, fix="Give a dict of choices, or use load_schedule.")
         self._locations = dict(locations or {})
         self.source = source
         self.basis = basis or (choices.basis if isinstance(choices, Schedule) else ScheduleBasis())
         self._programmes: dict[str, Programme] = {}
+        unsettled = unsettled or (choices._unsettled if isinstance(choices, Schedule) else None)
+        with_units = {}
         for name, choice in choices.items():
             if not isinstance(choice, Programme):
                 with located(self.location(name), f"'{name}': "):
+                    if fields := fields_of(choice, self.location(name)):
+                        with_units[name] = fields
+                        rest = choice if isinstance(choice, Mapping) else {}
+                        choice = {**rest, **held_values(fields, self.basis.time_unit)}
                     choice = as_programme(choice)
             self._programmes[name] = choice
+        if unsettled or with_units:
+            self._unsettled = unsettled or Unsettled(with_units)
 
     @staticmethod
     def of(choices: Mapping[str, Choice]) -> Schedule:
@@ -166,8 +184,10 @@ class Schedule(Mapping[str, Programme]):
             >>> Schedule({"Pump": 12, "Valve": 4}).changed({"Valve": "none"})
             Schedule({'Pump': 12, 'Valve': 'none'})
         """
-        changed = copy(self)
-        changed._programmes = {**self, **Schedule(choices)}
+        changed, new = copy(self), Schedule(choices, basis=self.basis)
+        changed._programmes = {**self, **new}
+        kept = {name: fields for name, fields in self._unsettled.times.items() if name not in new}
+        changed._unsettled = replace(self._unsettled, times={**kept, **new._unsettled.times})
         return changed
 
     def applied_to(self, system: System, as_published: bool = False) -> Schedule:
@@ -191,12 +211,23 @@ class Schedule(Mapping[str, Programme]):
             Schedule({'Pump': 12})
         """
         basis = ScheduleBasis.of(system, as_published)
-        if basis == self.basis:
-            return self
-        applied = self._spelt_as(basis.policies)
+        settled = self._settled(system)
+        if basis == settled.basis:
+            return settled
+        applied = settled._spelt_as(basis.policies)
         applied._programmes, warnings = carry_over(applied, applied.basis, basis, self.location())
-        applied.basis, applied.warnings = basis, tuple(warnings)
+        applied.basis, applied.warnings = basis, (*self._unsettled.notes(system), *warnings)
         return applied
+
+    def _settled(self, system: System) -> Schedule:
+        """With every time in the system's unit, and with no foreign column left."""
+        if self._unsettled == Unsettled():
+            return self
+        settled = copy(self)
+        settled._programmes = self._unsettled.programmes(self, system)
+        settled.basis = self._unsettled.settled_basis(self.basis, system)
+        settled.warnings, settled._unsettled = self._unsettled.notes(system), Unsettled()
+        return settled
 
     def _spelt_as(self, components: Iterable[str]) -> Schedule:
         """A copy with the model's own spelling of names whose white space a table has changed."""

@@ -117,7 +117,7 @@ def test_a_mode_that_maintenance_cannot_move_gives_a_warning():
         (
             TREE,
             MODES + "P,a,ppm,9,2,5,,,100\n",
-            "cell I2: 'P' (policy perfect) takes no 'repair_cost'. Leave the cell empty",
+            "cell I2: 'P' (policy perfect) takes no 'repair_cost'. Under perfect",
         ),
         (TREE, MODES + "P,a,ipm,9,2,5,1,1,1,1\nP,b,,9,2,,,,2\nP,c,,9,2\n", "'c' has none"),
         (
@@ -132,7 +132,6 @@ def test_a_mode_that_maintenance_cannot_move_gives_a_warning():
         ),
         (PUMPS, "component,shape\nPump,1\n", "2 failure modes, and the row names none"),
         (PUMPS, "component,unit_cost\nPump.leaks,1\n", "is maintained as part of 'Pump'"),
-        (GROUPED, MODES + "a,,ppm,9,2,5\n", "'a' belongs to the common-cause group 'Group'"),
         (GROUPED, MODES + "P,[a b],ppm,9,2,5\n", "belongs to the common-cause group"),
     ],
     ids=lambda value: "" if "\n" in value else value,
@@ -143,7 +142,6 @@ def test_refusals(model, table, expected):
 
 def test_the_common_cause_refusal_survives_conversion(run):
     converted = run("convert", write("grouped.xml", GROUPED), "--to", "xml").stdout
-    assert "common-cause group 'Group'" in refusal(read, converted, MODES + "a,,ppm,9,2,5\n")
     content = '<failure rate="1"/><maintenance policy="ppm" pm-cost="1"/>'
     component = f'<component name="[a]">{content}</component>'
     edited = "\n".join(

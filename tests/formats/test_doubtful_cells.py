@@ -24,7 +24,6 @@ def costing(cost, delimiter=";", shape="2.5"):
         costing("$1.200", ","),
         costing("£1.234", "\t"),
         costing("1,234€", shape="2,5"),
-        costing("1.200 €", shape="2"),
         xlsx(Parts=[["component", "scale", "shape", "unit_cost"], ["a", 9, "2.5", "1.200 €"]]),
     ],
 )
@@ -38,6 +37,7 @@ def test_money_never_has_three_decimals(table):
     [
         (costing("1.200 €", shape="2,5"), 1200),
         (costing("$1,200", ","), 1200),
+        (costing("1.200 €", shape="2"), 1200),
         (costing("1.20 €"), 1.2),
         (costing("1.125", ","), 1.125),
         (costing("1.200", ",", shape="0.750"), 1.2),
@@ -77,7 +77,9 @@ def test_location_keeps_its_meaning_but_is_questioned(heading, age, warned):
 
 
 def test_location_as_a_place_or_twice():
-    assert "head it 'notes'" in refusal(read, "component,scale,shape,Location\na,9,2,Deck 4\n")
+    system = read("component,scale,shape,Location\na,9,2,Deck 4\n")
+    assert system.events["a"].failure.location == 0
+    assert "'Location' is left out" in str(*system.warnings)
     both = "component,scale,shape,weibull_location,Location\na,9,2,1,4100\n"
     assert "headings for the same column" in refusal(read, both)
 

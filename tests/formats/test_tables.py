@@ -65,11 +65,9 @@ def test_every_form_gives_the_same_values(form):
 @pytest.mark.parametrize(
     "table",
     [
-        CLEAN.replace("9000", '"1,000"'),
-        CLEAN.replace(",", "\t").replace("9000", "1,000"),
         CLEAN.replace("9000", "1,000"),
         EUROPEAN.replace("9000", "1,000"),
-        EUROPEAN.replace("9000", "1.000"),
+        "component;event;policy;scale (years);shape;pm_cost\nP;a;ppm;9;2;5\nF;b;ppm;1,000;2;5\n",
     ],
 )
 def test_an_ambiguous_number_names_its_cell(table):
@@ -116,7 +114,7 @@ def test_a_cell_without_a_usable_value_is_never_taken_as_empty(value, expected):
     [
         ("", "no header row"),
         ("component,scale\n", "no rows under its header"),
-        ("part,scale,shape\na,1,2\n", "no 'component' column"),
+        ("thing,scale,shape\na,1,2\n", "no 'component' column"),
         ("component,scale,Scale\na,1,2\n", "cell C1: there are two 'scale' columns"),
         ("component,probability\na,0,5\n", "cell C2: '5' stands under no heading"),
         ('component,probability,notes\na,0.1,"open\nb,0.2,\n', "line 2: the row cannot be read"),

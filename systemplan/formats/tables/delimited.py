@@ -5,12 +5,13 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
 from systemplan.errors import InputError, Location
 from systemplan.formats.csv_text import unguarded
+from systemplan.formats.tables.headings import Vocabulary
 from systemplan.formats.tables.sheet import HEADER_WITHIN, Sheet, SheetRow, check_size
 
 _DELIMITERS = ",;\t|"
@@ -20,7 +21,7 @@ _LINE_END = re.compile(r"[\r\n]")
 _SPACE_AFTER_QUOTE = re.compile(r'((?<!")(?:"")*"|(?<![^,;\t|\r\n ])"") +(?![^,;\t|\r\n])')
 
 
-def read_delimited(text: str, path: str, known: Collection[str]) -> Sheet:
+def read_delimited(text: str, path: str, known: Vocabulary) -> Sheet:
     """The rows from the header down; titles above it may be any text."""
     check_size(text.count("\n") + text.count("\r") + max(map(text.count, _DELIMITERS)), path)
     # A list of PM times can be longer than the module's default limit on a cell.

@@ -12,6 +12,7 @@ from systemplan.base.parameters import field_name
 from systemplan.errors import InputError, Location
 from systemplan.formats.files import PathLike, read_file, read_open_file
 from systemplan.formats.tables.delimited import read_delimited
+from systemplan.formats.tables.headings import Vocabulary, squashed
 from systemplan.formats.tables.in_memory import is_frame, read_object
 from systemplan.formats.tables.sheet import Sheet, SheetRow
 from systemplan.formats.text import decode
@@ -43,13 +44,15 @@ class Grid:
     source: Source
 
 
-def read_grid(table: TableLike, kind: str, known: Collection[str], name: str = "") -> Grid:
-    """The table under the row with most `known` headings, which are spelt as by `column_name`.
+def read_grid(
+    table: TableLike, kind: str, known: Collection[str] | Vocabulary, name: str = ""
+) -> Grid:
+    """The table under the row with most `known` headings.
 
     `kind` names the table in messages, and is the sheet's name where several would fit. `name`
     stands for the path of a table that has none; by default it is ``<kind>``.
     """
-    name = name or f"<{kind}>"
+    name, known = name or f"<{kind}>", Vocabulary.of(known)
     if file := read_if_file(table, name):
         return grid_in_file(*file, kind, known)
     sheet = read_object(table, name, known)
@@ -67,7 +70,7 @@ def read_if_file(table: Any, name: str) -> tuple[bytes, Source] | None:
     return None
 
 
-def grid_in_file(data: bytes, source: Source, kind: str, known: Collection[str]) -> Grid:
+def grid_in_file(data: bytes, source: Source, kind: str, known: Vocabulary) -> Grid:
     """As `read_grid`, for a file that has been read."""
     if data.startswith(WORKBOOK_SIGNATURES):
         from systemplan.formats.tables.workbook import read_workbook
@@ -81,15 +84,23 @@ def grid_in_file(data: bytes, source: Source, kind: str, known: Collection[str])
     return Grid(sheet, header, body, source)
 
 
-def _choose_sheet(sheets: list[Sheet], file: Location, kind: str, known: Collection[str]) -> Sheet:
+def _choose_sheet(sheets: list[Sheet], file: Location, kind: str, known: Vocabulary) -> Sheet:
     scores = [sheet.header(known)[0] for sheet in sheets]
     if not any(scores):
-        fix = f"Start the table with a row of headings, such as: {', '.join(list(known)[:4])}."
+        fix = f"Start the table with a row of headings, such as: {', '.join(known.columns[:4])}."
         raise InputError(f"there is no header row of a {kind} table", file, fix)
     enough = min(2, max(scores))
     fitting = [sheet for sheet, score in zip(sheets, scores, strict=True) if score >= enough]
     fitting = [sheet for sheet in fitting if field_name(sheet.name) == kind] or fitting
+    fitting = [sheet for sheet in fitting if _has_own_headings(sheet, known)] or fitting
     if len(fitting) > 1:
         message = f"the sheets {', '.join(repr(s.name) for s in fitting)} each hold a {kind} table"
         raise InputError(message, file, f"Name the one to use '{kind}'.")
     return fitting[0]
+
+
+def _has_own_headings(sheet: Sheet, known: Vocabulary) -> bool:
+    """Whether the header is in our own words, unlike that of an asset register beside it."""
+    cells = {squashed(str(cell)) for cell in sheet.rows[sheet.header(known)[1]].cells}
+    own = [squashed(column) for column in known.columns]
+    return own[0] in cells and len(cells.intersection(own)) > 1

@@ -8,7 +8,7 @@ from __future__ import annotations
 import dataclasses
 import datetime
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from numbers import Real
 from typing import Any, TypeAlias
@@ -18,13 +18,13 @@ import numpy as np
 from systemplan.base.units import duration_text, has_unit
 from systemplan.errors import InputError, Location
 from systemplan.formats.csv_text import number_text
+from systemplan.formats.tables.headings import Vocabulary
 from systemplan.formats.tables.sheet import (
     Cell,
     Sheet,
     SheetRow,
     Unusable,
     check_size,
-    is_known,
     moment,
 )
 
@@ -45,7 +45,7 @@ def is_listed(value: object) -> bool:
     return isinstance(value, Iterable) and not is_single
 
 
-def read_object(table: Any, name: str, known: Collection[str]) -> Sheet:
+def read_object(table: Any, name: str, known: Vocabulary) -> Sheet:
     """The table as a sheet, in which a cell goes by its row's label and its column's heading."""
     location = Location(name)
     labels: Sequence[object]
@@ -82,12 +82,12 @@ def _frame_columns(frame: Any) -> tuple[_Columns, Sequence[object]]:
 
 
 def _mapping_columns(
-    table: Mapping[Any, Any], known: Collection[str], location: Location
+    table: Mapping[Any, Any], known: Vocabulary, location: Location
 ) -> tuple[_Columns, Sequence[object]]:
     values = list(table.values())
     if values and all(isinstance(value, Mapping) for value in values):
         inner = list(dict.fromkeys(key for value in values for key in value))
-        by_column, by_row = (sum(is_known(str(k), known) for k in keys) for keys in (table, inner))
+        by_column, by_row = (len(known.named_in(keys)) for keys in (table, inner))
         if by_row > by_column:
             return [(None, list(table)), *_record_columns(values, location)], list(table)
         return [(None, inner), *((h, [c.get(k) for k in inner]) for h, c in table.items())], inner

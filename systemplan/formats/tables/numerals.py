@@ -1,4 +1,4 @@
-"""Numbers as tables spell them: decimal commas, grouped digits, percentages and currency signs."""
+"""Numbers as tables spell them: decimal commas, grouped digits and percentages."""
 
 from __future__ import annotations
 
@@ -6,10 +6,15 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Literal, TypeAlias
 
 from systemplan.errors import InputError
+from systemplan.formats.tables.money import split_money
 
-_CURRENCY = re.compile(r"^([$€£¥₹])\s*|\s?([$€£¥₹])$")
+Size: TypeAlias = Literal["any", "small", "seldom small", "large", "money"]
+"""What is known of a number beforehand: a shape is small, a life in hours seldom is, a count
+has no decimals and so is large if it has a mark, and money with a sign never has three."""
+
 _PERCENT = re.compile(r"([\d.,]{1,30})\s?%")
 _THOUSAND_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _DECIMAL = re.compile(r"[+-]?\d*([.,])\d+(?:[eE][+-]?\d+)?")
@@ -19,6 +24,8 @@ _GROUPED = re.compile(
 _PADDED = re.compile(r"[+-]?(?:0|\d{4,})[.,]\d\d0")
 _SPACED_GROUPS = re.compile(r"[1-9]\d{0,2}(?: \d{3})+(?:[.,]\d+)?")
 _TWO_WHOLE_NUMBERS = re.compile(r"(\d{1,15}),([1-9]\d{0,14})")
+_TIMES_TEN = re.compile(r"(?<=\d) ?[x\xd7*\xb7] ?10(?:\^([+-]?\d+)|(\u207b?[⁰¹²³⁴-⁹]+))")
+_SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 
 
 @dataclass(frozen=True)
@@ -26,47 +33,54 @@ class Numerals:
     """What one table's unambiguous numbers show about how to read the others."""
 
     decimal_marks: frozenset[str]
+    group_marks: frozenset[str]
+    """The marks in numbers like ``1,000,000``."""
     padded_marks: frozenset[str]
     """The marks in numbers like ``0,750``, beside which ``2,500`` may well be two and a half."""
-    one_currency: bool
+    has_currency: bool
     delimiter: str
 
     @staticmethod
-    def of(cells: Iterable[str], delimiter: str) -> Numerals:
-        """From the text cells of a table's numeric columns. A workbook has no `delimiter`."""
+    def of(cells: Iterable[str], delimiter: str, small: Iterable[str] = ()) -> Numerals:
+        """From the text cells of a table's numeric columns. A workbook has no `delimiter`.
+
+        `small` are those of them that cannot be as much as a thousand.
+        """
         marks: set[str] = set()
-        currencies: set[str] = set()
+        group_marks: set[str] = set()
         padded_marks: set[str] = set()
+        has_currency = False
         for cell in cells:
-            currencies.update(map("".join, _CURRENCY.findall(cell)))
-            for word in _CURRENCY.sub("", cell).removesuffix("%").split(" "):
+            amount, currency = split_money(cell)
+            has_currency |= currency is not None
+            for written in amount.split(" "):
+                word = written.rstrip("%/abcdfghijklmnopqrstuvwxyz")
                 if _THOUSAND_OR_DECIMAL.fullmatch(word):
                     continue
                 if match := _DECIMAL.fullmatch(word):
                     marks.add(match[1])
                     if _PADDED.fullmatch(word):
                         padded_marks.add(match[1])
-                elif (match := _GROUPED.fullmatch(word)) and match[2]:
-                    marks.add(match[2])
-        if not marks and delimiter == ",":
-            marks.add(".")
-        return Numerals(frozenset(marks), frozenset(padded_marks), len(currencies) == 1, delimiter)
+                elif match := _GROUPED.fullmatch(word):
+                    group_marks.add(match[1])
+                    marks.update(match[2] or "")
+        if not marks:
+            shown = [match for cell in small if (match := _THOUSAND_OR_DECIMAL.fullmatch(cell))]
+            marks = {match[1] for match in shown}
+            padded_marks = {match[1] for match in shown if match[0].endswith("0")}
+        sets = map(frozenset, (marks, group_marks, padded_marks))
+        return Numerals(next(sets), next(sets), next(sets), has_currency, delimiter)
 
-    def plain(self, cell: str, *, is_list: bool | None) -> str:
+    def plain(self, cell: str, *, is_list: bool | None, size: Size = "any") -> str:
         """`cell` with its numbers in plain form. Any other text is left for its own parser.
 
-        `is_list` is None for a column that may hold doubtful one number or several.
+        `is_list` is None for a column that may hold either one number or several.
         """
         text = cell.replace("\u2212", "-")
-        if self.one_currency:
-            text, signs = _CURRENCY.subn("", text)
-            if signs and (doubtful := _THOUSAND_OR_DECIMAL.fullmatch(text)):
-                # Money has no three decimals. If this is the table's decimal mark, one is a slip.
-                if not self.decimal_marks or doubtful[1] in self.decimal_marks:
-                    raise _ambiguous(cell, _readings(text, doubtful[1]))
-                return text.replace(doubtful[1], "")
+        if is_list is False:
+            text = _TIMES_TEN.sub(lambda m: f"e{m[1] or m[2].translate(_SUPERSCRIPTS)}", text)
         if percent := _PERCENT.fullmatch(text):
-            share = self._plain_word(percent[1])
+            share = self._plain_word(percent[1], "small")
             return str(Decimal(share) / 100) if re.fullmatch(r"\d*\.?\d+", share) else cell
         pair = _TWO_WHOLE_NUMBERS.fullmatch(text)
         if is_list and pair and int(pair[1]) < int(pair[2]):
@@ -76,32 +90,46 @@ class Numerals:
             text = text.replace(" ", "\xa0")
         words = text.split(" ")
         if all(re.fullmatch(r"[\d\s.,'\u2019eE+-]*", word) for word in words):
-            return " ".join(map(self._plain_word, words))
+            return " ".join(self._plain_word(word, size) for word in words)
         return cell
 
-    def doubtful_cost(self, cell: str) -> str | None:
-        """Both readings of a cost such as ``1.200``, if `plain` may be wrong to take a decimal."""
+    def doubtful_cost(self, cell: str, plain: str) -> str | None:
+        """Both readings of a cost such as ``1.200``, if it may be wrong to have taken a decimal."""
         doubtful = _THOUSAND_OR_DECIMAL.fullmatch(cell)
-        if not doubtful or doubtful[1] in self.padded_marks:
+        if not doubtful or doubtful[1] in self.padded_marks or "." not in plain:
             return None
         # Programs, this one too, write 1.125 but never 1.200.
         is_usual = doubtful[1] == "." and self.delimiter in (",", "\t") and not cell.endswith("0")
-        return None if is_usual and not self.one_currency else _readings(cell, doubtful[1])
+        return None if is_usual and not self.has_currency else _readings(cell, doubtful[1])
 
-    def _plain_word(self, word: str) -> str:
+    def _plain_word(self, word: str, size: Size) -> str:
         if doubtful := _THOUSAND_OR_DECIMAL.fullmatch(word):
             mark = doubtful[1]
-            looks_grouped = mark == "," and word.endswith("0") and mark not in self.padded_marks
-            if self.decimal_marks != {mark} or looks_grouped:
-                raise _ambiguous(word, _readings(word, mark))
-        elif grouped := _GROUPED.fullmatch(word):
+            if size != "money" and self._is_decimal(word, mark):
+                return word.replace(",", ".")
+            if self._is_thousands(word, mark, size):
+                return word.replace(mark, "")
+            raise _ambiguous(word, _readings(word, mark))
+        if grouped := _GROUPED.fullmatch(word):
             return word.replace(grouped[1], "").replace(",", ".")
         return word.replace(",", ".") if _DECIMAL.fullmatch(word) else word
 
+    @property
+    def _likely_marks(self) -> frozenset[str]:
+        """Commas between the cells suggest a decimal point, if no number shows otherwise."""
+        return self.decimal_marks or frozenset("." if self.delimiter == "," else "")
 
-def has_currency(cell: str) -> bool:
-    """Whether the cell starts or ends with a currency sign."""
-    return bool(_CURRENCY.search(cell))
+    def _is_decimal(self, word: str, mark: str) -> bool:
+        looks_grouped = mark == "," and word.endswith("0") and mark not in self.padded_marks
+        return self._likely_marks == {mark} and not looks_grouped
+
+    def _is_thousands(self, word: str, mark: str, size: Size) -> bool:
+        if size == "small" or mark in self._likely_marks:
+            return False
+        is_shown = bool(self.decimal_marks) or mark in self.group_marks
+        return (
+            is_shown or size in ("large", "money") or (size == "seldom small" and word[-1] == "0")
+        )
 
 
 def _readings(word: str, mark: str) -> str:

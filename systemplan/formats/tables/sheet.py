@@ -10,6 +10,7 @@ from typing import TypeAlias
 
 from systemplan.base.parameters import field_name
 from systemplan.errors import InputError, Location
+from systemplan.formats.tables.headings import Vocabulary
 
 MAX_CELLS = 5_000_000
 HEADER_WITHIN = 100
@@ -45,6 +46,10 @@ def moment(value: datetime.date | datetime.time) -> Moment:
     return Moment(f"the date or time {value}", fix, value)
 
 
+class Percentage(float):
+    """A number that a spreadsheet shows as a percentage: 0.7 for 70%."""
+
+
 Cell: TypeAlias = str | float | Unusable
 """An empty cell is ""."""
 
@@ -66,6 +71,8 @@ class SheetSurvey:
     unusable: dict[Position, Unusable] = field(default_factory=dict)
     merged: list[tuple[Position, Position]] = field(default_factory=list)
     """The first and last cell of each merged range that calamine does not report."""
+    percentages: set[Position] = field(default_factory=set)
+    """The cells that are shown as percentages."""
     height: int = 0
     width: int = 0
 
@@ -108,12 +115,10 @@ class Sheet:
         cell = f"{column_letters(column)}{row.number}"
         return Location(self.path, row.line, f"{self.name}!{cell}" if self.name else cell)
 
-    def header(self, known: Collection[str]) -> tuple[int, int]:
-        """The most `known` headings in any one row, and the index of the first such row."""
-        counts = [
-            sum(isinstance(cell, str) and is_known(cell, known) for cell in row.cells)
-            for row in self.rows[:HEADER_WITHIN]
-        ]
+    def header(self, known: Collection[str] | Vocabulary) -> tuple[int, int]:
+        """The most `known` columns that any one row names, and the index of the first such row."""
+        vocabulary = Vocabulary.of(known)
+        counts = [len(vocabulary.named_in(row.cells)) for row in self.rows[:HEADER_WITHIN]]
         return (max(counts), counts.index(max(counts))) if counts else (0, 0)
 
 
@@ -123,15 +128,15 @@ def column_name(heading: str, known: Collection[str]) -> str:
     return next((column for column in known if column.replace("_", "") == name), name)
 
 
-def is_known(heading: str, known: Collection[str]) -> bool:
-    """Whether the heading, with or without its unit, is among `known`."""
-    return any(column_name(text, known) in known for text in (heading, split_heading(heading)[0]))
-
-
 def split_heading(heading: str) -> tuple[str, str]:
     """A heading's name and unit: "Scale" and "h" from ``Scale (h)``. The unit may be empty."""
     match = _BRACKETED.fullmatch(heading.strip()) if len(heading) < 200 else None
     return (match[1].strip(), match[2].strip()) if match else (heading, "")
+
+
+def is_percent(number_format: str) -> bool:
+    """Whether a spreadsheet's format shows 0.7 as 70%. A quoted or escaped sign is only text."""
+    return "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
 
 
 def column_letters(index: int) -> str:

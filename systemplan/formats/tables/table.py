@@ -1,33 +1,29 @@
-"""Finding the table in a file, and giving each row as values named by their column."""
+"""A components or schedule table: each row as plain values, named by their column."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 from systemplan.base.parameters import Given
 from systemplan.errors import InputError, Location, Problems
 from systemplan.formats.csv_text import number_text
+from systemplan.formats.tables.cells import CellReader, measure_of, numerals_of
+from systemplan.formats.tables.columns import Column, Columns, Layout, find_columns, means_empty
 from systemplan.formats.tables.grid import Grid
-from systemplan.formats.tables.numerals import Numerals, has_currency
+from systemplan.formats.tables.money import OneCurrency
 from systemplan.formats.tables.sheet import (
     ERROR_TEXT,
+    Cell,
+    Moment,
     Sheet,
     SheetRow,
     Unusable,
-    column_name,
     error_value,
 )
-from systemplan.lives.distributions import FAILURE_PARAMETERS
 
-NOTE_COLUMNS = ("label", "description", "note", "notes", "comment", "comments", "remark", "remarks")
-"""Columns for people, which are never read."""
-
-_NAME_COLUMNS = ("component", "event", "policy", "time_unit")
-_LIST_COLUMNS = ("times", "replacements")
-_MONEY_COLUMN = re.compile(r"cost|price")
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _SPLIT_NUMBER = re.compile(r"[1-9]\d{0,2},0\d\d(?:\.\d+)?")
 
@@ -47,120 +43,128 @@ class Row:
 
 @dataclass(frozen=True)
 class Table:
-    """The rows under a header, without the columns of notes."""
+    """The columns that are read, by name; the rows; and the foreign columns, which are left out."""
 
-    columns: Mapping[str, Given]
-    """Each column's name, and its heading as the file spells it."""
+    columns: Mapping[str, Column]
     rows: tuple[Row, ...]
+    foreign: Sequence[Column]
 
 
-def read_table(grid: Grid, kind: str, known: Collection[str], problems: Problems) -> Table:
-    """The grid's values by column. Rows with a bad cell are left out."""
-    sheet, header, body = grid.sheet, grid.header, grid.body
-    names, columns = _columns(sheet, header, known)
-    if not body:
-        message = f"the {kind} table has no rows under its header"
-        raise InputError(message, sheet.locate(header, 0), "Add a row for each component.")
-    numeric = {i for i, name in names.items() if name not in (*_NAME_COLUMNS, *NOTE_COLUMNS)}
-    written = (c for row in body for i, c in enumerate(row.cells) if i in numeric)
-    numerals = Numerals.of({c for c in written if isinstance(c, str)}, sheet.delimiter)
-    rows = (_row(sheet, row, names, known, numerals, problems) for row in body)
-    return Table(columns, tuple(row for row in rows if row and row.values))
+def read_table(
+    grid: Grid, layout: Layout, problems: Problems, money: OneCurrency | None = None
+) -> Table:
+    """The grid's values by column. Rows with a bad cell are left out.
+
+    Tables that must agree in currency share `money`.
+    """
+    if not grid.body:
+        message = f"the {layout.kind} table has no rows under its header"
+        raise InputError(
+            message, grid.sheet.locate(grid.header, 0), "Add a row for each component."
+        )
+    columns = find_columns(grid, layout, problems)
+    reader = _RowReader(grid.sheet, columns, layout, money or OneCurrency(), problems)
+    rows = tuple(row for row in map(reader.read, columns.body) if row and row.values)
+    return Table({c.name: c for c in columns.read.values()}, rows, list(columns.foreign.values()))
 
 
-def _columns(
-    sheet: Sheet, header: SheetRow, known: Collection[str]
-) -> tuple[dict[int, str], dict[str, Given]]:
-    """The name of the column at each index, and the heading of each column that is read."""
-    names: dict[int, str] = {}
-    columns: dict[str, Given] = {}
-    for index, cell in enumerate(header.cells):
-        heading = cell.what if isinstance(cell, Unusable) else str(cell)
-        if not heading:
-            if index == 0 and sheet.row_labels is not None:
-                names[index] = "notes"
-            continue
-        names[index] = name = column_name(heading, known)
-        if name in columns:
-            raise InputError(
-                f"there are two '{name}' columns", sheet.locate(header, index), "Keep one."
-            )
-        if name not in NOTE_COLUMNS:
-            columns[name] = Given(heading, sheet.locate(header, index))
-    if "component" not in columns:
-        fix = f"Add one, or correct a heading. The table has: {', '.join(list(columns)[:12])}."
-        raise InputError("the table has no 'component' column", sheet.locate(header, 0), fix)
-    return names, columns
+class _RowReader:
+    def __init__(
+        self, sheet: Sheet, columns: Columns, layout: Layout, money: OneCurrency, problems: Problems
+    ) -> None:
+        self._sheet = sheet
+        self._columns = columns
+        self._layout = layout
+        self._problems = problems
+        self._numeric: dict[int, CellReader] = {}
+        self._text = {i for i, c in columns.read.items() if measure_of(c.name) == "text"}
+        self._unit_index = next(
+            (i for i in self._text if columns.read[i].name == "time_unit"), None
+        )
+        numerals = numerals_of(columns.read.values(), sheet)
+        faults = Problems()
+        for index, column in columns.read.items():
+            if index not in self._text:
+                with faults.collect():
+                    self._numeric[index] = CellReader(column, layout, numerals, money, problems)
+        faults.raise_errors()
 
+    def read(self, row: SheetRow) -> Row | None:
+        values: dict[str, Given] = {}
+        errors_before = len(self._problems.errors)
+        if self._sheet.delimiter == ",":
+            self._refuse_split_numbers(row)
+        unit = self._unit_of(row)
+        for index, cell in enumerate(row.cells):
+            column = self._columns.read.get(index)
+            if index in self._columns.unread or (
+                cell == "" and not (column and index in row.covered)
+            ):
+                continue
+            location = self._sheet.locate(row, index)
+            if column and cell == "":
+                message = (
+                    f"a cell is merged across the column '{column.name}', "
+                    "which counts as empty here"
+                )
+                self._problems.warn(
+                    message, location, "Unmerge it, and give each column its own value."
+                )
+                continue
+            try:
+                text = self._value(index, cell, unit, location)
+            except InputError:
+                with self._problems.collect(location):
+                    raise
+            else:
+                if column and text:
+                    values[column.name] = Given(text, location)
+        if len(self._problems.errors) > errors_before:
+            return None
+        named = values.get("component")
+        return Row((named and named.location) or self._sheet.locate(row, 0), values)
 
-def _row(
-    sheet: Sheet,
-    row: SheetRow,
-    names: Mapping[int, str],
-    known: Collection[str],
-    numerals: Numerals,
-    problems: Problems,
-) -> Row | None:
-    values: dict[str, Given] = {}
-    errors_before = len(problems.errors)
-    if sheet.delimiter == ",":
-        _refuse_split_numbers(sheet, row, names, problems)
-    for index, cell in enumerate(row.cells):
-        name = names.get(index)
-        if name in NOTE_COLUMNS or (cell == "" and not (name and index in row.covered)):
-            continue
-        location = sheet.locate(row, index)
+    def _unit_of(self, row: SheetRow) -> str:
+        """The unit in which a row's plain times are to be taken, if it is not the model's."""
+        index, own = self._unit_index, self._layout.time_unit
+        if own is None or index is None or index >= len(row.cells) or means_empty(row.cells[index]):
+            return ""
+        return "" if row.cells[index] == own else str(row.cells[index])
+
+    def _value(self, index: int, cell: Cell, unit: str, location: Location) -> str:
+        column = self._columns.read.get(index)
         if isinstance(cell, str) and ERROR_TEXT.fullmatch(cell):
             cell = error_value(cell)
-        if cell == "":
-            message = f"a cell is merged across the column '{name}', which counts as empty here"
-            problems.warn(message, location, "Unmerge it, and give each column its own value.")
-        elif isinstance(cell, Unusable):
-            problems.error(f"the cell holds {cell.what}", location, cell.fix)
-        elif name is None:
+        if isinstance(cell, Unusable):
+            is_time = isinstance(cell, Moment) and column and measure_of(column.name) == "time"
+            fix = "Give a length of time, such as 90 days, or format the cell as a number."
+            raise InputError(f"the cell holds {cell.what}", fix=fix if is_time else cell.fix)
+        if column is None:
             fix = "Head its column 'notes' if it is a remark."
-            if sheet.delimiter == ",":
+            if self._sheet.delimiter == ",":
                 fix += " An unquoted comma in a number or a name splits its cell in two."
-            problems.error(f"'{str(cell)[:60]}' stands under no heading", location, fix)
-        elif isinstance(cell, str) and _CONTROL.search(cell):
-            problems.error("the cell holds a control character", location, "Type it again.")
-        elif isinstance(cell, float):
-            values[name] = Given(number_text(cell), location)
-        elif name in _NAME_COLUMNS or cell.isdecimal():
-            values[name] = Given(cell, location)
-        else:
-            with problems.collect(location):
-                is_list = name in _LIST_COLUMNS if name in known else None
-                values[name] = Given(numerals.plain(cell, is_list=is_list), location)
-                _check_money(cell, name, numerals, location, problems)
-    if len(problems.errors) > errors_before:
-        return None
-    named = values.get("component")
-    return Row((named and named.location) or sheet.locate(row, 0), values)
+            raise InputError(f"'{str(cell)[:60]}' stands under no heading", fix=fix)
+        if isinstance(cell, str):
+            if _CONTROL.search(cell):
+                raise InputError("the cell holds a control character", fix="Type it again.")
+            if self._layout.takes_as_written(column.name, cell):
+                return cell
+            if means_empty(cell) and column.name != "component":
+                return ""
+        if index in self._numeric:
+            return self._numeric[index].read(cell, unit, location)
+        return number_text(cell) if isinstance(cell, float) else cell
 
-
-def _check_money(
-    cell: str, column: str, numerals: Numerals, location: Location, problems: Problems
-) -> None:
-    if column in FAILURE_PARAMETERS and has_currency(cell):
-        fix = "Remove the sign. If the column holds prices, head it 'notes'."
-        problems.error(f"'{cell}' is money, but {column} is failure data", location, fix)
-    elif _MONEY_COLUMN.search(column) and (readings := numerals.doubtful_cost(cell)):
-        message = f"the {column} '{cell}' is read as a decimal, though money seldom has three"
-        problems.warn(message, location, f"Write {readings}, whichever you mean.")
-
-
-def _refuse_split_numbers(
-    sheet: Sheet, row: SheetRow, names: Mapping[int, str], problems: Problems
-) -> None:
-    """An unquoted ``1,000`` is two cells, and the second may land where any number would do."""
-    for index, (first, second) in enumerate(pairwise(row.cells)):
-        is_numeric = names.get(index) not in (None, *_NAME_COLUMNS, *NOTE_COLUMNS)
-        joined = f"{first},{second}"
-        if (
-            is_numeric
-            and names.get(index + 1) not in _NAME_COLUMNS
-            and _SPLIT_NUMBER.fullmatch(joined)
-        ):
-            fix = f"Write {first}{second} for one number, or drop the leading zeros for two."
-            problems.error(f"'{joined}' is ambiguous", sheet.locate(row, index), fix)
+    def _refuse_split_numbers(self, row: SheetRow) -> None:
+        """An unquoted ``1,000`` is two cells, and the second may land where any number would do."""
+        for index, (first, second) in enumerate(pairwise(row.cells)):
+            joined = f"{first},{second}"
+            if (
+                index in self._numeric
+                and index + 1 not in self._text
+                and _SPLIT_NUMBER.fullmatch(joined)
+            ):
+                fix = f"Write {first}{second} for one number, or drop the leading zeros for two."
+                self._problems.error(
+                    f"'{joined}' is ambiguous", self._sheet.locate(row, index), fix
+                )

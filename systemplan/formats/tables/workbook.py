@@ -11,7 +11,15 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from systemplan.base.units import duration_text
 from systemplan.errors import InputError, Location
-from systemplan.formats.tables.sheet import Cell, Position, Sheet, SheetRow, SheetSurvey, moment
+from systemplan.formats.tables.sheet import (
+    Cell,
+    Percentage,
+    Position,
+    Sheet,
+    SheetRow,
+    SheetSurvey,
+    moment,
+)
 from systemplan.formats.tables.workbook_survey import survey
 
 _Grid = dict[int, list[Cell]]
@@ -50,6 +58,9 @@ def _rows(sheet: CalamineSheet, found: SheetSurvey) -> Iterator[SheetRow]:
         for index, row in enumerate(sheet.to_python(skip_empty_area=False))
         if any(cell != "" for cell in row)
     }
+    for index, column in found.percentages:
+        if column < len(row := grid.get(index, [])) and isinstance(share := row[column], float):
+            row[column] = Percentage(share)
     for position, cell in found.unusable.items():
         _put(grid, position, cell)
     covered = _unmerge(grid, sheet.merged_cell_ranges or found.merged)

@@ -26,6 +26,7 @@ from systemplan.formats.tables.sheet import (
     Unusable,
     check_size,
     error_value,
+    is_percent,
 )
 from systemplan.formats.xml_document import tag
 
@@ -71,14 +72,30 @@ def _survey_xlsx(archive: ZipFile) -> dict[str, SheetSurvey]:
     awaits_calculation = any(
         element.get("fullCalcOnLoad") in ("1", "true") for element in book.iter("{*}calcPr")
     )
+    percent_styles = _percent_styles(archive)
     surveys = {}
     for sheet in map(_attributes, book.iter("{*}sheet")):
         member = posixpath.join("xl", targets[sheet["id"]]).lstrip("/")
-        surveys[sheet["name"]] = _xlsx_sheet(_parse_member(archive, member), awaits_calculation)
+        surveys[sheet["name"]] = _xlsx_sheet(
+            _parse_member(archive, member), awaits_calculation, percent_styles
+        )
     return surveys
 
 
-def _xlsx_sheet(sheet: etree._Element, awaits_calculation: bool) -> SheetSurvey:
+def _percent_styles(archive: ZipFile) -> set[str]:
+    """The numbers of the cell styles that show 0.7 as 70%."""
+    if "xl/styles.xml" not in archive.namelist():
+        return set()
+    styles = _parse_member(archive, "xl/styles.xml")
+    own = styles.iterfind("{*}numFmts/{*}numFmt")
+    formats = {"9", "10"} | {f.get("numFmtId") for f in own if is_percent(f.get("formatCode", ""))}
+    listed = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+    return {str(index) for index, style in listed if style.get("numFmtId") in formats}
+
+
+def _xlsx_sheet(
+    sheet: etree._Element, awaits_calculation: bool, percent_styles: set[str]
+) -> SheetSurvey:
     survey = SheetSurvey()
     uncalculated_arrays = []
     next_row = 0
@@ -90,6 +107,8 @@ def _xlsx_sheet(sheet: etree._Element, awaits_calculation: bool) -> SheetSurvey:
             if len(cell) == 0:
                 continue
             survey.extend_to(index + 1, column + 1)
+            if cell.get("s", "0") in percent_styles:
+                survey.percentages.add((index, column))
             if cell.get("t") == "e":
                 survey.unusable[index, column] = error_value(cell.findtext("{*}v"))
             elif tag(cell[0]) == "f" and _lacks_result(cell, awaits_calculation):
@@ -151,6 +170,8 @@ def _ods_sheet(table: etree._Element, path: str) -> SheetSurvey:
                 check_size(survey.height * survey.width, path)
                 if unusable := _ods_unusable(cell, attributes):
                     survey.unusable.update(dict.fromkeys(product(rows, columns), unusable))
+                if attributes.get("value-type") == "percentage":
+                    survey.percentages.update(product(rows, columns))
                 if down or across:
                     corners = product(rows, columns)
                     survey.merged += [((r, c), (r + down, c + across)) for r, c in corners]
