@@ -1,0 +1,192 @@
+"""What fitting gives."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from statistics import NormalDist
+from typing import Literal
+
+from systemplan.errors import Problem
+from systemplan.fitting.likelihood import Estimate
+from systemplan.lives.distributions import Life
+from systemplan.model.system import Source
+
+_Z_95 = NormalDist().inv_cdf(0.95)
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """One distribution's best fit to the same records.
+
+    Attributes:
+        distribution: Its name.
+        parameters: By the names that a components table uses. Empty if it has no best fit.
+        log_likelihood: At those parameters, or None.
+        aic: Akaike's criterion, or None. The least is best, and a gap under 2 means little.
+    """
+
+    distribution: str
+    parameters: Mapping[str, float]
+    log_likelihood: float | None
+    aic: float | None
+
+
+@dataclass(frozen=True)
+class LifeFit:
+    """The life of one component, or of one type of asset. Times are in `Fit.time_unit`.
+
+    Attributes:
+        component: The component's name, or the type's.
+        failures: How many failures the fit rests on.
+        suspensions: How many lives were still running when they were last seen.
+        ages: Each asset's present effective age; None where its start is unknown, or where PMs of
+            unknown effect were done. Empty for a table of lives.
+        distribution: The life's distribution, or None if the records cannot support a fit.
+        reason: Why they cannot; otherwise empty.
+        parameters: The estimates, by the names that a components table uses. They include
+            `improvement` where PMs were seen under minimal repair.
+        intervals: Each parameter's confidence interval. An end is 0 or infinity where the records
+            set no bound.
+        error_factors: For each of the life's parameters, its 95th percentile over its median, from
+            the observed information.
+        correlation: Of the logarithms of the life's two parameters; None if it has one.
+        log_likelihood: At the estimates.
+        wear_out: From the Weibull shape's interval: ``"yes"`` if it lies above 1, ``"no"`` if
+            below, and ``"unproven"`` if it holds 1. None without a Weibull fit.
+        comparison: Every distribution's fit, the best first.
+        life: The fitted life, or None.
+        notes: What an engineer should know before using the fit, in whole sentences.
+
+    Examples:
+        >>> lives = {"time": [410, 620, 750, 880, 900], "event": [1, 1, 1, 1, 0]}
+        >>> [pump] = systemplan.fit(lives).fits
+        >>> pump.failures, pump.suspensions, pump.distribution
+        (4, 1, 'weibull')
+        >>> pump.shape_ci[0] < pump.shape < pump.shape_ci[1]
+        True
+    """
+
+    component: str
+    failures: int
+    suspensions: int
+    ages: Mapping[str, float | None] = field(default_factory=dict)
+    distribution: str | None = None
+    reason: str = ""
+    parameters: Mapping[str, float] = field(default_factory=dict)
+    intervals: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    error_factors: Mapping[str, float] = field(default_factory=dict)
+    correlation: float | None = None
+    log_likelihood: float | None = None
+    wear_out: Literal["yes", "no", "unproven"] | None = None
+    comparison: tuple[Candidate, ...] = ()
+    life: Life | None = None
+    notes: tuple[str, ...] = ()
+    _estimate: Estimate | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def scale(self) -> float | None:
+        """The scale: an exponential's mean, a lognormal's median. None for a normal life."""
+        return self.parameters.get("scale")
+
+    @property
+    def shape(self) -> float | None:
+        """The shape; None for an exponential or a normal life."""
+        return self.parameters.get("shape")
+
+    @property
+    def improvement(self) -> float | None:
+        """The share of the age gained since the last PM that a PM takes back, if estimated."""
+        return self.parameters.get("improvement")
+
+    @property
+    def scale_ci(self) -> tuple[float, float] | None:
+        """The scale's confidence interval."""
+        return self.intervals.get("scale")
+
+    @property
+    def shape_ci(self) -> tuple[float, float] | None:
+        """The shape's confidence interval."""
+        return self.intervals.get("shape")
+
+
+def error_factor(deviation_of_logarithm: float) -> float:
+    return math.exp(min(_Z_95 * deviation_of_logarithm, 700))
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The lives fitted to one table of records.
+
+    Attributes:
+        fits: One for each component or type, in order of name, whether or not it could be fitted.
+        kind: ``"lives"`` or ``"log"``.
+        rows: How many rows the table has under its headings.
+        time_unit: The unit of all times; empty if the records do not say.
+        confidence: The level of the intervals.
+        repair: ``"replace"`` or ``"minimal"``.
+        as_of: The date or reading at which the ages hold; None if each asset's is its last row's,
+            or the table is of lives.
+        understood: How each column and each event word was read, as pairs of text.
+        source: The records' file.
+        warnings: Rows that were left out, and assumptions made.
+
+    Examples:
+        >>> lives = {"component": "Pump", "time": [410, 620, 750, 900], "event": [1, 1, 1, 0]}
+        >>> result = systemplan.fit(lives)
+        >>> result["Pump"].failures
+        3
+        >>> [row["component"] for row in result.components()]
+        ['Pump']
+    """
+
+    fits: tuple[LifeFit, ...]
+    kind: Literal["lives", "log"]
+    rows: int
+    time_unit: str
+    confidence: float
+    repair: str
+    as_of: str | None
+    understood: tuple[tuple[str, str], ...]
+    source: Source
+    warnings: tuple[Problem, ...]
+
+    def __getitem__(self, component: str) -> LifeFit:
+        return {fit.component: fit for fit in self.fits}[component]
+
+    def components(self) -> list[dict[str, str | float]]:
+        """Give the rows of a components table, which `load` takes as ``components=``.
+
+        Returns:
+            A row for each asset of a log, or each component of a table of lives, with its life,
+            that life's uncertainty and its age. Without a fit a row has only the age, and without
+            an age either there is no row.
+        """
+        rows = []
+        for fit in self.fits:
+            life = _life_cells(fit)
+            for name, age in fit.ages.items() if self.kind == "log" else [(fit.component, None)]:
+                cells = life if age is None else life | {"age": age}
+                unit = {"time_unit": self.time_unit} if self.time_unit else {}
+                if cells:
+                    rows.append({"component": name, **cells, **unit, "optional": "yes"})
+        return rows
+
+
+def _life_cells(fit: LifeFit) -> dict[str, str | float]:
+    if fit.distribution is None:
+        return {}
+    cells: dict[str, str | float] = {"distribution": fit.distribution}
+    if fit.distribution == "exponential":
+        cells["rate"] = 1 / fit.parameters["scale"]
+        cells["rate_error_factor"] = fit.error_factors["scale"]
+    else:
+        cells |= {name: fit.parameters[name] for name in fit.error_factors}
+        cells |= {f"{name}_error_factor": factor for name, factor in fit.error_factors.items()}
+    if fit.correlation is not None:
+        cells["correlation"] = fit.correlation
+    if fit.improvement is not None:
+        low, high = fit.intervals["improvement"]
+        cells |= {"improvement": fit.improvement, "improvement_low": low, "improvement_high": high}
+    return cells | {"uncertainty_group": fit.component}

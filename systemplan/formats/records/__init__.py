@@ -1,0 +1,1 @@
+"""Failure records: tables of lives, and logs of work orders."""

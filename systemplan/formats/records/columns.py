@@ -1,0 +1,231 @@
+"""Which column of a table of records plays which role, and the values in each."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from systemplan.base.parameters import field_name
+from systemplan.base.types import Floats
+from systemplan.base.units import hours_in, time_factor, time_in
+from systemplan.errors import InputError, Location, Problems, suggest
+from systemplan.formats.csv_text import number_text
+from systemplan.formats.records.words import HEADINGS, is_event_word, plain
+from systemplan.formats.tables.grid import TableLike, read_grid
+from systemplan.formats.tables.numerals import Numerals
+from systemplan.formats.tables.sheet import ERROR_TEXT, Cell, Unusable, split_heading
+
+_NO_COLUMN = ("", "none")
+_UNITS_IN_HEADINGS = {
+    **dict.fromkeys(["hour", "hours", "hrs", "h"], "h"),
+    **{unit: unit for unit in ("minutes", "days", "weeks", "months", "years")},
+    **{unit: unit for unit in ("cycles", "km", "miles")},
+}
+_ROLES = {h.replace(" ", ""): (r, rank) for r, hs in HEADINGS.items() for rank, h in enumerate(hs)}
+_ROWS_NAMED = 8
+
+
+def _name_and_unit(heading: str) -> tuple[str, str]:
+    """From "Time (h)", "time_hours", "Life in days" or "Running hours"."""
+    name, unit = split_heading(heading)
+    words = plain(name).split()
+    unit = unit or next((_UNITS_IN_HEADINGS[w] for w in words if w in _UNITS_IN_HEADINGS), "")
+    if "".join(words) not in _ROLES and words[1:] and words[-1] in _UNITS_IN_HEADINGS:
+        words = words[: -2 if words[-2] == "in" else -1]
+    return "".join(words), unit
+
+
+class Columns:
+    """A table of records. Faults in its cells go to `problems`."""
+
+    def __init__(self, table: TableLike, chosen: Mapping[str, str], problems: Problems) -> None:
+        known = [field_name(h) for h in ("time", "event", "asset", "date", *chosen.values())]
+        known += [field_name(h) for headings in HEADINGS.values() for h in headings]
+        grid = read_grid(table, "records", dict.fromkeys(known))
+        self.source, self.problems = grid.source, problems
+        self._sheet, self._header = grid.sheet, grid.header
+        self.headings = [c if isinstance(c, str) else "" for c in grid.header.cells]
+        self.rows = list(grid.body)
+        if not self.rows:
+            raise InputError("the table has no rows", self.heading_place(), "Add the records.")
+        self.roles: dict[str, int] = {}
+        """The index of the column that has each role."""
+        self.chosen = {plain(role) for role in chosen}
+        self._choose(chosen)
+        self._recognise()
+        self._drop_repeated_headers()
+        self._refuse_stray_cells()
+
+    def _choose(self, chosen: Mapping[str, str]) -> None:
+        for role, heading in chosen.items():
+            if plain(role) not in HEADINGS:
+                raise InputError(f"no column has the role '{role}'", fix=suggest(role, HEADINGS))
+            found = [
+                index
+                for index, own in enumerate(self.headings)
+                if own and plain(heading) in (plain(own), plain(split_heading(own)[0]))
+            ]
+            if found:
+                self.roles[plain(role)] = found[0]
+            elif plain(heading) not in _NO_COLUMN:
+                fix = suggest(heading, filter(None, self.headings))
+                raise InputError(f"there is no column '{heading}'", self.heading_place(), fix)
+
+    def _recognise(self) -> None:
+        taken = set(self.roles.values())
+        matches = [
+            (*_ROLES[name], index)
+            for index, heading in enumerate(self.headings)
+            if index not in taken and (name := _name_and_unit(heading)[0]) in _ROLES
+        ]
+        ranks: dict[str, int] = {}
+        for role, rank, index in sorted(matches):
+            if role in self.chosen:
+                continue
+            if ranks.get(role) == rank:
+                message = f"two columns could each be the {role}"
+                raise InputError(message, self.heading_place(index), "Rename or delete one.")
+            if role not in ranks:
+                ranks[role], self.roles[role] = rank, index
+        if "type" in self.roles and not self.chosen & {"type", "event"}:
+            # "Type" heads the kind of work as often as the kind of asset.
+            kinds = set(self.texts("type")) - {""}
+            is_work = 2 * sum(len(k) > 1 and is_event_word(k) for k in kinds) > len(kinds)
+            has_status = "event" in self.roles and plain(self.heading("event")) in ("status", "state")
+            if not self.roles.keys() & {"event", "censored"} or (is_work and has_status):
+                self.roles["event"] = self.roles.pop("type")
+
+    def _drop_repeated_headers(self) -> None:
+        header = list(self._header.cells)
+        if repeats := [i for i, row in enumerate(self.rows) if row.cells == header]:
+            self.warn_of_rows(repeats, "the headings are repeated", "Such rows are left out.")
+            self.rows = [row for row in self.rows if row.cells != header]
+
+    def _refuse_stray_cells(self) -> None:
+        """An unquoted comma splits a cell, and moves the rest of its row along."""
+        if self._sheet.delimiter != ",":
+            return
+        width = max(index for index, heading in enumerate(self.headings) if heading) + 1
+        is_last_read = width - 1 in self.roles.values()
+        for row in self.rows:
+            if len(row.cells) > width and any(row.cells[width:]):
+                report = self.problems.error if is_last_read else self.problems.warn
+                fix = "Put quotation marks round a cell that holds a comma, or add a heading."
+                report("the row has more cells than headings", self._sheet.locate(row, width), fix)
+        self.problems.raise_errors()
+
+    def heading(self, role: str) -> str:
+        return self.headings[self.roles[role]]
+
+    def heading_place(self, column: int = 0) -> Location:
+        return self._sheet.locate(self._header, column)
+
+    def place(self, row: int, role: str | None = None) -> Location:
+        """Of a row's cell, by the row's index in `rows`."""
+        column = self.roles[role] if role else min(self.roles.values(), default=0)
+        return self._sheet.locate(self.rows[row], column)
+
+    def warn_of_rows(self, rows: Iterable[int], message: str, fix: str) -> None:
+        """One warning for all the rows, placed at the first."""
+        ordered = sorted(set(rows))
+        if not ordered:
+            return
+        labels = self._sheet.row_labels
+        numbers = [self.rows[row].number for row in ordered[:_ROWS_NAMED]]
+        named = ", ".join(str(labels[n - 1] if labels else n) for n in numbers)
+        more = f" and {len(ordered) - len(numbers):,} more" if len(ordered) > len(numbers) else ""
+        which = f"{message} (row{'s' * (len(ordered) > 1)} {named}{more})"
+        self.problems.warn(which, self.place(ordered[0]), fix)
+
+    def cells(self, role: str) -> list[Cell]:
+        """All empty if no column has the role."""
+        if (index := self.roles.get(role)) is None:
+            return [""] * len(self.rows)
+        return [row.cells[index] if index < len(row.cells) else "" for row in self.rows]
+
+    def texts(self, role: str) -> list[str]:
+        cells = self.cells(role)
+        texts = {cell: _text(cell) for cell in set(cells)}
+        if None in texts.values():
+            for row, cell in enumerate(cells):
+                if texts[cell] is None:
+                    self.problems.error(*self._unusable(cell, row, role))
+        return [texts[cell] or "" for cell in cells]
+
+    def _unusable(self, cell: Cell, row: int, role: str) -> tuple[str, Location, str]:
+        if isinstance(cell, Unusable):
+            return f"the cell holds {cell.what}", self.place(row, role), cell.fix
+        return f"the cell holds '{str(cell)[:60]}'", self.place(row, role), "Type the value."
+
+    def unit(self, role: str) -> str:
+        """The unit that a column's heading or else its first cell names; empty if neither does."""
+        if unit := _name_and_unit(self.heading(role))[1]:
+            with suppress(ValueError):  # such as "1000 h" or "operating hours"
+                if hours_in(unit) in (None, 1) and time_factor(unit, "h"):
+                    return "h"
+            return unit
+        for cell in dict.fromkeys(self.cells(role)):
+            if isinstance(cell, str) and (match := re.fullmatch(r"[\d.,' ]+ ?([^\W\d]+)\.?", cell)):
+                return "h" if hours_in(match[1]) else match[1]
+        return ""
+
+    def numbers(self, role: str, unit: str = "", default: float | None = None) -> Floats:
+        """A column's values in `unit`, none negative. `default` stands for an empty cell."""
+        cells = self.cells(role)
+        numeric = (r for r in ("time", "entry", "meter") if r in self.roles)
+        written = {c for r in numeric for c in self.cells(r) if isinstance(c, str)}
+        numerals = Numerals.of((c for c in written if not c.isdecimal()), self._sheet.delimiter)
+        own = _name_and_unit(self.heading(role))[1] if role in self.roles and unit else ""
+        try:
+            factor = float(time_factor(own, unit)) if own and own != unit else 1.0
+        except ValueError:
+            message = f"the {role} is in '{own}', which cannot be turned into '{unit}'"
+            place = self.heading_place(self.roles[role])
+            raise InputError(message, place, "Give the times in one unit.") from None
+        values: dict[Cell, float] = {} if default is None else {"": default}
+        for row, cell in enumerate(cells):
+            if cell in values:
+                continue
+            try:
+                values[cell] = _number(cell, numerals, unit, factor)
+            except InputError as error:
+                self.problems.error(error.problems[0].message, self.place(row, role), error.problems[0].fix)
+            except ValueError:
+                if isinstance(cell, Unusable):
+                    self.problems.error(*self._unusable(cell, row, role))
+                else:
+                    what = f"the {role} '{_text(cell) or cell}' is not" if cell != "" else f"the {role} is empty, not"
+                    fix = "Correct it, or delete the row."
+                    self.problems.error(f"{what} a number from 0 up", self.place(row, role), fix)
+        return np.array([values.get(cell, math.nan) for cell in cells])
+
+    def keep(self, rows: Sequence[int]) -> None:
+        """Forget all but these rows."""
+        self.rows = [self.rows[row] for row in rows]
+
+
+def _text(cell: Cell) -> str | None:
+    if isinstance(cell, float):
+        return number_text(cell)
+    if isinstance(cell, Unusable) or ERROR_TEXT.fullmatch(cell):
+        return None
+    return unicodedata.normalize("NFC", " ".join(cell.split()))
+
+
+def _number(cell: Cell, numerals: Numerals, unit: str, factor: float) -> float:
+    if isinstance(cell, Unusable) or cell == "":
+        raise ValueError
+    if isinstance(cell, float) or cell.isdecimal():
+        value = float(cell) * factor
+    elif suffixed := re.fullmatch(r"(.*\d) ?([^\W\d]+\.?)", cell):
+        value = time_in(f"{numerals.plain(suffixed[1], is_list=False)} {suffixed[2]}", unit or "h")
+    else:
+        value = float(numerals.plain(cell, is_list=False)) * factor
+    if not 0 <= value < 1e30 or "%" in str(cell):
+        raise ValueError
+    return value

@@ -1,0 +1,214 @@
+"""Reading either kind of records: a table of lives, or a log of events."""
+
+from __future__ import annotations
+
+import datetime
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from systemplan.base.types import Floats
+from systemplan.errors import InputError
+from systemplan.formats.records.columns import Columns
+from systemplan.formats.records.dates import AmbiguousDateError, DateReader
+from systemplan.formats.records.kinds import settle_kind
+from systemplan.formats.records.words import IGNORE, Event, event_meanings, plain
+from systemplan.formats.tables.sheet import moment
+
+When: TypeAlias = str | float | datetime.date
+"""A date, or a meter reading."""
+
+
+
+@dataclass(frozen=True)
+class LifeTable:
+    """One life a row, or `count` equal ones."""
+
+    components: Sequence[str]
+    time: Floats
+    failed: Floats
+    count: Floats
+    entry: Floats
+    unit: str
+    """Empty if the table does not say."""
+
+
+@dataclass(frozen=True)
+class Log:
+    """One event a row."""
+
+    assets: Sequence[str]
+    types: Sequence[str]
+    times: Floats
+    """Dates in days, or else meter readings."""
+    events: Sequence[Event]
+    dates: DateReader | None
+    """None if the times are meter readings."""
+    unit: str
+    """The meter's; empty if the table does not say."""
+
+    def time_of(self, when: When, flag: str) -> float:
+        """A setting's date or reading, on the log's own clock."""
+        try:
+            if self.dates:
+                return self.dates.day(moment(when) if isinstance(when, datetime.date) else str(when).strip())
+            if not isinstance(when, datetime.date) and 0 <= float(when) < np.inf:
+                return float(when)
+        except InputError as error:
+            raise InputError(f"{flag}: {error.problems[0].message}", fix="Write it as 2024-03-31.") from None
+        except ValueError:
+            pass
+        message = f"{flag} is '{when}', but the log's times are meter readings"
+        raise InputError(message, fix="Give a reading, or add each asset's last reading as a row.")
+
+
+def read_records(
+    columns: Columns, words: Mapping[str, str], date_order: str | None
+) -> tuple[LifeTable | Log, list[tuple[str, str]]]:
+    """The records, and how each column and event word was understood."""
+    is_log = settle_kind(columns, words)
+    events, meanings = _events(columns, words, is_log)
+    records = _log(columns, events, date_order) if is_log else _lives(columns, events)
+    columns.problems.raise_errors()
+    roles = {index: role for role, index in columns.roles.items()}
+    headings = [(h, roles.get(i, "not used")) for i, h in enumerate(columns.headings) if h]
+    return records, [(f"Column '{heading}'", role) for heading, role in headings] + meanings
+
+
+def _events(
+    columns: Columns, given: Mapping[str, str], is_log: bool
+) -> tuple[list[Event], list[tuple[str, str]]]:
+    """Each row's event, once those to be ignored are gone; and what each word was taken for."""
+    role = "censored" if "censored" in columns.roles else "event"
+    problems = columns.problems
+    if role not in columns.roles:
+        fix = "If some parts still work, add an 'event' column with 0 for those and 1 for the rest."
+        problems.warn("there is no event column, so every life ends in failure", columns.heading_place(), fix)
+        return [Event.FAILURE] * len(columns.rows), []
+    texts = columns.texts(role)
+    counts = Counter(texts)
+    words = {text: plain(text) for text in counts}
+    meanings = event_meanings(set(words.values()), given, is_log=is_log, says_censored=role == "censored")
+    for text, word in words.items():
+        if word not in meanings or (not is_log and meanings[word] is Event.INSTALL):
+            kinds = "failure, pm, install, replacement, removal, reading" if is_log else "failure, suspension"
+            others = f", here and in {counts[text] - 1:,} more" * (counts[text] > 1)
+            what = f"the event '{text[:60]}' is unknown" if text else "the row has no event"
+            fix = f'Pass --event "{text[:60]}=KIND", where KIND is {kinds} or {IGNORE}.'
+            problems.error(what + others, columns.place(texts.index(text), role), fix)
+    problems.raise_errors()
+    for word in given:
+        if plain(word) not in words.values():
+            problems.warn(f"no row has the event '{word}'", columns.heading_place(columns.roles[role]), "Check its spelling.")
+    if words.get("-1") and "-1" not in map(plain, given):
+        fix = "If the codes mean something else, say so with --event."
+        problems.warn("the event -1 is read as a failure, and 1 as a PM", columns.place(texts.index("-1"), role), fix)
+    events = [meanings[words[text]] for text in texts]
+    if None in events:
+        columns.keep([row for row, event in enumerate(events) if event is not None])
+    if not columns.rows:
+        raise InputError("every row is ignored", columns.heading_place(), "Check --event.")
+    understood = []
+    for text, count in counts.most_common():
+        event = meanings[words[text]]
+        meant = "ignored" if event is None else event.word if is_log or event is Event.FAILURE else "suspension"
+        understood.append((f"Event '{text}'", f"{meant}, {count:,} row{'s' * (count > 1)}"))
+    return [event for event in events if event is not None], understood
+
+
+def _lives(columns: Columns, events: Sequence[Event]) -> LifeTable:
+    unit = columns.unit("time")
+    time, entry = columns.numbers("time", unit), columns.numbers("entry", unit, default=0.0)
+    count = columns.numbers("count", default=1.0)
+    failed = np.array([event is Event.FAILURE for event in events])
+    components = columns.texts("component")
+    faults = [
+        (count % 1 > 0, "count", "the count is not a whole number", "Correct it."),
+        (entry > time, "entry", "the entry comes after the time", "Give both as ages since new."),
+        (
+            failed & (entry == time),
+            "time",
+            "the part fails at the very age at which it is first watched",
+            "Give the age more exactly. If the part was dead on arrival, delete the row.",
+        ),
+        (
+            np.array([not name for name in components]) & any(components),
+            "component",
+            "the row names no component, though others do",
+            "Name it, or delete the row.",
+        ),
+    ]
+    for rows, role, message, fix in faults:
+        for row in np.flatnonzero(rows):
+            columns.problems.error(message, columns.place(row, role), fix)
+    return LifeTable(_one_spelling(columns, components), time, failed * 1.0, count, entry, unit)
+
+
+def _log(columns: Columns, events: Sequence[Event], date_order: str | None) -> Log:
+    roles = columns.roles
+    assets = _one_spelling(columns, columns.texts("asset"))
+    for row in (row for row, asset in enumerate(assets) if not asset):
+        columns.problems.error("the row names no asset", columns.place(row, "asset"), "Name it, or delete the row.")
+    if "component" in roles:
+        parts = _one_spelling(columns, columns.texts("component"))
+        if len(set(zip(assets, parts, strict=True))) > len(set(assets)):
+            assets = [f"{a}.{part}" if part else a for a, part in zip(assets, parts, strict=True)]
+    types = _one_spelling(columns, columns.texts("type"))
+    if "date" in roles and not ("meter" in roles and "meter" in columns.chosen):
+        if "meter" in roles:
+            heading, place = columns.heading("meter"), columns.heading_place(roles.pop("meter"))
+            fix = f'To go by the meter, pass --column "meter={heading}".'
+            columns.problems.warn(f"ages go by the dates, not by '{heading}'", place, fix)
+        dates = DateReader(columns.cells("date"), date_order)
+        return Log(assets, types, _days(columns, dates), events, dates, "")
+    unit = columns.unit("meter")
+    meter = columns.numbers("meter", unit)
+    if "date" in roles:
+        _refuse_falling_meter(columns, assets, meter, date_order)
+    return Log(assets, types, meter, events, None, unit)
+
+
+def _days(columns: Columns, dates: DateReader) -> Floats:
+    days, has_asked = np.full(len(columns.rows), np.nan), False
+    for row, cell in enumerate(columns.cells("date")):
+        try:
+            days[row] = dates.day(cell)
+        except InputError as error:
+            is_ambiguous = isinstance(error, AmbiguousDateError)
+            if cell == "":
+                columns.problems.error("the row has no date", columns.place(row, "date"), "Give it one, or delete the row.")
+            elif not (is_ambiguous and has_asked):
+                columns.problems.error(error.problems[0].message, columns.place(row, "date"), error.problems[0].fix)
+            has_asked |= is_ambiguous
+    return days
+
+
+def _refuse_falling_meter(
+    columns: Columns, assets: Sequence[str], meter: Floats, date_order: str | None
+) -> None:
+    """Rows are ordered by their readings, so a meter that was reset would shuffle the lives."""
+    days = _days(columns, DateReader(columns.cells("date"), date_order))
+    columns.problems.raise_errors()
+    codes = np.unique(assets, return_inverse=True)[1]
+    order = np.lexsort((meter, days, codes))
+    for row in order[1:][(np.diff(codes[order]) == 0) & (np.diff(meter[order]) < 0)]:
+        message = f"the meter of '{assets[row]}' reads less than on an earlier date"
+        fix = "If it was reset, add its last reading to those that follow."
+        columns.problems.error(message, columns.place(row, "meter"), fix)
+
+
+def _one_spelling(columns: Columns, names: list[str]) -> list[str]:
+    """Names that differ only in case are one name, spelt as most rows have it."""
+    usual: dict[str, str] = {}
+    counts = Counter(names)
+    for name, _ in counts.most_common():
+        usual.setdefault(name.casefold(), name)
+    if len(usual) == len(counts):
+        return names
+    odd = [row for row, name in enumerate(names) if usual[name.casefold()] != name]
+    message = f"names that differ only in case are one, as '{names[odd[0]]}' and '{usual[names[odd[0]].casefold()]}'"
+    columns.warn_of_rows(odd, message, "If they are two, name them further apart.")
+    return [usual[name.casefold()] for name in names]

@@ -1,0 +1,133 @@
+"""The words that records use for their columns and events."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Collection, Mapping
+from enum import IntEnum
+
+from systemplan.errors import InputError, suggest
+
+
+class Event(IntEnum):
+    """What a row records. An asset's events at one time are taken in this order."""
+
+    FAILURE = 0
+    PM = 1
+    READING = 2
+    """Shows only that the asset was still in service."""
+    SUSPENSION = 3
+    """The watch on a working part ends."""
+    REMOVAL = 4
+    INSTALL = 5
+    REPLACEMENT = 6
+
+    @property
+    def word(self) -> str:
+        return "PM" if self is Event.PM else self.name.lower()
+
+
+def _listed(words: str) -> tuple[str, ...]:
+    return tuple(word.strip() for word in words.split(","))
+
+
+def _identified(things: str) -> tuple[str, ...]:
+    endings = ("", " id", " no", " number", " tag", " name", " code")
+    return tuple(thing + ending for thing in _listed(things) for ending in endings)
+
+
+HEADINGS = {
+    "time": _listed(
+        "time, life, lifetime, time to failure, ttf, tbf, time between failures, duration, "
+        "failure time, age at failure, age, time to f or s, state end time, survival time"
+    ),
+    "event": _listed(
+        "event, event type, event code, work type, work order type, wo type, order type, "
+        "maintenance type, job type, activity, activity type, action, failed, failure, f s, "
+        "f or s, state f or s, outcome, status, state, censoring"
+    ),
+    "censored": _listed("censored, is censored, right censored, suspended, suspension"),
+    "count": _listed("count, quantity, qty, number in state, frequency, freq, n"),
+    "entry": _listed("entry, entry age, entry time, age at entry, left truncation, start age"),
+    "component": (*_identified("component, part"), "item"),
+    "asset": _identified("asset, equipment, tag, machine, unit, vehicle, serial, system, engine"),
+    "type": _listed(
+        "type, asset type, equipment type, component type, part type, machine type, asset class, "
+        "equipment class, class, model, family, category, group"
+    ),
+    "date": _listed(
+        "date, event date, datetime, date time, timestamp, failure date, work date, wo date, "
+        "work order date, date completed, completion date, completed, completed on, actual finish, "
+        "finish date, date reported, reported date, report date, when"
+    ),
+    "meter": _listed(
+        "meter, meter reading, reading, hour meter, meter hours, odometer, counter, "
+        "operating hours, running hours, run hours, runtime, engine hours, mileage, hours, "
+        "cycles, km, miles, distance, days, months, years"
+    ),
+}
+"""For each role that a column can have, its usual headings. The earlier is the better match."""
+
+_EVENT_WORDS = {
+    Event.FAILURE: "failure, failures, failed, fail, f, fault, breakdown, break down, broke, "
+    "broken, bd, cm, corrective, corrective maintenance, corrective repair, emergency, em, "
+    "unplanned, unplanned maintenance, unscheduled, reactive, corrective replacement, "
+    "failure replacement, unplanned replacement",
+    Event.PM: "pm, ppm, preventive, preventative, preventive maintenance, planned, scheduled, "
+    "preventative maintenance, planned maintenance, scheduled maintenance, service, serviced, "
+    "overhaul, overhauled",
+    Event.READING: "reading, meter reading, inspection, inspected, running, still running, "
+    "working, operating, ok",
+    Event.SUSPENSION: "suspension, suspended, susp, s, censored, right censored, c, survived, "
+    "survivor, unfailed, not failed, end, end of observation",
+    Event.REMOVAL: "removal, removed, remove, retired, scrapped, decommissioned, disposed, sold",
+    Event.INSTALL: "install, installed, installation, commissioned, commissioning, commission, "
+    "new, fitted, start, start up, startup, put into service",
+    Event.REPLACEMENT: "replacement, replace, replaced, renewal, renew, renewed, swap, swapped, "
+    "exchange, exchanged, change out, changeout, preventive replacement, planned replacement, "
+    "preventative replacement, scheduled replacement",
+}
+_EVENTS = {word: event for event, words in _EVENT_WORDS.items() for word in _listed(words)}
+_YES, _NO = ("1", "true", "yes", "y"), ("0", "false", "no", "n")
+IGNORE = "ignore"
+
+
+def plain(text: str) -> str:
+    """In lower case, with single spaces in place of punctuation. A number keeps its sign."""
+    text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").strip()
+    if code := re.fullmatch(r"\+?(-?\d+)(?:[.,]0+)?", text):
+        return code[1]
+    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-zD])", " ", text) if text.isalpha() else text
+    return " ".join(re.sub(r"[\W_]+", " ", text.casefold()).split()) or text
+
+
+def is_event_word(text: str) -> bool:
+    return plain(text) in _EVENTS
+
+
+def event_meanings(
+    words: Collection[str], given: Mapping[str, str], *, is_log: bool, says_censored: bool
+) -> dict[str, Event | None]:
+    """What a column's `plain` words may mean; None for a row that is to be ignored.
+
+    `given` is the user's own mapping. `says_censored` is for a column in which yes is no failure.
+    """
+    meanings: dict[str, Event | None] = dict(_EVENTS)
+    yes, no = Event.FAILURE, Event.SUSPENSION
+    if says_censored:
+        yes, no = no, yes
+    meanings |= dict.fromkeys(_YES, yes) | dict.fromkeys(_NO, no)
+    if is_log and "-1" in words:  # as the literature on virtual age codes its data
+        meanings |= {"-1": Event.FAILURE, "1": Event.PM}
+    if is_log and not any(_EVENTS.get(word) is Event.FAILURE for word in words):
+        # Beside a word for failure, a repair may be the same failure's second row.
+        meanings |= dict.fromkeys(("repair", "repaired"), Event.FAILURE)
+    if not is_log:
+        meanings["in service"] = Event.SUSPENSION
+    for word, meant in given.items():
+        if plain(meant) != IGNORE and plain(meant) not in _EVENTS:
+            fix = suggest(meant, [*(event.word for event in Event), IGNORE])
+            raise InputError(f"'{word}' is to be read as '{meant}', which is no event", fix=fix)
+        meanings[plain(word)] = _EVENTS.get(plain(meant))
+    return meanings
