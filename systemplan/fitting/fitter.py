@@ -14,7 +14,7 @@ from systemplan.base.types import Progress, no_progress
 from systemplan.base.units import time_factor
 from systemplan.errors import InputError, Location, Problems, suggest
 from systemplan.fitting.families import FAMILIES
-from systemplan.fitting.histories import Group, Histories
+from systemplan.fitting.histories import SECONDS_A_DAY, Group, Histories
 from systemplan.fitting.one_life import BEST, fit_sample
 from systemplan.fitting.results import Fit, LifeFit
 from systemplan.fitting.sample import Sample
@@ -95,19 +95,30 @@ def fit(
     read, understood = read_records(table, events or {}, date_order)
     is_dated = isinstance(read, Log) and read.dates is not None
     given = {"--hours-per-day": hours_per_day, "--date-order": date_order}
-    _refuse(given, "date" in table.roles and (is_dated or hours_per_day is None), "a log with dates", file)
-    given = {"--as-of": as_of, "--installed": installed, "--repair minimal": repair == "minimal" or None}
+    _refuse(
+        given,
+        "date" in table.roles and (is_dated or hours_per_day is None),
+        "a log with dates",
+        file,
+    )
+    given = {
+        "--as-of": as_of,
+        "--installed": installed,
+        "--repair minimal": repair == "minimal" or None,
+    }
     _refuse(given, isinstance(read, Log), "a log", file)
     unit, factor = _unit("h" if is_dated else read.unit, time_unit, file)
 
     groups: Mapping[str, Group] = {}
     end = None
     if isinstance(read, Log):
-        factor *= float(hours_per_day or 24) if is_dated else 1
+        factor *= float(hours_per_day or 24) / SECONDS_A_DAY if is_dated else 1
         end = _end(read, as_of)
         start = None if installed is None else read.time_of(installed, "--installed")
         groups = Histories(read, table, repair == "minimal", end, start).groups
-        samples = {kind: group.sample(factor, repair == "minimal") for kind, group in groups.items()}
+        samples = {
+            kind: group.sample(factor, repair == "minimal") for kind, group in groups.items()
+        }
         if read.dates and read.dates.order:
             understood.append(("Dates", f"in the order {read.dates.order}"))
     else:
@@ -175,7 +186,9 @@ def _samples(lives: LifeTable, factor: float) -> dict[str, Sample]:
         rows = rows[(lives.count[rows] > 0) & (lives.time[rows] > lives.entry[rows])]
         start, end = lives.entry[rows] * factor, lives.time[rows] * factor
         no_pms = np.zeros(len(rows))
-        samples[name] = Sample(start, end, lives.failed[rows], lives.count[rows], no_pms, suspensions)
+        samples[name] = Sample(
+            start, end, lives.failed[rows], lives.count[rows], no_pms, suspensions
+        )
     return samples
 
 
@@ -185,7 +198,8 @@ def _with_ages(fitted: LifeFit, group: Group, factor: float) -> LifeFit:
         if present is None or (present[1] and fitted.improvement is None):
             ages[asset] = None
         else:
-            ages[asset] = round(present[0] - (fitted.improvement or 0) * present[1], 8) * factor
+            age = present[0] - (fitted.improvement or 0) * present[1]
+            ages[asset] = float(f"{age * factor:.12g}")
     unknown = [asset for asset, age in ages.items() if age is None]
     if not unknown:
         return replace(fitted, ages=ages)

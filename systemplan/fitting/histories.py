@@ -15,6 +15,8 @@ from systemplan.formats.records.columns import Columns
 from systemplan.formats.records.reader import Log
 from systemplan.formats.records.words import Event
 
+SECONDS_A_DAY = 86_400
+
 _STARTS = (Event.INSTALL, Event.REPLACEMENT)
 _NOTICES = {
     "late": ("events after --as-of are left out", "Give a later --as-of to use them."),
@@ -56,13 +58,12 @@ class Group:
     def sample(self, factor: float, repaired: bool) -> Sample:
         """With its times multiplied by `factor`."""
         start, end, failed, last_pm = np.array(self.stretches, dtype=float).reshape(-1, 4).T
-        # Differences of dates carry rounding, which would tell equal lives apart.
-        start, end, last_pm = (np.round(t, 8) * factor for t in (start, end, last_pm))
+        start, end, last_pm = start * factor, end * factor, last_pm * factor
         return Sample(start, end, failed, np.ones(len(end)), last_pm, self.suspensions, repaired)
 
 
 class Histories:
-    """Follows each asset through the log. Times are on the log's own clock."""
+    """Follows each asset through the log. The groups' times are in seconds, or the meter's unit."""
 
     def __init__(
         self,
@@ -80,6 +81,10 @@ class Histories:
         codes = {asset: code for code, asset in enumerate(dict.fromkeys(log.assets))}
         asset_codes = np.array([codes[asset] for asset in log.assets])
         times = _whole_days_where_mixed(log.times, asset_codes) if log.dates else log.times
+        if log.dates:  # whole seconds subtract exactly, so that equal lives come out equal
+            times = np.round(times * SECONDS_A_DAY)
+            self._as_of = None if as_of is None else round(as_of * SECONDS_A_DAY)
+            self._installed = None if installed is None else round(installed * SECONDS_A_DAY)
         self._times: list[float] = times.tolist()
         order = np.lexsort((np.array(log.events), times, asset_codes)).tolist()
         for asset, rows in groupby(order, log.assets.__getitem__):

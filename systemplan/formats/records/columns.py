@@ -96,7 +96,10 @@ class Columns:
             # "Type" heads the kind of work as often as the kind of asset.
             kinds = set(self.texts("type")) - {""}
             is_work = 2 * sum(len(k) > 1 and is_event_word(k) for k in kinds) > len(kinds)
-            has_status = "event" in self.roles and plain(self.heading("event")) in ("status", "state")
+            has_status = "event" in self.roles and plain(self.heading("event")) in (
+                "status",
+                "state",
+            )
             if not self.roles.keys() & {"event", "censored"} or (is_work and has_status):
                 self.roles["event"] = self.roles.pop("type")
 
@@ -194,12 +197,18 @@ class Columns:
             try:
                 values[cell] = _number(cell, numerals, unit, factor)
             except InputError as error:
-                self.problems.error(error.problems[0].message, self.place(row, role), error.problems[0].fix)
+                self.problems.error(
+                    error.problems[0].message, self.place(row, role), error.problems[0].fix
+                )
             except ValueError:
                 if isinstance(cell, Unusable):
                     self.problems.error(*self._unusable(cell, row, role))
                 else:
-                    what = f"the {role} '{_text(cell) or cell}' is not" if cell != "" else f"the {role} is empty, not"
+                    what = (
+                        f"the {role} '{_text(cell) or cell}' is not"
+                        if cell != ""
+                        else f"the {role} is empty, not"
+                    )
                     fix = "Correct it, or delete the row."
                     self.problems.error(f"{what} a number from 0 up", self.place(row, role), fix)
         return np.array([values.get(cell, math.nan) for cell in cells])

@@ -45,7 +45,7 @@ _YEARS = range(1850, 2200)
 
 
 def readings(cell: Cell) -> dict[str, float]:
-    """The date in each of the `DATE_ORDERS` that fits, or under "" if order does not come into it."""
+    """The date in each of the `DATE_ORDERS` that fits, or under "" if its order is plain."""
     if isinstance(cell, Moment):
         value = cell.value
         return {"": day_of(value)} if isinstance(value, datetime.date) and value.year > 1900 else {}

@@ -21,7 +21,9 @@ def settle_kind(columns: Columns, words: Mapping[str, str]) -> bool:
         del roles["event" if "censored" in chosen else "censored"]
     if "time" in roles and "date" not in roles and "time" not in chosen:
         first = next((cell for cell in columns.cells("time") if cell != ""), "")
-        is_number = isinstance(first, float) or str(first).replace(",", "").replace(".", "", 1).isdecimal()
+        is_number = (
+            isinstance(first, float) or str(first).replace(",", "").replace(".", "", 1).isdecimal()
+        )
         if isinstance(first, Moment) or (not is_number and readings(first)):
             roles["date"] = roles.pop("time")
     is_log = _is_log(columns, words)
@@ -31,7 +33,10 @@ def settle_kind(columns: Columns, words: Mapping[str, str]) -> bool:
             roles["type"] = roles["component"]  # an asset's parts are pooled by what they are
         if "date" not in roles or "meter" in chosen:
             _rename(roles, "time", "meter")
-        needed, unused = ["asset", "date" if "meter" not in roles else "meter"], ["time", "entry", "count"]
+        needed, unused = (
+            ["asset", "date" if "meter" not in roles else "meter"],
+            ["time", "entry", "count"],
+        )
     else:
         _rename(roles, "meter", "time")
         _rename(roles, "type", "component")
@@ -39,7 +44,11 @@ def settle_kind(columns: Columns, words: Mapping[str, str]) -> bool:
     for role in unused:
         if roles.pop(role, None) is not None and role in chosen:
             kind = "log" if is_log else "table of lives"
-            raise InputError(f"a {kind} has no {role} column", columns.heading_place(), f"Leave out --column {role}.")
+            raise InputError(
+                f"a {kind} has no {role} column",
+                columns.heading_place(),
+                f"Leave out --column {role}.",
+            )
     has_others = sum(map(bool, columns.headings)) > len(roles)
     if "censored" not in roles and (is_log or has_others):
         needed.append("event")
@@ -84,5 +93,3 @@ def _is_log(columns: Columns, words: Mapping[str, str]) -> bool:
         fix = f'Pass --column "time={heading}" or --column "meter={heading}".'
         raise InputError(message, columns.heading_place(roles[clock]), fix)
     return False
-
-

@@ -22,7 +22,6 @@ When: TypeAlias = str | float | datetime.date
 """A date, or a meter reading."""
 
 
-
 @dataclass(frozen=True)
 class LifeTable:
     """One life a row, or `count` equal ones."""
@@ -54,11 +53,15 @@ class Log:
         """A setting's date or reading, on the log's own clock."""
         try:
             if self.dates:
-                return self.dates.day(moment(when) if isinstance(when, datetime.date) else str(when).strip())
+                return self.dates.day(
+                    moment(when) if isinstance(when, datetime.date) else str(when).strip()
+                )
             if not isinstance(when, datetime.date) and 0 <= float(when) < np.inf:
                 return float(when)
         except InputError as error:
-            raise InputError(f"{flag}: {error.problems[0].message}", fix="Write it as 2024-03-31.") from None
+            raise InputError(
+                f"{flag}: {error.problems[0].message}", fix="Write it as 2024-03-31."
+            ) from None
         except ValueError:
             pass
         message = f"{flag} is '{when}', but the log's times are meter readings"
@@ -86,15 +89,23 @@ def _events(
     problems = columns.problems
     if role not in columns.roles:
         fix = "If some parts still work, add an 'event' column with 0 for those and 1 for the rest."
-        problems.warn("there is no event column, so every life ends in failure", columns.heading_place(), fix)
+        problems.warn(
+            "there is no event column, so every life ends in failure", columns.heading_place(), fix
+        )
         return [Event.FAILURE] * len(columns.rows), []
     texts = columns.texts(role)
     counts = Counter(texts)
     words = {text: plain(text) for text in counts}
-    meanings = event_meanings(set(words.values()), given, is_log=is_log, says_censored=role == "censored")
+    meanings = event_meanings(
+        set(words.values()), given, is_log=is_log, says_censored=role == "censored"
+    )
     for text, word in words.items():
         if word not in meanings or (not is_log and meanings[word] is Event.INSTALL):
-            kinds = "failure, pm, install, replacement, removal, reading" if is_log else "failure, suspension"
+            kinds = (
+                "failure, pm, install, replacement, removal, reading"
+                if is_log
+                else "failure, suspension"
+            )
             others = f", here and in {counts[text] - 1:,} more" * (counts[text] > 1)
             what = f"the event '{text[:60]}' is unknown" if text else "the row has no event"
             fix = f'Pass --event "{text[:60]}=KIND", where KIND is {kinds} or {IGNORE}.'
@@ -102,10 +113,18 @@ def _events(
     problems.raise_errors()
     for word in given:
         if plain(word) not in words.values():
-            problems.warn(f"no row has the event '{word}'", columns.heading_place(columns.roles[role]), "Check its spelling.")
+            problems.warn(
+                f"no row has the event '{word}'",
+                columns.heading_place(columns.roles[role]),
+                "Check its spelling.",
+            )
     if words.get("-1") and "-1" not in map(plain, given):
         fix = "If the codes mean something else, say so with --event."
-        problems.warn("the event -1 is read as a failure, and 1 as a PM", columns.place(texts.index("-1"), role), fix)
+        problems.warn(
+            "the event -1 is read as a failure, and 1 as a PM",
+            columns.place(texts.index("-1"), role),
+            fix,
+        )
     events = [meanings[words[text]] for text in texts]
     if None in events:
         columns.keep([row for row, event in enumerate(events) if event is not None])
@@ -114,7 +133,13 @@ def _events(
     understood = []
     for text, count in counts.most_common():
         event = meanings[words[text]]
-        meant = "ignored" if event is None else event.word if is_log or event is Event.FAILURE else "suspension"
+        meant = (
+            "ignored"
+            if event is None
+            else event.word
+            if is_log or event is Event.FAILURE
+            else "suspension"
+        )
         understood.append((f"Event '{text}'", f"{meant}, {count:,} row{'s' * (count > 1)}"))
     return [event for event in events if event is not None], understood
 
@@ -151,7 +176,9 @@ def _log(columns: Columns, events: Sequence[Event], date_order: str | None) -> L
     roles = columns.roles
     assets = _one_spelling(columns, columns.texts("asset"))
     for row in (row for row, asset in enumerate(assets) if not asset):
-        columns.problems.error("the row names no asset", columns.place(row, "asset"), "Name it, or delete the row.")
+        columns.problems.error(
+            "the row names no asset", columns.place(row, "asset"), "Name it, or delete the row."
+        )
     if "component" in roles:
         parts = _one_spelling(columns, columns.texts("component"))
         if len(set(zip(assets, parts, strict=True))) > len(set(assets)):
@@ -179,9 +206,15 @@ def _days(columns: Columns, dates: DateReader) -> Floats:
         except InputError as error:
             is_ambiguous = isinstance(error, AmbiguousDateError)
             if cell == "":
-                columns.problems.error("the row has no date", columns.place(row, "date"), "Give it one, or delete the row.")
+                columns.problems.error(
+                    "the row has no date",
+                    columns.place(row, "date"),
+                    "Give it one, or delete the row.",
+                )
             elif not (is_ambiguous and has_asked):
-                columns.problems.error(error.problems[0].message, columns.place(row, "date"), error.problems[0].fix)
+                columns.problems.error(
+                    error.problems[0].message, columns.place(row, "date"), error.problems[0].fix
+                )
             has_asked |= is_ambiguous
     return days
 
@@ -209,6 +242,7 @@ def _one_spelling(columns: Columns, names: list[str]) -> list[str]:
     if len(usual) == len(counts):
         return names
     odd = [row for row, name in enumerate(names) if usual[name.casefold()] != name]
-    message = f"names that differ only in case are one, as '{names[odd[0]]}' and '{usual[names[odd[0]].casefold()]}'"
+    first = names[odd[0]]
+    message = f"'{first}' is read as '{usual[first.casefold()]}', as case tells no names apart"
     columns.warn_of_rows(odd, message, "If they are two, name them further apart.")
     return [usual[name.casefold()] for name in names]

@@ -61,6 +61,12 @@ def _normal_score(cumulative_hazard: Floats) -> Floats:
     return np.asarray(-special.ndtri_exp(-cumulative_hazard))
 
 
+def _height_text(cumulative_hazard: float, is_repaired: bool) -> str:
+    if is_repaired:
+        return wording.figure(cumulative_hazard, 3)
+    return f"{-100 * np.expm1(-cumulative_hazard):.3g}%"
+
+
 def _chart(plot: ProbabilityPlot, fit: LifeFit, result: Fit) -> Chart:
     """On the paper where the fitted life is straight; a gamma goes on the Weibull's."""
     is_repaired = result.repair == "minimal"
@@ -95,17 +101,28 @@ def _chart(plot: ProbabilityPlot, fit: LifeFit, result: Fit) -> Chart:
         return series(name, style, map(rounded, ages), map(rounded, heights), **more)
 
     return {
-        "x": {"label": age + unit + ", log scale" * is_log, "log": is_log, "span": span, "tight": True},
+        "x": {
+            "label": age + unit + ", log scale" * is_log,
+            "log": is_log,
+            "span": span,
+            "tight": True,
+        },
         "y": y_axis | {"tight": True},
         "height": 380,
         "tips": [
-            f"{wording.figure(h, 3) if is_repaired else f'{-100 * np.expm1(-h):.3g}%'} by {wording.figure(a)}"
+            f"{_height_text(h, is_repaired)} by {wording.figure(a)}"
             for a, h in zip(plot.ages[shown], plot.heights[shown], strict=True)
         ],
         "series": [
             line(points, "observed", plot.ages[shown], y[shown], points=True),
             line(f"Fitted {fit.distribution}", "main", plot.fitted, levels),
-            line(f"{wording.level(result)} band", "main", outline, np.concatenate([levels, levels[::-1]]), band=True),
+            line(
+                f"{wording.level(result)} band",
+                "main",
+                outline,
+                np.concatenate([levels, levels[::-1]]),
+                band=True,
+            ),
         ],
         "rules": [],
         "marks": [],

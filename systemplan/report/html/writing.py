@@ -7,20 +7,22 @@ from pathlib import Path
 from systemplan.checking.results import Check
 from systemplan.errors import InputError
 from systemplan.faulttree.analysis import Analysis
+from systemplan.fitting.results import Fit
 from systemplan.formats.files import PathLike, write_files
 from systemplan.planning.results import Plan
 from systemplan.report.html.analysis import analysis_html
 from systemplan.report.html.check import check_html
+from systemplan.report.html.fit import fit_html
 from systemplan.report.html.plan import plan_html
 from systemplan.report.html.unit import unit_html
 from systemplan.studies.study import StudyResult
 
 
-def write_report(result: Plan | Analysis | Check | StudyResult, path: PathLike) -> None:
+def write_report(result: Plan | Analysis | Check | Fit | StudyResult, path: PathLike) -> None:
     """Write a result as one HTML file that opens offline.
 
     Args:
-        result: What `plan`, `analyse`, `check` or `solve_study` returned.
+        result: What `plan`, `analyse`, `check`, `fit` or `solve_study` returned.
         path: The file to write. Missing folders are made, and a file already there is replaced.
 
     Raises:
@@ -38,11 +40,13 @@ def write_report(result: Plan | Analysis | Check | StudyResult, path: PathLike) 
             page, inputs = analysis_html(result), result.system.sources
         case Check():
             page, inputs = check_html(result), result.sources
+        case Fit():
+            page, inputs = fit_html(result), (result.source,)
         case StudyResult():
             page, inputs = unit_html(result), ()
         case _:
             raise InputError(
                 f"there is no report for a {type(result).__name__}",
-                fix="Give the result of plan, analyse, check or solve_study.",
+                fix="Give the result of plan, analyse, check, fit or solve_study.",
             )
     write_files({Path(path): page}, inputs)

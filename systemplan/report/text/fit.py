@@ -71,14 +71,13 @@ def fit_text(result: Fit) -> str:
         (
             fit.component,
             f"{fit.failures:,}",
-            "; ".join(f"{n.lower()} {v} ({i})" for n, v, i in parameter_rows(fit))
-            or fit.reason,
+            "; ".join(f"{n.lower()} {v} ({i})" for n, v, i in parameter_rows(fit)) or fit.reason,
             fit.wear_out or "",
         )
         for fit in result.fits
     ]
     header = ("Component", "Failures", f"Life, with {level(result)} intervals", "Wear-out")
-    rest = "Without wear-out, PM would not help. --json and --report have the ages, notes and comparisons."
+    rest = "Without wear-out, PM would not help. --json and --report have the ages and the rest."
     return "\n\n".join([*blocks, table(header, rows, "<><<"), paragraph(rest)])
 
 

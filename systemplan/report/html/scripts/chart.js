@@ -23,7 +23,7 @@ function legendEntry(name, picture, viewBox = "-12 -12 24 24") {
 
 class Chart {
   /** `pick` is told the index of a clicked point of the first series. */
-  constructor(element, spec, { height = 290, describe, pick } = {}) {
+  constructor(element, spec, { height = spec.height ?? 290, describe, pick } = {}) {
     Object.assign(this, { element, spec, height, window: null, selected: null, width: 0 });
     this.describe = describe ?? ((x, y) => `${general(y)} at ${general(x)}`);
     this.canvas = svg("svg", { role: "img", "aria-label": element.getAttribute("aria-label") });
@@ -44,7 +44,7 @@ class Chart {
       ? series.filter((s) => s.style !== "other").flatMap((s) => s[axis].slice(...this.window))
       : [...series.flatMap((line) => line[axis]), ...marks.map((mark) => mark[axis])];
     const levels = rules.filter((rule) => rule.axis === axis).map((rule) => rule.value);
-    return makeScale(this.spec[axis], values, this.window ? [] : levels);
+    return makeScale(this.spec[axis], this.spec[axis].span ?? values, this.window ? [] : levels);
   }
 
   draw() {
@@ -111,17 +111,19 @@ class Chart {
     );
   }
 
-  line({ x, y, style, step, dots, area }) {
+  /** A `band` is the outline of a region, and `points` are dots with no line between them. */
+  line({ x, y, style, step, dots, area, band, points: isScatter }) {
     const points = x.map((value, i) => [this.x(value).toFixed(1), this.y(y[i]).toFixed(1)]);
     const onward = ([px, py]) =>
       ({ across: `H${px}V${py}`, down: `V${py}H${px}` })[step] ?? `L${px} ${py}`;
     const d = `M${points[0].join(" ")}${points.map(onward).join("")}`;
-    const visible = dots ? points.filter((_, i) => this.holds(x[i], y[i])) : [];
+    if (band) return svg("g", { class: style }, svg("path", { class: "band", d: `${d}Z` }));
+    const visible = dots || isScatter ? points.filter((_, i) => this.holds(x[i], y[i])) : [];
     return svg(
       "g",
       { class: style },
       area && svg("path", { class: "area", d: `${d}V${this.box.bottom}H${points[0][0]}Z` }),
-      svg("path", { class: "line", d }),
+      !isScatter && svg("path", { class: "line", d }),
       visible.length <= MOST_DOTS && visible.map(([cx, cy]) => svg("circle", { cx, cy, r: 2.5 })),
     );
   }
@@ -141,11 +143,16 @@ class Chart {
     const { series, rules, marks } = this.spec;
     const stroke = (style) =>
       svg("g", { class: style }, svg("path", { class: "line", d: "M-12 0H12" }));
+    const sample = ({ style, band, points }) => {
+      if (!band && !points) return stroke(style);
+      const patch = svg("path", { class: "band", d: "M-12-8H12V8H-12Z" });
+      return svg("g", { class: style }, band ? patch : svg("circle", { r: 3.5 }));
+    };
     const named = (name, isShown) => (isShown ? name : `${name} (off the chart)`);
     const { floor } = this.scales.y;
     const foot = this.spec.y.floor ? `Values below ${scientific(floor, 1)} are` : "Zero is";
     this.legend.replaceChildren(
-      ...series.filter((s) => s.name).map((s) => legendEntry(s.name, stroke(s.style))),
+      ...series.filter((s) => s.name).map((s) => legendEntry(s.name, sample(s))),
       ...rules.map((r) => legendEntry(named(r.name, this.crosses(r)), stroke(r.style))),
       ...marks.map((m) =>
         legendEntry(named(m.name, this.holds(m.x, m.y)), markShape(m.style, 0, 0)),
@@ -189,7 +196,7 @@ class Chart {
     if (this.tip.hidden) return;
     const [cx, cy] = this.place(index);
     filled(this.pointer, { cx, cy }, []);
-    this.tip.textContent = this.describe(x[index], y[index]);
+    this.tip.textContent = this.spec.tips?.[index] ?? this.describe(x[index], y[index]);
     const left = clamp(cx + 12, 0, this.width - this.tip.offsetWidth);
     this.tip.style.translate = `${left}px ${cy - 38}px`;
   }

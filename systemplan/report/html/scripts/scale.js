@@ -37,6 +37,15 @@ function logTicks(low, high, count) {
     .filter(({ value }) => value >= low && value <= high);
 }
 
+/** Those of an axis's own `ticks` that lie from `low` to `high` and leave each other room. */
+function givenTicks(ticks, low, high, count) {
+  const kept = [];
+  for (const tick of ticks.filter(({ value }) => value >= low && value <= high)) {
+    if (!kept.length || tick.value - kept.at(-1).value > (high - low) / count / 3) kept.push(tick);
+  }
+  return kept;
+}
+
 /**
  * The scale that holds `values`, and those `levels` that lie near them. A log scale draws zero,
  * and anything else below `axis.floor`, at its foot.
@@ -66,7 +75,10 @@ function makeScale(axis, values, levels) {
     floor,
     isLog,
     share: (value) => (forward(value) - low) / (high - low),
-    ticks: (count) =>
-      isLog ? logTicks(back(low), back(high), count) : evenTicks(low, high, count, axis.whole),
+    ticks: (count) => {
+      if (axis.ticks) return givenTicks(axis.ticks, low, high, count);
+      if (isLog) return logTicks(back(low), back(high), count);
+      return evenTicks(low, high, count, axis.whole);
+    },
   };
 }
