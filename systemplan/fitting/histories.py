@@ -39,7 +39,7 @@ _NOTICES = {
     ),
     "idle PM": (
         "under --repair replace a PM leaves the age as it was",
-        "If a PM renews the part, pass --event PM=replacement with the log's own word for it. To "
+        'If a PM renews the part, pass --event "PM=replacement", with your own word for a PM. To '
         "estimate what a PM does, pass --repair minimal.",
     ),
 }
@@ -104,6 +104,7 @@ class Histories:
             return
         watched_to = last_pm = 0.0  # in the time since new
         ended_by: int | None = None
+        failed_at: float | None = None
 
         def watch(time: float, failed: bool) -> None:
             nonlocal watched_to
@@ -113,7 +114,7 @@ class Histories:
 
         def suspend(time: float) -> None:
             if new_at is not None and ended_by is None:
-                group.suspensions += time - new_at > watched_to
+                group.suspensions += time not in (new_at, failed_at)
                 watch(time, False)
 
         before: tuple[float, Event] | None = None
@@ -139,6 +140,7 @@ class Histories:
                     notices["no life" if is_at_start else "no install"].append(row)
             elif event is Event.FAILURE:
                 watch(time, True)
+                failed_at = time
             elif self._is_minimal:
                 watch(time, False)
                 last_pm = time - new_at
@@ -162,7 +164,7 @@ class Histories:
         first = next((types[row] for row in rows if types[row]), "")
         if (other := next((r for r in rows if types[r] not in ("", first)), None)) is not None:
             message = f"'{asset}' is of the type '{types[other]}' here, but '{first}' before"
-            fix = "Make them agree. If the column is not the asset's type, pass --column type=none."
+            fix = 'Make them agree. If the column holds something else, pass --column "type=none".'
             self._columns.problems.error(message, self._columns.place(other, "type"), fix)
         return first
 

@@ -51,7 +51,7 @@ def fit_sample(name: str, sample: Sample, distribution: str, confidence: float) 
     if fitted is None:
         reason = (
             f"No {chosen} life fits best: the likelihood keeps rising towards a limit of its "
-            f"parameters. Try --distribution {comparison[0].distribution}."
+            f"parameters. Choose the {comparison[0].distribution} distribution."
         )
         return replace(unfitted, reason=reason, comparison=tuple(comparison))
     drop = allowed_drop(fitted, confidence)
@@ -89,7 +89,7 @@ def _why_too_few(sample: Sample) -> str:
             f"There are no failures, so no life can be fitted. If the failure rate is constant, "
             f"the mean life is over {exposure / -math.log(0.05):,.4g} with 95% confidence."
         )
-    remedy = "Pool it with like parts, or assume a constant rate with --distribution exponential."
+    remedy = "Pool it with like parts, or assume a constant rate: the exponential distribution."
     if sample.failures == 1:
         return f"One failure cannot show both a scale and a shape. {remedy}"
     ages = sample.end[sample.failed > 0]
@@ -163,7 +163,7 @@ def _notes(fit: LifeFit, fitted: Estimate, shapes: Interval | None) -> Iterator[
     if best.aic is not None and own.aic is not None and own.aic - best.aic > _CLEARLY_BETTER:
         yield (
             f"The {best.distribution} fits clearly better, by {own.aic - best.aic:,.1f} in AIC. "
-            f"Consider --distribution {best.distribution}."
+            "Consider choosing that distribution."
         )
     if fit.intervals.get("improvement") == (0, 1):
         yield "The records do not show what a PM does: any improvement from 0 to 1 fits them."

@@ -152,13 +152,13 @@ class DateReader:
         shown = str(cell.value if isinstance(cell, Moment) else cell)[:60]
         if days:
             message = f"the date '{shown}' is ambiguous: {' or '.join(map(date_text, days))}"
-            flags = " or ".join(f"--date-order {order}" for order in self._orders)
-            raise AmbiguousDateError(message, fix=f"Pass {flags}, or write dates as 2024-03-31.")
+            fix = f"Set --date-order to {' or '.join(self._orders)}, or write dates as 2024-03-31."
+            raise AmbiguousDateError(message, fix=fix)
         if found:
             why = "--date-order says" if self._is_given else "the other dates are"
             message = f"the date '{shown}' is not in the order {self._orders[0]}, as {why}"
             raise InputError(message, fix="Write all dates in one order, or as 2024-03-31.")
-        fix = "Write it as 2024-03-31. If the column is a meter, pass --column meter=HEADING."
+        fix = 'Write it as 2024-03-31. If the column is a meter, pass --column "meter=HEADING".'
         raise InputError(f"'{shown}' is not a date", fix=fix)
 
 

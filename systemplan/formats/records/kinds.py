@@ -47,7 +47,7 @@ def settle_kind(columns: Columns, words: Mapping[str, str]) -> bool:
             raise InputError(
                 f"a {kind} has no {role} column",
                 columns.heading_place(),
-                f"Leave out --column {role}.",
+                "Take it out of --column.",
             )
     has_others = sum(map(bool, columns.headings)) > len(roles)
     if "censored" not in roles and (is_log or has_others):
@@ -55,7 +55,7 @@ def settle_kind(columns: Columns, words: Mapping[str, str]) -> bool:
     for role in needed:
         if role not in roles:
             fix = (
-                f"Head one '{role}', or name it with --column {role}=HEADING. Lives need time and "
+                f'Head one {role}, or pass --column "{role}=HEADING". Lives need time and '
                 "event; a log needs asset, event, and date or meter."
             )
             raise InputError(f"the table has no {role} column", columns.heading_place(), fix)

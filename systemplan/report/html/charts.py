@@ -34,9 +34,10 @@ def timeline_chart(hazard: HazardCheck, time_unit: str) -> Chart:
     timeline = hazard.timeline
     usual = _usual_level(hazard)
     is_log = 0 < usual * _SPIKE < timeline.peak
+    is_mean = hazard.unavailability == timeline.mean  # as under the objective "mean"
     levels = [
         ("Time mean", "mean", timeline.mean),
-        ("Planning figure", "planning", hazard.unavailability),
+        ("Planning figure", "planning", None if is_mean else hazard.unavailability),
         ("Limit", "limit", hazard.limit),
     ]
     times, values = map(rounded, timeline.times), map(rounded, timeline.values)

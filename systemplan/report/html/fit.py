@@ -16,9 +16,9 @@ from systemplan.report.html.page import render
 from systemplan.report.text import fit as wording
 
 _MOST_PLOTS = 40
-_MOST_POINTS = 240
+_MOST_POINTS = 250
 _MOST_AGES = 2000
-_PERCENTS = (1e-4, 1e-3, 0.01, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 50, 70, 90, 99, 99.9)
+_PERCENTS = (1e-4, 1e-3, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 50, 70, 90, 99, 99.9)
 
 _ASSUMPTIONS = (
     "Parts of one type share one life, and fail independently.",
@@ -115,7 +115,7 @@ def _chart(plot: ProbabilityPlot, fit: LifeFit, result: Fit) -> Chart:
         ],
         "series": [
             line(points, "observed", plot.ages[shown], y[shown], points=True),
-            line(f"Fitted {fit.distribution}", "main", plot.fitted, levels),
+            line("Fitted life", "main", plot.fitted, levels),
             line(
                 f"{wording.level(result)} band",
                 "main",

@@ -1,0 +1,82 @@
+"""`fit` on made-up logs of 100,000 rows, beside a script on pandas and SurPyval."""
+
+import datetime
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from measure import SYSTEMPLAN, best_of, markdown_table
+
+ROWS = 100_000
+TARGET_SECONDS = 5
+
+# What an engineer might write instead: a Weibull for each type, with no checks and no intervals.
+PEER = """
+import sys, pandas, surpyval
+log = pandas.read_csv(sys.argv[1], parse_dates=["date"]).sort_values(["asset", "date"])
+following = log.groupby("asset").shift(-1)
+log["time"] = (following.date.fillna(log.date.max()) - log.date).dt.total_seconds() / 3600
+log["suspended"] = (following.event != "failure") * 1
+for _, lives in log[log.time > 0].groupby("type"):
+    print(surpyval.Weibull.fit(lives.time.to_numpy(), c=lives.suspended.to_numpy()).params[1])
+"""
+
+
+def write_log(path: Path, types: int, is_minimal: bool) -> None:
+    """Weibull lives of 9,000 h and shape 2.2, timed to the minute, in no order."""
+    rng, lines = np.random.default_rng(0), []
+    for asset in range(ROWS // 20):
+        time = pm = 0.0
+        events = [(time, "install")]
+        while len(events) < 20:
+            age = time - 0.7 * pm if is_minimal else 0.0
+            failure = time + 9000 * ((age / 9000) ** 2.2 + rng.exponential()) ** (1 / 2.2) - age
+            due = (pm if is_minimal else time) + rng.uniform(6000, 12_000)
+            time = min(failure, max(due, time + 1))
+            pm = pm if time == failure else time
+            planned = "PM" if is_minimal else "replacement"
+            events.append((time, "failure" if time == failure else planned))
+        for hours, event in events:
+            date = datetime.datetime(2025, 1, 1) - datetime.timedelta(hours=time - hours)
+            lines.append(f"A{asset},T{asset % types},{date:%Y-%m-%d %H:%M},{event},{len(lines)}")
+    rng.shuffle(lines)
+    path.write_text("\n".join(["asset,type,date,event,order", *lines]))
+
+
+def main() -> None:
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder) / "log.csv"
+        for types, repair in ((1, "replace"), (100, "replace"), (1, "minimal"), (100, "minimal")):
+            write_log(log, types, repair == "minimal")
+            ours = best_of(2, [*SYSTEMPLAN, "fit", log, "--repair", repair, "--json"])
+            row = [
+                types,
+                repair,
+                f"{ours.seconds:.1f}",
+                f"{ours.cpu_seconds:.1f}",
+                f"{ours.peak_mb:.0f}",
+            ]
+            if repair == "minimal":
+                rows.append([*row, "-", "-"])
+                continue
+            peer = best_of(2, [sys.executable, "-c", PEER, log])
+            shapes = [fit["shape"] for fit in json.loads(ours.stdout)["fits"]]
+            gap = np.abs(np.array(peer.stdout.split(), dtype=float) / shapes - 1).max()
+            rows.append([*row, f"{peer.cpu_seconds:.1f}", f"{gap:.0e}"])
+    header = [
+        "Types",
+        "Repair",
+        "Seconds",
+        "CPU seconds",
+        "Peak MB",
+        "Script's CPU seconds",
+        "Shapes differ by",
+    ]
+    print(markdown_table(header, rows), f"\nThe target is {TARGET_SECONDS} s.")
+
+
+if __name__ == "__main__":
+    main()
