@@ -14,7 +14,7 @@ ROOT_PAGES = {"README.md": "index.md", "CONTRIBUTING.md": "CONTRIBUTING.md"}
 PAGE_ROW = re.compile(r"^\| \[(.+?)\]\((?:docs/)?([\w-]+\.md)\) \|", re.MULTILINE)
 PAGE_LINK = re.compile(r"\]\(([\w-]+\.md)\)")
 # These are the engine's own, or stand under the modules for plug-ins.
-NOT_PARTS = {"Solution", "CutSets", "Logic", "Behaviour", "Horizon"}
+NOT_PARTS = {"Estimate", "Solution", "CutSets", "Logic", "Behaviour", "Horizon"}
 
 
 def maintained_components(classes):

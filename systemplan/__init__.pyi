@@ -4,6 +4,8 @@ from .faulttree.analysis import Analysis, HazardAnalysis
 from .faulttree.building.synthesis import fault_tree
 from .faulttree.measures.cut_sets import CutSet
 from .faulttree.measures.importance import Importance
+from .fitting.fitter import fit
+from .fitting.results import Fit, LifeFit
 from .formats.loading import load
 from .formats.schedule_table import load_schedule
 from .formats.study_file import load_study
@@ -45,6 +47,7 @@ __all__ = [
     "Check",
     "CompoundPoisson",
     "CutSet",
+    "Fit",
     "Front",
     "FrontPoint",
     "Gamma",
@@ -54,6 +57,7 @@ __all__ = [
     "InputError",
     "KijimaStudy",
     "Life",
+    "LifeFit",
     "Lognormal",
     "LotSizingStudy",
     "NoScheduleError",
@@ -83,6 +87,7 @@ __all__ = [
     "analyse",
     "check",
     "fault_tree",
+    "fit",
     "load",
     "load_schedule",
     "load_study",

@@ -22,6 +22,7 @@ _COMMANDS = (
     "validate",
     "analyse",
     "template",
+    "fit",
     "plan",
     "check",
     "simulate",
