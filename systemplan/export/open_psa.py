@@ -8,6 +8,7 @@ from lxml import etree
 
 from systemplan.errors import InputError
 from systemplan.export.names import UniqueNames, is_xml_letter
+from systemplan.export.uncertainty import add_to_open_psa
 from systemplan.export.xml_text import add, probability_element, xml_text
 from systemplan.faulttree.building.graph import FaultTree
 from systemplan.formats.xml_document import Element
@@ -63,7 +64,8 @@ class _Writer:
                 if event.failure is not None:
                     _refuse_other_lives(event)
                     definition.append(probability_element(event, _TIME_PARAMETER if time else None))
-        if data.find(".//parameter") is not None:
+        add_to_open_psa(data, self._system, self._names, _TIME_PARAMETER if time else None)
+        if data.find(f".//parameter[@name='{_TIME_PARAMETER}']") is not None:
             add(add(data, "define-parameter", name=_TIME_PARAMETER), "float", value=time)
         return root
 

@@ -66,7 +66,8 @@ class CommonCauseGroup:
             raise InputError(f"the group '{self.name}' has under 2 members", fix="Add members.")
         model = model_named(self.model or "")
         first = first_level(model, size)
-        if not 1 <= len(self.factors) <= (most := size - first + 1):
+        most = size - first + 1
+        if not 1 <= len(self.factors) <= most:
             raise InputError(
                 f"the group '{self.name}' has {len(self.factors) or 'no'} factors",
                 fix=f"With {size} members, the {model} model takes "
