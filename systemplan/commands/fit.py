@@ -11,8 +11,8 @@ import click
 from systemplan.base.parameters import fraction, positive
 from systemplan.commands import options
 from systemplan.commands.output import BAD_INPUT, progress_bar, say, say_error, say_warnings
-from systemplan.commands.template import _content as table_content
 from systemplan.errors import InputError, Location
+from systemplan.export.template import table_content
 from systemplan.formats.files import refuse_overwriting, write_files
 from systemplan.formats.records.dates import DATE_ORDERS
 from systemplan.formats.tables.grid import read_grid
