@@ -1,0 +1,109 @@
+"""A builder's calls, kept as the XML elements that a file would hold for them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from functools import partial
+from typing import TypeAlias
+
+from lxml import etree
+
+from systemplan.base.units import duration_text
+from systemplan.errors import InputError, Location, suggest
+from systemplan.formats.parameter_values import value_text
+from systemplan.formats.system_xml.attributes import Attributes
+from systemplan.formats.system_xml.components import define_event
+from systemplan.formats.system_xml.draft import Draft
+from systemplan.formats.system_xml.reader import read_attributes, read_root
+from systemplan.formats.xml_document import Element, XmlDocument
+from systemplan.lives.distributions import FailureModel, Life
+from systemplan.model.sil import SilLimit, as_written
+from systemplan.model.system import Source, System
+
+_Single: TypeAlias = float | str | timedelta | date
+Value: TypeAlias = _Single | Life | Iterable[_Single] | Iterable[tuple[_Single, _Single]] | None
+"""A number, text such as ``"6 months"``, a list of those, or a `Life`. None is "not given"."""
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One thing that is added to a system, or stated again with changes."""
+
+    kind: str
+    """The element's tag; ``event`` serves for <failure> too."""
+    name: str
+    """Its full name."""
+    values: Mapping[str, object]
+    location: Location
+    """The call that made it."""
+    scope: str = ""
+    """The full name of the component or port that encloses it."""
+    logic: str | None = None
+    """None keeps the logic of the system that is being changed."""
+    members: tuple[str, ...] = ()
+    failure: FailureModel | None = field(default=None, repr=False)
+    """A failure model that is taken as it is, in place of any in `values`."""
+
+
+class EntryReader:
+    """Reads entries into a draft, in the time unit of the settings."""
+
+    def __init__(self, settings: Entry, system: System) -> None:
+        self._root = _filled(etree.Element("system"), settings)
+        self.draft = Draft(XmlDocument(self._root, Source("", "")))
+        arguments = _Arguments(self._root, settings.location, self.draft.problems)
+        self.settings = read_root(self.draft, arguments, system)
+
+    def read(self, entry: Entry) -> None:
+        """Faults go to the draft's problems."""
+        draft = self.draft
+        with draft.problems.collect(entry.location):
+            element = _filled(self._root.makeelement(entry.kind), entry)
+            arguments = _Arguments(element, entry.location, draft.problems)
+            reader = partial(define_event, name=entry.name) if entry.kind == "event" else None
+            read_attributes(draft, arguments, entry.scope, reader)
+            for member in entry.members:
+                element = self._root.makeelement("member", name=member)
+                arguments = _Arguments(element, entry.location, draft.problems)
+                read_attributes(draft, arguments, entry.name)
+
+
+class _Arguments(Attributes):
+    def refuse_leftovers(self) -> None:
+        valid = [name.replace("-", "_") for name in self._asked if name not in ("name", "class")]
+        for name in self.left():
+            self._problems.error(f"there is no argument '{name}'", self.location, suggest(name, valid))
+
+
+def _filled(element: Element, entry: Entry) -> Element:
+    for name, value in [*entry.values.items(), ("logic", entry.logic or "FALSE")]:
+        try:
+            if name == "logic":
+                element.text = "" if entry.logic == "" else _text(value)
+            elif value is not None:
+                element.set(name, _periods_text(value) if name == "no_stops" else _text(value))
+        except (TypeError, ValueError):
+            fix = "Give a number, or text of printable characters."
+            raise InputError(f"{name} cannot be {value!r:.60}", entry.location, fix) from None
+    return element
+
+
+def _text(value: object) -> str:
+    if isinstance(value, SilLimit):
+        return str(as_written(value))
+    if isinstance(value, timedelta) or type(value).__name__ == "timedelta64":
+        return duration_text(value)
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping):
+        return " ".join(map(_text, value))
+    return value_text(value)
+
+
+def _periods_text(periods: object) -> str:
+    if isinstance(periods, str) or not isinstance(periods, Iterable):
+        return str(periods)
+    pairs = (period if isinstance(period, list | tuple) else [period] for period in periods)
+    return ", ".join(" to ".join(map(_text, pair)) for pair in pairs)
