@@ -23,6 +23,8 @@ _IN_PYTHON = {
     "point": "load_schedule(point={})",
     "limit": "limits={}",
     "fix": "fixed={}",
+    "event": "events={}",
+    "column": "columns={}",
     "comis": "allowed_comis={}",
     "max-interval": "max_intervals={}",
     "list": "listed={}",
@@ -35,7 +37,8 @@ _IN_PYTHON = {
 _CHOICES = "exact|esary-proschan|rare-event|planning|mean|peak|replace|minimal"
 _FLAG = re.compile(
     rf"(?<![^\s(])--(?P<flag>[a-z]+(?:-[a-z]+)*)"
-    rf"(?: (?:(?P<number>\d+(?:\.\d+)?(?:e[+-]?\d+)?)|(?P<choice>{_CHOICES}))(?![\w-])| [A-Z=]+\b)?"
+    rf"(?: (?:(?P<number>\d+(?:\.\d+)?(?:e[+-]?\d+)?)|(?P<choice>{_CHOICES}))(?![\w-])"
+    r'| [A-Z=]+\b| "(?P<key>[^"]*)=(?P<meant>[^"=]*)")?'
 )
 _COMMAND = re.compile(r"'systemplan (?P<command>analyse|plan|check|simulate|validate)\b([^']*)'")
 _QUOTED_OR_FLAG = re.compile(rf"(?<![^\s(])'[^']*'|{_FLAG.pattern}")
@@ -68,6 +71,8 @@ def worded(text: str) -> str:
 def _in_python(match: re.Match[str]) -> str:
     if flag := match["flag"]:
         value = match["number"] or (f'"{match["choice"]}"' if match["choice"] else "...")
+        if match["meant"]:
+            value = f'{{"{match["key"]}": "{match["meant"]}"}}'
         return _IN_PYTHON.get(flag, f"{flag.replace('-', '_')}={{}}").format(value)
     if command := _COMMAND.fullmatch(match[0]):
         return f"{command['command']}({', '.join(map(_in_python, _FLAG.finditer(command[2])))})"

@@ -148,7 +148,7 @@ class SystemBuilder:
 
         Examples:
             >>> _ = systemplan.SystemBuilder().add_component(
-            ...     "Pump", scale=1000, shape=2.5, policy="age-replacement", pm_cost=1, repair_cost=5
+            ...     "Pump", scale=1000, shape=2.5, policy="perfect", pm_cost=90, age="3 weeks"
             ... )
         """
         with _call("add_component", name) as call:
@@ -282,10 +282,14 @@ class SystemBuilder:
             name = f"{owner}.{checked_name(port)}"
             entries = []
             if ("output", name) not in self._sketch.entries or not deviations:
-                entries.append(Entry("output", self._new("output", name), {"name": port}, call, owner))
+                entries.append(
+                    Entry("output", self._new("output", name), {"name": port}, call, owner)
+                )
             for kind, logic in deviations.items():
                 full = self._new("deviation", f"{kind}-{name}")
-                entries.append(Entry("deviation", full, {"class": kind}, call, name, logic_of(logic)))
+                entries.append(
+                    Entry("deviation", full, {"class": kind}, call, name, logic_of(logic))
+                )
             self._sketch.put(*entries)
         return self
 
@@ -375,7 +379,9 @@ class SystemBuilder:
         """
         with _call("change", name) as call:
             if "name" in figures:
-                raise InputError("a name cannot be changed", fix="Remove the thing, and add another.")
+                raise InputError(
+                    "a name cannot be changed", fix="Remove the thing, and add another."
+                )
             changing.change(self._sketch, checked_name(name), kind, figures, call)
         return self
 
@@ -439,6 +445,8 @@ deviation. Did you mean 'Pump'?
 @contextmanager
 def _call(method: str, *names: object) -> Iterator[Location]:
     """A call stands in messages where a file's line would."""
-    place = Location(f"{method}({', '.join(f'{name!r:.60}' for name in names if name is not None)})")
+    place = Location(
+        f"{method}({', '.join(f'{name!r:.60}' for name in names if name is not None)})"
+    )
     with located(place):
         yield place

@@ -27,7 +27,9 @@ def found(sketch: Sketch, name: str, kind: str | None) -> list[Entry]:
     entries = [sketch.entries[k, name] for k in kinds if (k, name) in sketch.entries]
     if not entries:
         names = [other for k, other in sketch.entries if k in kinds]
-        raise InputError(f"there is no {kind or 'thing named'} '{name}'", fix=suggest(str(name), names))
+        raise InputError(
+            f"there is no {kind or 'thing named'} '{name}'", fix=suggest(str(name), names)
+        )
     return [entry for entry in entries if kind or entry.scope != name]
 
 
@@ -69,7 +71,9 @@ def put_component(sketch: Sketch, component: Entry, changes: Mapping[str, object
     figures = sorted_figures(changes, policy)
     entries = [with_changes(component, figures.own)]
     is_new = ("component", name) not in sketch.entries
-    if any(value is not None for value in figures.failure.values()) or (figures.failure and not is_new):
+    if any(value is not None for value in figures.failure.values()) or (
+        figures.failure and not is_new
+    ):
         things = () if is_new else sketch.entries.values()
         events = [entry for entry in things if entry.kind == "event" and entry.scope == name]
         if len(events) > 1:
@@ -77,7 +81,9 @@ def put_component(sketch: Sketch, component: Entry, changes: Mapping[str, object
             raise InputError(f"'{name}' has {len(events)} failure modes", fix=fix)
         if not events:
             sketch.refuse_taken("event", name)
-        event = replace(events[0], location=call) if events else Entry("event", name, {}, call, name)
+        event = (
+            replace(events[0], location=call) if events else Entry("event", name, {}, call, name)
+        )
         entries.append(with_failure_changes(event, figures.failure))
     if figures.policy and policy is not None:
         entries.append(with_policy_changes(replace(old, location=call), figures.policy))

@@ -74,7 +74,9 @@ class _Arguments(Attributes):
     def refuse_leftovers(self) -> None:
         valid = [name.replace("-", "_") for name in self._asked if name not in ("name", "class")]
         for name in self.left():
-            self._problems.error(f"there is no argument '{name}'", self.location, suggest(name, valid))
+            self._problems.error(
+                f"there is no argument '{name}'", self.location, suggest(name, valid)
+            )
 
 
 def _filled(element: Element, entry: Entry) -> Element:

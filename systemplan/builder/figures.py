@@ -1,4 +1,4 @@
-"""Sorting a component's arguments into its own, its failure's and its policy's; and changing them."""
+"""A component's arguments, sorted into its own, its failure's and its policy's, and changed."""
 
 from __future__ import annotations
 

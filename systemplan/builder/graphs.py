@@ -101,7 +101,11 @@ def _add_node(
     valid = within(whole_number, at_least=1, at_most=len(inputs))
     k = convert("k", values.pop("k", None), valid) if kind == "atleast" else 0
     _refuse_near_misses(values, ["k", "policy", *_OF_HAZARD, *FAILURE], "a gate")
-    logic = Logic.join(kind, [*map(_cited, inputs)], k) if inputs else Logic.of(Constant(kind == "true"))
+    logic = (
+        Logic.join(kind, [*map(_cited, inputs)], k)
+        if inputs
+        else Logic.of(Constant(kind == "true"))
+    )
     sketch.put(Entry("gate", name, {"name": name, "label": label}, place, logic=logic_text(logic)))
 
 
@@ -109,7 +113,12 @@ def _add_event(
     sketch: Sketch, name: str, label: object, values: dict[str, Any], place: Location
 ) -> None:
     failure = {key: values.pop(key) for key in list(values) if parameter_of(key) in FAILURE}
-    known = ["policy", *OWN, *policy_parameters(values.get("policy")), *policy_parameters("proof-test")]
+    known = [
+        "policy",
+        *OWN,
+        *policy_parameters(values.get("policy")),
+        *policy_parameters("proof-test"),
+    ]
     figures = {key: values.pop(key) for key in list(values) if parameter_of(key) in known}
     owner = values.pop("component", name if figures else "")
     _refuse_near_misses(values, ["component", *_OF_HAZARD, *known, *FAILURE], "an event")
@@ -117,11 +126,15 @@ def _add_event(
         owner = checked_name(owner)
         component = sketch.entries.get(("component", owner))
         policy = sketch.entries.get(("maintenance", owner))
-        earlier = {key: v for entry in (component, policy) if entry for key, v in entry.values.items()}
+        earlier = {
+            key: v for entry in (component, policy) if entry for key, v in entry.values.items()
+        }
         for key in (key for key in figures if earlier.get(key, figures[key]) != figures[key]):
             fix = "Give a component's figures on one of its events."
             raise InputError(f"another event gives '{owner}' another {key}", fix=fix)
-        put_component(sketch, component or Entry("component", owner, {"name": owner}, place), figures)
+        put_component(
+            sketch, component or Entry("component", owner, {"name": owner}, place), figures
+        )
     sketch.put(with_failure_changes(Entry("event", name, {"label": label}, place, owner), failure))
 
 

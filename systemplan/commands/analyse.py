@@ -13,12 +13,15 @@ from systemplan.base.units import Time
 from systemplan.commands import options
 from systemplan.commands.leftovers import report_name
 from systemplan.commands.output import BAD_INPUT, progress_bar, say, say_error, say_warnings
+from systemplan.commands.sampling import sampling_options
 from systemplan.faulttree import analysis
 from systemplan.formats.files import Content, refuse_overwriting, write_files
 from systemplan.formats.loading import load
 from systemplan.report.data.cut_sets import cut_sets_csv, not_exported
 from systemplan.report.data.json_text import json_text
 from systemplan.report.text.analysis import analysis_document, analysis_text
+from systemplan.uncertainty.analysis import sampled_analysis
+from systemplan.uncertainty.sampling import Sampling
 
 
 @click.command()
@@ -54,6 +57,7 @@ from systemplan.report.text.analysis import analysis_document, analysis_text
     help="Write every cut set to a CSV file.",
 )
 @options.node_budget
+@sampling_options
 @options.out_folder("Write report.html and analysis.json here.")
 @options.as_json
 def analyse(
@@ -66,6 +70,7 @@ def analyse(
     listed: int,
     export: Path | None,
     node_budget: int | None,
+    sampling: Sampling | None,
     out: Path | None,
     as_json: bool,
 ) -> None:
@@ -93,6 +98,7 @@ def analyse(
             node_budget=node_budget,
             progress=progress,
         )
+        result = sampled_analysis(result, sampling, node_budget, progress)
         document = json_text(analysis_document(result))
         if out:
             from systemplan.report.html.analysis import analysis_html

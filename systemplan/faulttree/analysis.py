@@ -42,35 +42,7 @@ def analyse(
     node_budget: int | None = None,
     progress: Progress = no_progress,
 ) -> Analysis:
-    """Find each hazard's minimal cut sets, probability and importance, without maintenance.
-
-    Args:
-        system: The model, from `load`.
-        top: The one hazard or named gate to analyse. By default, every hazard.
-        risk_time: The time of the figures, in the model's time unit or with its own, as
-            ``"5 years"``. By default, the model's.
-        max_order: Leave out cut sets of more events than this. By default, the model's limit.
-        cut_off: Leave out cut sets less likely than this. Neither limit changes the exact
-            probability.
-        listed: How many of the likeliest cut sets to name.
-        node_budget: The most decision-diagram nodes for one hazard; 30 million by default.
-        progress: Called with the stage, the steps done, and the steps in all or None.
-
-    Returns:
-        Each hazard's results. One that passes the node budget while others do not has no
-        figures, `solved` False, and an entry in `refusals`.
-
-    Raises:
-        InputError: An argument cannot be used, or `cut_off` is given and failure data are missing.
-        TooLargeError: Every hazard passes the node budget, or over a million cut sets would be
-            listed.
-
-    Examples:
-        >>> system = systemplan.load("models/awbs.xml")
-        >>> (hazard,) = systemplan.analyse(system, risk_time=2000, listed=3).hazards
-        >>> len(hazard.cut_sets), 0 < hazard.probability < 1
-        (3, True)
-    """
+    """The public `analyse` at the parameters' point values; `uncertainty.analysis` documents it."""
     limits = Limits(
         system.max_order if max_order is None else _whole("max_order", max_order, 1),
         None if cut_off is None else convert("cut_off", cut_off, fraction),
@@ -209,6 +181,7 @@ def _quantified(
         )
     if selection.exact is None:
         return hazard
+    hazard = replace(hazard, exact=selection.exact)
     components = defaultdict(list)
     for event in known:
         if component := graph.nodes[event].get("component"):

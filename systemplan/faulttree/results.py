@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from systemplan.errors import Problem
 from systemplan.faulttree.building.graph import FaultTree
 from systemplan.faulttree.measures.cut_sets import CutSet, CutSets
+from systemplan.faulttree.measures.evaluator import Evaluator
 from systemplan.faulttree.measures.importance import Importance
 from systemplan.faulttree.selection import Truncation
 from systemplan.model.system import System
@@ -45,6 +46,7 @@ class HazardAnalysis:
         solved: False if the hazard's logic passed the node budget. Nothing is then known of its
             probability, cut sets or single points of failure.
         uncertainty: The spread of `probability`, if ``samples`` were asked for.
+        exact: The evaluator that gave `probability`, which sampling uses again.
 
     Examples:
         >>> (hazard,) = systemplan.analyse(systemplan.load("models/awbs.xml")).hazards
@@ -72,6 +74,7 @@ class HazardAnalysis:
     all_cut_sets: CutSets | None = field(default=None, repr=False, compare=False)
     solved: bool = True
     uncertainty: Spread | None = None
+    exact: Evaluator | None = field(default=None, repr=False, compare=False)
 
     @property
     def far_approximations(self) -> dict[str, float]:

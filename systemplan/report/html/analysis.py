@@ -9,6 +9,7 @@ from systemplan.report.html.notation import figure
 from systemplan.report.html.page import DETAILED_HAZARDS, TREE_SCRIPTS, render
 from systemplan.report.html.provenance import INDEPENDENCE, Setting
 from systemplan.report.html.tree import tree_data
+from systemplan.report.html.uncertainty import UncertaintySection
 
 _ASSUMPTIONS = (
     INDEPENDENCE,
@@ -22,12 +23,14 @@ def analysis_html(analysis: Analysis) -> str:
     system, detailed = analysis.system, analysis.hazards[:DETAILED_HAZARDS]
     probabilities = {e: p for h in detailed for e, p in (h.event_probabilities or {}).items()}
     tree = tree_data(system, analysis.graph, [hazard.name for hazard in detailed], probabilities)
+    uncertain = UncertaintySection(analysis.uncertainty)
     return render(
         "analysis",
-        {"tree": tree},
+        {"tree": tree, "charts": uncertain.charts()},
         TREE_SCRIPTS,
         analysis=analysis,
         detailed=detailed,
+        uncertain=uncertain,
         warnings=analysis.warnings,
         sources=system.sources,
         settings=list(_settings(analysis)),

@@ -10,8 +10,10 @@ from typing import Any
 from systemplan.faulttree.analysis import Analysis, HazardAnalysis
 from systemplan.faulttree.measures.importance import Importance
 from systemplan.model.system import System
+from systemplan.report.data.uncertainty import with_uncertainty
 from systemplan.report.labels import component_label, cut_set_lines, event_label, labelled
 from systemplan.report.text.terminal import chance, counted, paragraph, table
+from systemplan.report.text.uncertainty import uncertainty_sections
 
 _RANKED_SHOWN = 10
 _ORDERS_SHOWN = 20
@@ -19,7 +21,7 @@ _SINGLE_POINTS_SHOWN = 30
 
 
 def analysis_document(analysis: Analysis) -> dict[str, Any]:
-    return {
+    document = {
         "system": analysis.system.name,
         "sources": [vars(source) for source in analysis.system.sources],
         "risk_time": analysis.risk_time,
@@ -27,6 +29,7 @@ def analysis_document(analysis: Analysis) -> dict[str, Any]:
         "hazards": [_hazard_document(hazard, analysis.system) for hazard in analysis.hazards],
         "warnings": [str(warning) for warning in analysis.warnings],
     }
+    return with_uncertainty(document, analysis.uncertainty)
 
 
 def _hazard_document(hazard: HazardAnalysis, system: System) -> dict[str, Any]:
@@ -64,7 +67,7 @@ def analysis_text(analysis: Analysis) -> str:
     if system.scheduled:
         title += ", without maintenance"
     sections = [text for hazard in analysis.hazards for text in _sections(hazard, system)]
-    return "\n\n".join([paragraph(title), *sections])
+    return "\n\n".join([paragraph(title), *sections, *uncertainty_sections(analysis.uncertainty)])
 
 
 def _sections(hazard: HazardAnalysis, system: System) -> Iterator[str]:
