@@ -257,7 +257,7 @@ class Check:
         staggering: The schedule with fewer hours of planned outage, if one was found.
         remedies: Ways to mend a failure: the fewest changes first, and each later one cheaper.
         unchecked: Hazards that the verdict needs, but that are past the node budget.
-        cost_breakdown: `cost` by kind: `unit_costs`, `pms`, `repairs`, `stops` and `downtime`.
+        cost_breakdown: `cost` by kind, such as `pms`, `repairs`, `stops` and `downtime`.
         stops: Each stop that has work or is fixed: its `time`, `work`, `crew_hours` and `cost`.
         yearly_spending: What stops and dated PMs cost in each year of 8,760 h from time 0. Empty
             if the model's unit is not one of time.

@@ -34,11 +34,16 @@ class _AnyDown:
     def __call__(self, probabilities: Floats) -> Floats:
         return any_down(probabilities)
 
+    def score_with_gradient(self, probabilities: Floats) -> tuple[Floats, Floats]:
+        others_up = np.where(np.eye(len(self.events), dtype=bool), 1.0, 1 - probabilities[:, None])
+        return self(probabilities), others_up.prod(axis=2)
+
 
 def component_time_mean(scheduled: ScheduledSystem, name: str) -> float | None:
     """The share of the risk time for which a component is failed, or out for PM in service.
 
-    None if it has no policy and lacks failure data, which is an error if it has a limit.
+    Failures that it shares with a common-cause group count too. None if it has no policy and lacks
+    failure data, which is an error if it has a limit.
     """
     system = scheduled.system
     component = system.components[name]
@@ -47,6 +52,10 @@ def component_time_mean(scheduled: ScheduledSystem, name: str) -> float | None:
         if component.max_unavailability is not None:
             own_probabilities(system, component.events, 0.0)  # raises, naming each event
         return None
+    for group in (group for group in system.common_cause_groups if group.subsets):
+        places = {place for place, member in enumerate(group.members) if member in events}
+        shared = zip(group.events, group.subsets, strict=True)
+        events += [event for event, subset in shared if not places.isdisjoint(subset)]
     return events_time_mean(scheduled, events)
 
 
@@ -57,7 +66,7 @@ def events_time_mean(scheduled: ScheduledSystem, events: Sequence[str]) -> float
 
 def time_mean_shares(scheduled: ScheduledSystem, exact: Evaluator) -> dict[str, float]:
     """Shares of the time mean: the hazard's probability is divided up at each time, and summed."""
-    curves = EventCurves(scheduled, exact.events)
+    curves = EventCurves(scheduled, exact.events, exact)
     builder = GridBuilder(curves, exact)
     affordable = _NODE_VISITS // (GAUSS_POINTS * (exact.size + len(curves) + 1))
     most = min(max(affordable, _FEWEST_TIMES), _MOST_TIMES)

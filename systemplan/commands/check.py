@@ -22,6 +22,7 @@ from systemplan.commands.output import (
     say_error,
     say_warnings,
 )
+from systemplan.commands.sampling import sampling_options
 from systemplan.commands.schedule_options import load_inputs, schedule_file
 from systemplan.faulttree.measures.evaluator import EvaluatorName
 from systemplan.formats.files import write_files
@@ -30,6 +31,8 @@ from systemplan.report.data.check import check_document
 from systemplan.report.data.json_text import json_text
 from systemplan.report.text.check import check_text
 from systemplan.report.text.terminal import paragraph
+from systemplan.uncertainty.checker import sampled_check
+from systemplan.uncertainty.sampling import Sampling
 
 _OCCASIONAL_FILES = ("staggered.csv", "remedy-*.csv", "calendar.ics")
 
@@ -46,6 +49,7 @@ _OCCASIONAL_FILES = ("staggered.csv", "remedy-*.csv", "calendar.ics")
 )
 @plant_options.plant
 @plant_options.calendar
+@sampling_options
 @options.out_folder("Write report.html, the PM calendar and any better schedules here.")
 @options.as_json
 def check(
@@ -57,6 +61,7 @@ def check(
     limits: dict[str, float],
     max_cost: float | None,
     verdict: Criterion | None,
+    sampling: Sampling | None,
     currency: str | None,
     start_date: datetime | None,
     hours_per_day: float | None,
@@ -96,6 +101,7 @@ def check(
             progress=progress,
             **plant,
         )
+        result = sampled_check(result, sampling, node_budget, progress)
     say_warnings(result.warnings)
     written = _write(result, out, hours_per_day) if out else []
     if as_json:

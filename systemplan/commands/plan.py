@@ -207,7 +207,7 @@ def _fixed(
         raise click.UsageError("--fix takes at most one file.")
     as_published, limits = settings["as_published"], settings["limits"].values()
     if files:  # a file is held against the run's own objective and costs
-        hints = {
+        hints: dict[str, Any] = {
             "schedules": [*files, baseline],
             "limits": [settings["max_unavailability"], *limits],
         }

@@ -56,8 +56,10 @@ def _downtime_costs(
 def _repeatable(
     flag: str, name: str, parse: Callable[[str], Any], metavar: str, text: str, **more: Any
 ) -> Any:
-    described = {"metavar": metavar, "help": f"{text} Repeatable."}
-    return click.option(flag, name, type=Parsed(parse), multiple=True, **described, **more)
+    text += " Repeatable."
+    return click.option(
+        flag, name, type=Parsed(parse), multiple=True, metavar=metavar, help=text, **more
+    )
 
 
 plant = together(

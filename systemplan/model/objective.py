@@ -57,7 +57,7 @@ def settle(
     objective = convert("objective", objective, optional(one_of(*OBJECTIVES)))
     values = (stop_cost, crew_hours, yearly_budget, fixed_stops, no_stops)
     named = zip(("stop_cost", *_PLANT_LIMITS), values, strict=True)
-    given = {name: value for name, value in named if value is not None}
+    given: dict[str, Any] = {name: value for name, value in named if value is not None}
     in_unit = partial(_in_unit, unit=system.time_unit)
     times = {n: convert(n, given[n], in_unit) for n in _TIMES if n in given}
     plant = replace(system.plant, **given | times)

@@ -53,7 +53,7 @@ class CostDistribution:
         quantiles: The costs that 5, 25, 50, 75, 95 and 99% of lives do not exceed.
         histogram: Each cost met and its number of lives, with the cost of repairs and downtime
             rounded to four digits.
-        breakdown: The mean by kind: `unit_costs`, `pms`, `repairs`, `stops` and `downtime`.
+        breakdown: The mean by kind, as in `Check.cost_breakdown`.
     """
 
     estimate: Estimate

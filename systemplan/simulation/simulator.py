@@ -228,15 +228,16 @@ def _cost_distribution(
     histogram = tuple((fixed + cost, n) for cost, n in sorted(tally.repair_cost_counts.items()))
     estimate = tally.repair_cost.estimate(experiment.dearest_repair, offset=fixed, missed=missed)
     floor = min(fixed + planned_downtime, histogram[0][0])
-    repairs = estimate.mean - parts.unit_costs - parts.pms - parts.stops - parts.downtime
-    repairs = repairs if abs(repairs) > 1e-12 * estimate.mean else 0.0
+    # Replacements by age are drawn with the repairs, and are told apart by their expected cost.
+    work = estimate.mean - parts.unit_costs - parts.other - parts.stops - parts.downtime
+    repairs = work - parts.pms if work - parts.pms > 1e-12 * estimate.mean else 0.0
     return CostDistribution(
         estimate=estimate,
         certain=fixed + planned_downtime,
         standard_deviation=tally.repair_cost.deviation,
         quantiles=tuple(quantile(histogram, level, floor) for level in _LEVELS),
         histogram=histogram,
-        breakdown=replace(parts, repairs=repairs, total=estimate.mean),
+        breakdown=replace(parts, pms=min(parts.pms, work), repairs=repairs, total=estimate.mean),
     )
 
 

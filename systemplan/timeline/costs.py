@@ -18,8 +18,8 @@ class CostBreakdown:
     Attributes:
         unit_costs: The components' prices.
         pms: The PMs, tests and planned replacements.
-        repairs: The rest of the components' costs: their expected repairs, and what else their
-            policies charge, such as the cost of a machine's idle time.
+        repairs: The expected repairs, with any cost that a policy puts on their time.
+        other: What policies charge besides, such as the overhauls of tested parts.
         stops: The stop cost, for each stop that has work or is fixed.
         downtime: Each hazard's downtime cost, for the time that it is expected to hold.
         total: The sum of them all.
@@ -28,6 +28,7 @@ class CostBreakdown:
     unit_costs: float = 0.0
     pms: float = 0.0
     repairs: float = 0.0
+    other: float = 0.0
     stops: float = 0.0
     downtime: float = 0.0
     total: float = 0.0
@@ -42,7 +43,9 @@ def whole_cost(scheduled: ScheduledSystem, time_means: Mapping[str, float]) -> C
     priced = [hazard for hazard in system.hazards.values() if hazard.downtime_cost]
     downtime = math.fsum(h.downtime_cost * risk_time * time_means[h.name] for h in priced)
     components = scheduled.cost
-    repairs = components - unit_costs - pms
+    other = math.fsum(part.course.fixed_cost for part in scheduled.parts.values())
+    repairs = components - unit_costs - pms - other
     if abs(repairs) <= 1e-12 * components:
         repairs = 0.0
-    return CostBreakdown(unit_costs, pms, repairs, stops, downtime, components + stops + downtime)
+    total = components + stops + downtime
+    return CostBreakdown(unit_costs, pms, repairs, other, stops, downtime, total)

@@ -16,6 +16,7 @@ from systemplan.checking.results import (
 from systemplan.model.schedule import as_choice
 from systemplan.model.system import System
 from systemplan.report.data.plant import hazard_extras, plant_figures, plant_settings
+from systemplan.report.data.uncertainty import with_uncertainty
 from systemplan.report.labels import component_label, event_label
 from systemplan.report.text.check_wording import findings, headline
 from systemplan.timeline.timeline import Timeline
@@ -31,7 +32,7 @@ _OF_THE_LEADER = (
 
 def check_document(check: Check) -> dict[str, Any]:
     system, horizon = check.system, check.horizon
-    return {
+    document = {
         "system": system.name,
         **plant_settings(system),
         **_figures(check),
@@ -48,6 +49,7 @@ def check_document(check: Check) -> dict[str, Any]:
         "warnings": [str(warning) for warning in check.warnings],
         "sources": [asdict(source) for source in check.sources],
     }
+    return with_uncertainty(document, check.uncertainty)
 
 
 def _figures(check: Check) -> dict[str, Any]:

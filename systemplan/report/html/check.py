@@ -8,15 +8,18 @@ from systemplan.report.html import schedules
 from systemplan.report.html.charts import timeline_chart
 from systemplan.report.html.page import DETAILED_HAZARDS, render
 from systemplan.report.html.provenance import schedule_assumptions, schedule_settings
+from systemplan.report.html.uncertainty import UncertaintySection
 from systemplan.report.text import check_wording, plant
 from systemplan.report.text.terminal import money
 
 
 def check_html(check: Check) -> str:
     detailed, judged_by = check.hazards[:DETAILED_HAZARDS], FIGURE_NAMES[check.criterion]
+    uncertain = UncertaintySection(check.uncertainty)
+    curves = [timeline_chart(hazard, check.system.time_unit) for hazard in detailed]
     data = {
         "schedules": schedules.schedule_data(check),
-        "charts": [timeline_chart(hazard, check.system.time_unit) for hazard in detailed],
+        "charts": [*curves, *uncertain.charts()],
     }
     return render(
         "check",
@@ -28,6 +31,7 @@ def check_html(check: Check) -> str:
         wording=check_wording,
         schedules=schedules,
         plant=plant,
+        uncertain=uncertain,
         warnings=check.warnings,
         sources=check.sources,
         settings=[

@@ -19,6 +19,7 @@ from systemplan.report.text.plant import (
     some_names,
 )
 from systemplan.report.text.terminal import chance, counted, money, paragraph, percent, table
+from systemplan.report.text.uncertainty import uncertainty_sections
 
 _MOST_COMPONENTS = 20
 _MOST_HAZARDS = 5
@@ -46,6 +47,7 @@ def check_text(check: Check) -> str:
     sections += plant_sections(check)
     if check.staggering:
         sections.append(_staggering(check, check.staggering))
+    sections += uncertainty_sections(check.uncertainty)
     sections += _verdict(check)
     return "\n\n".join(sections)
 

@@ -77,6 +77,7 @@ def cost_kinds(costs: CostBreakdown) -> list[tuple[str, float]]:
         ("Unit costs", costs.unit_costs),
         ("PMs", costs.pms),
         ("Repairs", costs.repairs),
+        ("Overhauls and other costs", costs.other),
         ("Stops", costs.stops),
         ("Downtime", costs.downtime),
     )
