@@ -15,6 +15,7 @@ from systemplan.export.graphs import dot_text, graphml_text
 from systemplan.export.left_out import left_out
 from systemplan.export.open_psa import open_psa_text
 from systemplan.export.system_xml import system_xml_text
+from systemplan.export.uncertainty import uncertainty_left_out
 from systemplan.faulttree.building.synthesis import fault_tree
 from systemplan.formats.files import write_files
 from systemplan.formats.loading import load
@@ -85,7 +86,7 @@ def convert(
 def _converted(system: System, to: str, mission_time: bool) -> tuple[str, list[Problem]]:
     system = with_shared_events(system, maintained=False)
     graph = fault_tree(system)
-    warnings = list(graph.graph["warnings"])
+    warnings = [*graph.graph["warnings"], *uncertainty_left_out(system, to)]
     if to == "xml":
         text, changes = system_xml_text(system, graph)
         return text, [*warnings, *changes]

@@ -25,7 +25,6 @@ def left_out(system: System, *, holds_lives: bool) -> list[Problem]:
         "the objective": system.objective,
         "the currency": system.currency,
         "the start date": system.start_date,
-        "uncertainty": system.uncertain,
         "lives and rates": has_lives and not holds_lives,
     }
     lost = [what for what, is_held in held.items() if is_held]

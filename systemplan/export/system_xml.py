@@ -10,6 +10,7 @@ from lxml import etree
 from systemplan.errors import InputError, Problem
 from systemplan.export.common_cause import add_groups, as_stated, with_renamed_members
 from systemplan.export.names import UniqueNames
+from systemplan.export.uncertainty import add_to_system_xml, with_events_renamed
 from systemplan.export.xml_text import add, probability_element, set_attributes, xml_text
 from systemplan.faulttree.building.graph import FaultTree
 from systemplan.formats.parameter_values import failure_values, parameter_values
@@ -104,6 +105,7 @@ def _with_our_names(system: System) -> tuple[System, tuple[Problem, ...]]:
         hazards={n: replace(h, logic=logic_of(h.logic)) for n, h in system.hazards.items()},
         deviations=tuple(replace(d, logic=logic_of(d.logic)) for d in system.deviations),
         common_cause_groups=with_renamed_members(system, names),
+        uncertain=with_events_renamed(system, names),
     )
     if not names:
         return renamed, ()
@@ -135,7 +137,7 @@ class _Writer:
         add_groups(root, system)
         for name, hazard in system.hazards.items():
             add(root, "hazard", logic_text(hazard.logic), name=name, **hazard_values(hazard))
-        return root
+        return add_to_system_xml(root, system)
 
     def _enclosing(self, name: str) -> str:
         """The innermost component written so far whose name begins `name`."""
