@@ -1,3 +1,4 @@
+from .builder.builder import SystemBuilder
 from .checking.results import Check, HazardCheck
 from .errors import InputError, Problem, SystemPlanError, TooLargeError
 from .faulttree.analysis import Analysis, HazardAnalysis
@@ -76,6 +77,7 @@ __all__ = [
     "StochasticQualityStudy",
     "StudyResult",
     "System",
+    "SystemBuilder",
     "SystemPlanError",
     "Timeline",
     "TooLargeError",
