@@ -1,0 +1,1 @@
+"""The objective "mean": whole cost against the exact time mean, and the search for it."""
