@@ -32,8 +32,6 @@ class Move(NamedTuple):
     """The dates with work."""
     shift: Ints
     """For each date, where its work is carried."""
-    effort: Ints
-    """Counts the responses worked out."""
 
 
 class Odds(NamedTuple):
@@ -82,6 +80,7 @@ def propose(
     seed, count = move.seed, len(move.role)
     for _ in range(max(odds.tries, 1)):
         anywhere, jitter = odds.anywhere, 0.0
+        terms.effort[0] += 200 + 10 * count + 4 * len(terms.held)
         if odds.tries:
             anywhere = _draw(stops, work, stretches, layout, terms, move, odds)
             jitter = odds.jitter * _random(seed) ** 2
@@ -107,7 +106,6 @@ def propose(
             book(stops, work, trial, component, -1)
             weight = math.exp(common + jitter * (2 * _random(seed) - 1))
             for freely in range(1 if anywhere else 0, 2):
-                move.effort[0] += 1
                 possible = respond(
                     stops,
                     work,
@@ -186,6 +184,8 @@ def _carry(
     """Move a component's work with its stops, if that leaves it a programme that it may have."""
     row, last = stretches.table[component], stretches.cost.shape[1] - 1
     if layout.option[component] != NONE:
+        return _carry_option(layout, trial, move, component, stops.stride)
+    if row == NONE:
         return False
     previous, interval, valid = 0, 0, True
     for date in range(1, last + 1):
@@ -202,6 +202,18 @@ def _carry(
     for date in range(1, last + 1):
         if layout.work[component, date * stops.stride]:
             trial.work[component, move.shift[date] * stops.stride] = True
+    return True
+
+
+@helper
+def _carry_option(layout: Layout, trial: Layout, move: Move, component: int, stride: int) -> bool:
+    """An option's dates are its own, so it can be kept only if none of them moves."""
+    for date in range(len(move.shift)):
+        if layout.work[component, date * stride] and move.shift[date] != date:
+            return False
+    trial.option[component] = layout.option[component]
+    for stop in range(layout.work.shape[1]):
+        trial.work[component, stop] = layout.work[component, stop]
     return True
 
 

@@ -33,6 +33,8 @@ class Terms(NamedTuple):
     spent: Floats
     """What the programmes in `best` spend in the year of their latest step."""
     following: Ints
+    effort: Floats
+    """Counts the inner steps taken."""
 
 
 @helper
@@ -55,6 +57,8 @@ def respond(
     """
     _set_tolls(stops, work, prices, layout, terms, component, weight, fine, anywhere)
     least, chosen = math.inf, NONE
+    entries = listed.first_stop[listed.first[component + 1]] - listed.first_stop[listed.first[component]]
+    terms.effort[0] += 50 + 4 * len(terms.toll) + entries
     if listed.first[component] < listed.first[component + 1] and not prices.filled[component, -1]:
         fill_option_risks(work, listed, prices, component)
     for option in range(listed.first[component], listed.first[component + 1]):
@@ -155,6 +159,8 @@ def _choose_dates(
             count += 1
             if not prices.filled[component, date]:
                 fill_stretch_risks(stretches, prices, component, date)
+                terms.effort[0] += len(stretches.cell_length)
+    terms.effort[0] += count * count / 2
     budgeted = stops.yearly_budget < math.inf
     for here in range(count - 1, -1, -1):
         date = dates[here]

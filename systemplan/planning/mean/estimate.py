@@ -1,0 +1,258 @@
+"""A quick estimate of a schedule's cost and time means, and of what each change would do.
+
+Probabilities are averaged over cells, and the work in a stop is taken to be well ordered: parts
+that stop the system share one outage, and the others take turns. It steers the search, and none
+of its figures is reported.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from systemplan.base.types import Bools, Floats
+from systemplan.checking.solved import SolvedHazard
+from systemplan.maintenance.programme import Programme
+from systemplan.model.plant import stop_numbers
+from systemplan.planning.mean.arrays import NONE, Layout, Prices
+from systemplan.planning.mean.choices import Choices
+from systemplan.planning.mean.curves import spread
+from systemplan.planning.mean.moves import IS_CARRIED, RESPONDS, STARTS_AFRESH, Move, Odds, propose
+from systemplan.planning.mean.response import Terms
+from systemplan.planning.mean.shocks import Shocks
+from systemplan.planning.mean.tables import Cells, ComponentTables, stops_table
+from systemplan.timeline.curves import EventCurves
+from systemplan.timeline.scheduled import ScheduledSystem
+
+_SAMPLES_A_CELL = 8
+
+
+@dataclass
+class Point:
+    """A layout with its estimated figures."""
+
+    layout: Layout
+    down: Floats
+    """(event, cell)."""
+    spending: float
+    """The whole cost, less the unit costs and the downtime."""
+    means: Floats
+    slopes: list[Floats] | None = None
+    """For each hazard, the derivative of its mean by `down`."""
+
+    @property
+    def overrun(self) -> float:
+        return float(self.layout.totals[1])
+
+
+class Estimate:
+    """`work` counts what has been done, in about microseconds, so that a seed fixes the result."""
+
+    def __init__(
+        self, anyhow: ScheduledSystem, choices: Choices, hazards: Sequence[SolvedHazard], seed: int
+    ) -> None:
+        """`anyhow` is the system on any schedule: it gives the curves that none can change."""
+        system, self.choices, self.work = anyhow.system, choices, 0.0
+        self._cells = cells = Cells(choices)
+        self._hazards = [hazard.exact for hazard in hazards]
+        events = list(dict.fromkeys(event for each in self._hazards for event in each.events))
+        row_of = {event: row for row, event in enumerate(events)}
+        self._rows = [np.array([row_of[e] for e in h.events], dtype=int) for h in self._hazards]
+        self._tables = tables = ComponentTables(system, choices, cells, self._hazards, row_of)
+        self.stops = stops_table(system, choices, cells)
+        self._arrays = self.stops, tables.work, tables.stretches, tables.listed
+        self._shocks = Shocks(anyhow, choices, cells, row_of)
+        self._fixed_spending = system.plant.stop_cost * int(self.stops.fixed.sum())
+        self._risk_time = choices.horizon.risk_time
+
+        self._unplanned = np.zeros((len(events) + 1, len(cells)))
+        others = [event for event in events if event not in anyhow.modes]
+        in_service = replace(anyhow, system=replace(system, pm_out_of_service=True))
+        curves = EventCurves(in_service, others).at(cells.samples(_SAMPLES_A_CELL)).T
+        averages = curves.reshape(len(others), len(cells), _SAMPLES_A_CELL).mean(axis=2)
+        self._unplanned[[row_of[event] for event in others]] = averages
+        owned = [[row_of.get(e, len(events)) for e in c.part.component.events] for c in choices.each]
+        self._timed = np.flatnonzero([bool(o) and t > 0 for o, t in zip(owned, tables.out_for, strict=True)])
+        self._timed_rows = np.array([row for c in self._timed for row in owned[c]], dtype=int)
+        self._timed_starts = np.cumsum([0, *(len(owned[c]) for c in self._timed)])[:-1]
+        self._make_scratch(seed)
+        nodes = sum(hazard.size for hazard in self._hazards)
+        self._pass_work = 30 * len(hazards) + len(cells) * (nodes / 2500 + len(events) / 250)
+        self._step_work = 70 + len(choices.each) * len(self.stops.cost) / 2000
+
+    def _make_scratch(self, seed: int) -> None:
+        count, stops = len(self.choices.each), len(self.stops.cost)
+        dates, stretches = self.choices.date_count + 1, self._tables.stretches
+        self._steps = np.zeros(len(self._cells) + 1)
+        self._terms = Terms(
+            *(np.zeros(stops, dtype=kind) for kind in (bool, bool, float, float)),
+            *(np.zeros(dates, dtype=np.int64) for _ in range(2)),
+            *(np.zeros((dates, dates)) for _ in range(2)),
+            following=np.zeros(dates, dtype=np.int64),
+            effort=np.zeros(1),
+        )
+        self._move = Move(
+            seed=np.random.default_rng(seed).integers(1, 2**31 - 1, 1),
+            role=np.zeros(count, dtype=np.int64),
+            order=np.zeros(count, dtype=np.int64),
+            changed=np.zeros(count, dtype=bool),
+            used=np.zeros(dates, dtype=np.int64),
+            shift=np.arange(dates),
+        )
+        self._prices = Prices(
+            down=np.zeros(self._unplanned.shape),
+            running=np.zeros((len(self._unplanned), len(self._cells) + 1)),
+            exposure=np.zeros((count, len(self._cells))),
+            outage=np.zeros(len(self._hazards)),
+            member=self._shocks.member,
+            shared=self._shocks.risks,
+            failure=np.zeros(stretches.end.shape),
+            stretch=np.zeros(stretches.cost.shape, np.float32),
+            filled=np.zeros((count, dates + 2), dtype=bool),
+            option=np.zeros(len(self._tables.listed.cost)),
+        )
+
+    @property
+    def has_stops_to_move(self) -> bool:
+        """Whether components gain anything by sharing a stop."""
+        work = self._tables.work
+        shared = self.stops.cost.any() or len(work.stoppers) > 0
+        return bool(shared and work.needs_stop.any())
+
+    def blank(self) -> Point:
+        """No work at all. It is a place to start from, and may not be a schedule that is allowed."""
+        count, stops = len(self.choices.each), len(self.stops.cost)
+        layout = Layout(
+            work=np.zeros((count, stops), dtype=bool),
+            option=np.full(count, NONE),
+            cost=np.zeros(count),
+            jobs=np.zeros(stops, dtype=np.int64),
+            hours=np.zeros(stops),
+            outage=np.zeros((len(self._hazards), stops)),
+            spending=np.zeros(len(self.stops.budget)),
+            totals=np.zeros(2),
+        )
+        return Point(layout, self._unplanned, 0.0, np.zeros(len(self._hazards)))
+
+    def set_prices(self, point: Point, of_means: Floats, smooth: bool = False) -> None:
+        """Price risk around `point`. `smooth` forgets when in time each event matters most."""
+        prices, slopes = self._prices, self._slopes(point)
+        prices.down.fill(0.0)
+        prices.exposure.fill(0.0)
+        for hazard in np.flatnonzero(of_means).tolist():
+            prices.down[...] += of_means[hazard] * slopes[hazard]
+            if len(self._timed):
+                prices.exposure[self._timed] += of_means[hazard] * self._exposure(point, hazard)
+        lasting = prices.down * (1 - point.down)
+        if smooth:
+            lasting = lasting.sum(axis=1, keepdims=True) * self._cells.shares
+            prices.down[:] = prices.down.sum(axis=1, keepdims=True) * self._cells.shares
+        np.cumsum(lasting, axis=1, out=prices.running[:, 1:])
+        prices.outage[:] = of_means * (1 - point.means) / self._risk_time
+        prices.filled.fill(False)
+        self.work += 20 + prices.down.size / 150 + self._shocks.set_risks(point.layout, prices.down)
+
+    def neighbour(self, point: Point, odds: Odds) -> Point | None:
+        """A random change that the present prices predict to lose no more than is allowed."""
+        trial, effort = point.layout.copy(), self._terms.effort
+        effort[0] = 0.0
+        scratch = self._prices, point.layout, trial, self._terms, self._move
+        found = propose(*self._arrays, *scratch, odds, seconds=math.inf)
+        self.work += self._step_work + effort[0] / 400
+        return self.evaluated(trial, point.down, self._move.changed) if found else None
+
+    def reset(self, point: Point, held: Bools, fine: float, anywhere: bool = False) -> Point | None:
+        """Every component's best programme, within the `held` stops wherever it can be."""
+        self._move.role[:] = STARTS_AFRESH
+        return self._given(point, held, fine, anywhere)
+
+    def answered(self, point: Point, component: int, fine: float) -> Point | None:
+        """One component's best programme, on any stops."""
+        self._move.role[:] = 0
+        self._move.role[component] = RESPONDS
+        return self._given(point, self.stops.fixed, fine, True)
+
+    def laid_out(self, programmes: Mapping[str, Programme], fine: float) -> Point | None:
+        """The nearest layout to a schedule. A component that has none takes its best."""
+        point, choices = self.blank(), self.choices
+        source = point.layout
+        for index, choice in enumerate(choices.each):
+            programme, options = programmes[choice.part.name], choice.options.programmes
+            if programme in options:
+                source.option[index] = self._tables.listed.first[index] + options.index(programme)
+            stops = stop_numbers(programme.pm_times(choices.horizon), choices.horizon)
+            if choice.part.behaviour.dated:
+                source.work[index, stops] = True
+        self._move.role[:] = IS_CARRIED
+        self._move.shift[:] = np.arange(len(self._move.shift))
+        return self._given(point, self.stops.fixed, fine, True, self.blank().layout)
+
+    def _given(
+        self, point: Point, held: Bools, fine: float, anywhere: bool, trial: Layout | None = None
+    ) -> Point | None:
+        terms, trial = self._terms, trial or point.layout.copy()
+        terms.held[:] = (held & self.stops.allowed) | self.stops.fixed
+        terms.barred[:], terms.shelter[:], terms.effort[0] = False, 0.0, 0.0
+        odds = Odds(0, 0.0, 0.0, math.inf, fine, 0.0, anywhere)
+        scratch = self._prices, point.layout, trial, terms, self._move
+        found = propose(*self._arrays, *scratch, odds, seconds=math.inf)
+        self.work += self._step_work + terms.effort[0] / 400
+        return self.evaluated(trial, point.down, self._move.changed) if found else None
+
+    def evaluated(self, layout: Layout, down: Floats, changed: Bools) -> Point:
+        """The figures of `layout`, where `down` is out of date for the `changed` components."""
+        tables, down = self._tables, down.copy()
+        arrays = tables.work, tables.stretches, tables.listed, self.stops.stride
+        spread(*arrays, layout, changed, self._steps, down, seconds=math.inf)
+        self.work += self._shocks.spread(layout, changed, down)
+        spending = float(layout.cost.sum() + layout.totals[0]) + self._fixed_spending
+        point = Point(layout, down, spending, np.empty(len(self._hazards)))
+        self.work += np.count_nonzero(changed) * len(self._cells) / 50
+        if not len(self._timed):
+            for index, (hazard, rows) in enumerate(zip(self._hazards, self._rows, strict=True)):
+                point.means[index] = hazard.score(down[rows].T) @ self._cells.shares
+            self.work += self._pass_work
+            return point
+        self._slopes(point)
+        in_pm = layout.work[self._timed]
+        for index in range(len(self._hazards)):
+            outage = min(float(layout.outage[index].sum()) / self._risk_time, 1.0)
+            exposed = float(self._exposure(point, index)[:, self.stops.cell][in_pm].sum())
+            point.means[index] += outage * (1 - point.means[index]) + exposed
+        point.means.clip(0.0, 1.0, out=point.means)
+        return point
+
+    def _slopes(self, point: Point) -> list[Floats]:
+        if point.slopes is None:
+            point.slopes, shares = [], self._cells.shares
+            for index, (hazard, rows) in enumerate(zip(self._hazards, self._rows, strict=True)):
+                values, gradient = hazard.score_with_gradient(point.down[rows].T)
+                point.means[index] = values @ shares
+                point.slopes.append(np.zeros(point.down.shape))
+                point.slopes[-1][rows] = gradient.T * shares
+            self.work += 3 * self._pass_work
+        return point.slopes
+
+    def _exposure(self, point: Point, hazard: int) -> Floats:
+        """(timed component, cell): what a PM adds to a mean by leaving the rest without it."""
+        slopes = self._slopes(point)[hazard][self._timed_rows] / self._cells.shares
+        slopes = np.maximum.reduceat(slopes, self._timed_starts)
+        # The others' work in the same stop comes before this one's as often as after it.
+        slopes[:, 1:] = (slopes[:, 1:] + slopes[:, :-1]) / 2
+        tables = self._tables
+        hours = np.where(tables.work.outage[self._timed, hazard], 0.0, tables.out_for[self._timed])
+        self.work += 25 + slopes.size / 100
+        return np.asarray(slopes * (hours / self._risk_time)[:, None])
+
+    def programmes(self, work: Bools, options: Sequence[int]) -> dict[str, Programme]:
+        """The schedule that a layout's `work` and `option` stand for."""
+        firsts, choices = self._tables.listed.first, self.choices
+        return {
+            choice.part.name: choices.programme(np.flatnonzero(row))
+            if option == NONE
+            else choice.options.programmes[option - first]
+            for choice, row, option, first in zip(choices.each, work, options, firsts, strict=False)
+        }
