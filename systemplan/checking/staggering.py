@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import bisect
-from collections.abc import Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Container, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,11 +37,12 @@ class Shifted:
     """How far each PM that moved did so; negative is earlier."""
 
 
-def stagger(scheduled: ScheduledSystem, tree: FaultTree, hazards: Sequence[str]) -> Shifted | None:
+def stagger(scheduled: ScheduledSystem, tree: FaultTree, hazards: Sequence[str], keep: Container[str] = ()) -> Shifted | None:
     """The schedule with fewer hours of planned outage and no hazard worse off, if one is found.
 
     Components are placed one at a time. Each PM keeps its time unless it would then complete a cut
-    set with those already placed; then it follows straight on from the work in its way.
+    set with those already placed; then it follows straight on from the work in its way. The
+    components in `keep` stay as they are.
     """
     end = scheduled.horizon.risk_time
     placed = SpanTree(tree, end, {})
@@ -49,6 +51,7 @@ def stagger(scheduled: ScheduledSystem, tree: FaultTree, hazards: Sequence[str])
     # Place first the PMs that stop the system by themselves, since other work adds no outage while
     # they last; then the longest.
     parts.sort(key=lambda p: (not any(map(len, alone[p.part.name])), -np.diff(p.pm_spans[:2])[0]))
+    parts.sort(key=lambda part: part.part.name not in keep)
     programmes, shifts = {}, []
     for part in parts:
         avoidable = [
@@ -57,11 +60,13 @@ def stagger(scheduled: ScheduledSystem, tree: FaultTree, hazards: Sequence[str])
         blocked = at_least(1, _outages_if_down(placed, part, avoidable))
         times = part.programme.pm_times(scheduled.horizon)
         durations = _durations(part, times)
-        starts = _unblocked_starts(times, durations, blocked, _longest_gap_allowed(part), end)
+        starts = times
+        if part.part.name not in keep:
+            starts = _unblocked_starts(times, durations, blocked, *_gaps_allowed(part), end)
         work = union_of(snap(starts, end), snap(starts + durations, end))
         placed.apply(placed.changes(part.part.component.events, work))
         if (starts != times).any():
-            programmes[part.part.name] = _retimed(part.programme, times, starts)
+            programmes[part.part.name] = _retimed(part, times, starts)
             shifts.append((starts - times)[starts != times])
     try:
         staggered = scheduled.changed(programmes)
@@ -90,20 +95,28 @@ def _durations(part: ScheduledComponent, times: Floats) -> Floats:
     return durations
 
 
-def _longest_gap_allowed(part: ScheduledComponent) -> float:
-    """The mean life; a part that already goes longer without a PM may not get worse."""
-    return max(part.part.constraints.mean_life, longest_gap(part.programme, part.part.horizon))
+def _gaps_allowed(part: ScheduledComponent) -> tuple[float, float]:
+    """The longest time without a PM, and how much of the first has passed at time 0.
+
+    A part that already goes longer than its mean life may not get worse.
+    """
+    limits = part.part.constraints
+    longest = longest_gap(part.programme, limits.horizon)
+    gap = max(limits.mean_life, longest) if limits.apply else math.inf
+    if limits.max_interval is None:
+        return gap, 0.0
+    return min(gap, max(limits.max_interval, longest)), limits.head_start
 
 
 def _unblocked_starts(
-    times: Floats, durations: Floats, blocked: Spans, gap: float, end: float
+    times: Floats, durations: Floats, blocked: Spans, gap: float, head_start: float, end: float
 ) -> Floats:
     """New starts that avoid `blocked` where they can, in order and at most `gap` apart."""
     if not len(blocked):
         return times
     starts, avoided = times.copy(), _BlockedTimes(blocked, end)
     searches = avoided.next_free_start, avoided.previous_free_start
-    previous = free_from = 0.0
+    previous, free_from = max(-head_start, min(times[0] - gap, 0.0)), 0.0
     for index, (time, duration) in enumerate(zip(times.tolist(), durations.tolist(), strict=True)):
         # A PM that was moved earlier may pull the later ones with it, to keep within the gap.
         wanted = time if time - previous <= gap * (1 + ROUNDING / 2) else previous + gap
@@ -111,7 +124,7 @@ def _unblocked_starts(
         earliest = max(free_from, end - gap * (len(times) - index))
         latest = min(previous + gap, following - duration)
         slots = (find(wanted, duration) for find in searches)
-        previous = next((s for s in slots if earliest <= s <= latest and s > previous), wanted)
+        previous = next((s for s in slots if earliest <= s <= latest and s > max(previous, 0)), wanted)
         starts[index], free_from = previous, previous + duration
     return starts
 
@@ -147,7 +160,13 @@ class _BlockedTimes:
         return min(round(time * self._scale) / self._scale, self._end)
 
 
-def _retimed(programme: Programme, times: Floats, starts: Floats) -> Programme:
+def _retimed(part: ScheduledComponent, times: Floats, starts: Floats) -> Programme:
+    """A periodic programme stays so if all its PMs move alike."""
+    programme, horizon = part.programme, part.part.horizon
+    if programme.period(horizon) and not programme.replacements:
+        periodic = replace(programme, first=float(starts[0]))
+        if np.array_equal(*(snap(t, horizon.risk_time) for t in (periodic.pm_times(horizon), starts))):
+            return periodic
     replacements = [starts[np.abs(times - time).argmin()] for time in programme.replacements]
     return Programme(
         times=tuple(starts.tolist()), replacements=tuple(replacements), settings=programme.settings

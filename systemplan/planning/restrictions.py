@@ -43,8 +43,8 @@ class Restrictions:
             InputError: A restriction names no such component, or leaves one without an option.
             UnreachableError: No permitted option keeps a component within its own limit.
         """
+        self.check_against(parts)
         problems = Problems()
-        self._check_against(parts, problems)
         fixed = chosen_options(parts, self.fixed, partial=True)
         tables, warnings, outside_model = [], [], {}
         for part in parts:
@@ -91,7 +91,13 @@ class Restrictions:
         cap = float(self.max_intervals[part.name])
         return longest_gap(programme, part.horizon) <= cap * (1 + ROUNDING)
 
-    def _check_against(self, parts: Sequence[MaintainedComponent], problems: Problems) -> None:
+    def check_against(self, parts: Sequence[MaintainedComponent]) -> None:
+        """Refuse restrictions that name nothing, and parts that break C1.
+
+        Args:
+            parts: The components with a policy.
+        """
+        problems = Problems()
         names = dict.fromkeys(part.name for part in parts if part.behaviour.maintains)
         for name, interval in self.max_intervals.items():
             if name not in names:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -72,13 +73,24 @@ class Choices:
             with problems.collect(), located(part.component.location):
                 choices.append(self._choice(part))
         problems.raise_errors()
-        self.each = tuple(choices)
+        self.each = choices
+
+    @cached_property
+    def first_option(self) -> Ints:
+        """Where each component's options start, when all are laid end to end."""
+        return np.cumsum([0, *(len(choice.options.programmes) for choice in self.each)])
 
     @property
     def date_times(self) -> Floats:
         """Time 0, each date, and the risk time."""
         step, end = self.stride * self.horizon.base_interval, self.horizon.risk_time
         return np.append((step * np.arange(self.date_count + 1.0)).clip(max=end), end)
+
+    def chosen(self, component: int, work: Bools, option: int) -> Programme:
+        """The programme that a component's row of a layout stands for."""
+        if option < 0:
+            return self.programme(np.flatnonzero(work))
+        return self.each[component].options.programmes[option - self.first_option[component]]
 
     def programme(self, stops: Ints) -> Programme:
         """The plainest programme with a PM at each of these stops."""
@@ -212,7 +224,7 @@ def _thinned_comis(count: int, most: int) -> list[int]:
 
 
 def _evaluated(part: MaintainedComponent, programmes: Sequence[Programme]) -> Options:
-    options = part.evaluate(programmes)
+    options = part._evaluate(programmes)
     return options.take(np.flatnonzero(inside_model(options.cost, options.unavailability)))
 
 

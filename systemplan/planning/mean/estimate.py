@@ -66,6 +66,8 @@ class Estimate:
         self._arrays = self.stops, tables.work, tables.stretches, tables.listed
         self._shocks = Shocks(anyhow, choices, cells, row_of)
         self._fixed_spending = system.plant.stop_cost * int(self.stops.fixed.sum())
+        self.dearest_step = max(system.plant.stop_cost, float(tables.work.cost.max())) or 1.0
+        """The cost of a stop or of the dearest PM: a scale where nothing has been spent yet."""
         self._risk_time = choices.horizon.risk_time
 
         self._unplanned = np.zeros((len(events) + 1, len(cells)))
@@ -182,7 +184,7 @@ class Estimate:
         for index, choice in enumerate(choices.each):
             programme, options = programmes[choice.part.name], choice.options.programmes
             if programme in options:
-                source.option[index] = self._tables.listed.first[index] + options.index(programme)
+                source.option[index] = choices.first_option[index] + options.index(programme)
             stops = stop_numbers(programme.pm_times(choices.horizon), choices.horizon)
             if choice.part.behaviour.dated:
                 source.work[index, stops] = True
@@ -249,10 +251,7 @@ class Estimate:
 
     def programmes(self, work: Bools, options: Sequence[int]) -> dict[str, Programme]:
         """The schedule that a layout's `work` and `option` stand for."""
-        firsts, choices = self._tables.listed.first, self.choices
         return {
-            choice.part.name: choices.programme(np.flatnonzero(row))
-            if option == NONE
-            else choice.options.programmes[option - first]
-            for choice, row, option, first in zip(choices.each, work, options, firsts, strict=False)
+            choice.part.name: self.choices.chosen(index, work[index], options[index])
+            for index, choice in enumerate(self.choices.each)
         }

@@ -229,7 +229,7 @@ class ComponentTables:
                 sizes.append(len(curves))
         costs = (c.options.cost - c.part.component.unit_cost for c in choices.each)
         return Listed(
-            first=_starts(len(choice.options.programmes) for choice in choices.each),
+            first=choices.first_option,
             cost=np.concatenate(list(costs)),
             first_stop=_starts(map(len, stops)),
             stops=np.concatenate([np.empty(0, dtype=np.int64), *stops]),

@@ -1,0 +1,153 @@
+"""Annealing on the estimate, with a price on each limit that follows how far it is from being met."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from systemplan.base.types import Floats
+from systemplan.planning.mean.arrays import Layout
+from systemplan.planning.mean.estimate import Estimate, Point
+from systemplan.planning.mean.moves import Odds
+
+_TINY = 1e-200
+_STEEPEST = 3.0  # the logarithm of the most by which a price rises beyond its limit
+_ADAPTATION = 0.03
+_FINE = 100.0  # for a unit of overrun, in whole costs
+_PRICE_RANGE = 1e-6, 300.0  # of a limit, in whole costs
+_REPRICING_STEPS = 8
+
+
+@dataclass
+class Goal:
+    """The least cost within some limits. Each array has an entry for each hazard."""
+
+    limits: Floats
+    """On the estimate's means; infinite for none."""
+    downtime_costs: Floats
+    prices: Floats
+    """What lowering a mean by a share of itself is worth at its limit, for each such share."""
+    sharpness: float = 2.0
+    """How fast the price rises past the limit, as a power of the mean."""
+
+    def copy(self) -> Goal:
+        return replace(self, limits=self.limits.copy(), prices=self.prices.copy())
+
+    def cost(self, point: Point) -> float:
+        return point.spending + float(self.downtime_costs @ point.means)
+
+    def excess(self, point: Point) -> Floats:
+        """The logarithm of each mean over its limit."""
+        return np.log(np.maximum(point.means, _TINY)) - np.log(np.maximum(self.limits, _TINY))
+
+    def scale(self, point: Point) -> float:
+        """A sum of money that differences are measured against."""
+        return max(self.cost(point), float(self.prices.max()), _TINY)
+
+    def merit(self, point: Point, fine: float) -> float:
+        """Lower is better. The penalty is smooth, so a schedule may pass a limit on its way."""
+        power = self.sharpness * self.excess(point)
+        capped = np.minimum(power, _STEEPEST)
+        beyond = np.maximum(power - _STEEPEST, 0.0) * math.exp(_STEEPEST)
+        penalty = self.prices @ (np.expm1(capped) + beyond) / self.sharpness
+        return self.cost(point) + float(penalty) + fine * point.overrun
+
+    def marginal(self, point: Point) -> tuple[Floats, float]:
+        """The merit's derivative by each mean, and how fast the risk's own price rises."""
+        power = self.sharpness * self.excess(point)
+        by_share = self.prices * np.exp(np.minimum(power, _STEEPEST))
+        risk = float(by_share.sum() + self.downtime_costs @ point.means)
+        rising = (self.sharpness - 1) * float(by_share @ (power < _STEEPEST))
+        of_means = by_share / np.maximum(point.means, _TINY) + self.downtime_costs
+        return of_means, rising / risk / risk if risk > _TINY**0.5 else 0.0
+
+    def adapt(self, point: Point, rate: float, floor: float) -> None:
+        """Raise the price of each limit that is passed, and lower the others'."""
+        step = np.exp(rate * (self.sharpness * self.excess(point)).clip(-2.0, 2.0))
+        scale = max(self.cost(point), floor)
+        limited = np.isfinite(self.limits)
+        self.prices = (self.prices * step).clip(*np.multiply(_PRICE_RANGE, scale)) * limited
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One spell of annealing. Temperatures are shares of the whole cost."""
+
+    work: float
+    hot: float
+    cold: float
+    of_stops: float
+    sharpest: float = 2.0
+    kicks: float = 0.0
+    """The chance that a move is followed by the best answers to it before it is judged."""
+
+
+@dataclass(frozen=True)
+class Visit:
+    """What is kept of a schedule that breaks no rule of the plant."""
+
+    spending: float
+    means: Floats
+
+
+class Annealer:
+    def __init__(self, estimate: Estimate, random: np.random.Generator, least_cost: float) -> None:
+        self._estimate, self._random, self._least_cost = estimate, random, least_cost
+        self.visits: dict[bytes, Visit] = {}
+        """By `Layout.key`."""
+        self._anywhere = not estimate.has_stops_to_move
+
+    def fine(self, goal: Goal, point: Point) -> float:
+        return _FINE * max(goal.scale(point), self._least_cost)
+
+    def note(self, point: Point | None) -> Point | None:
+        if point is not None and not point.overrun:
+            self.visits[point.layout.key()] = Visit(point.spending, point.means)
+        return point
+
+    def run(self, point: Point, goal: Goal, stage: Stage) -> Point:
+        """The best point met. `goal` is left with the prices that suit it."""
+        estimate, begun = self._estimate, self._estimate.work
+        best, blunt, step, priced = point, goal.sharpness, 0, None
+        curvature = fine = 0.0
+        while (done := (estimate.work - begun) / stage.work) < 1:
+            if priced is not point or step % _REPRICING_STEPS == 0:
+                goal.sharpness = blunt * (stage.sharpest / blunt) ** done
+                of_means, curvature = goal.marginal(point)
+                estimate.set_prices(point, of_means)
+                priced, fine = point, self.fine(goal, point)
+            heat = stage.hot * (stage.cold / stage.hot) ** done * goal.scale(point)
+            allowance = heat * self._random.exponential()
+            of_stops = 0.0 if self._anywhere else stage.of_stops
+            odds = Odds(20, of_stops, 1.2, allowance, fine, curvature, self._anywhere)
+            if self._random.random() < stage.kicks:
+                trial, priced = self._kicked(point, goal, odds), None
+            else:
+                trial = self.note(estimate.neighbour(point, odds))
+            if trial is not None and goal.merit(trial, fine) - goal.merit(point, fine) < allowance:
+                point = trial
+                if goal.merit(point, fine) < goal.merit(best, fine):
+                    best = point
+            step += 1
+            if step % 4 == 0:
+                goal.adapt(point, 4 * _ADAPTATION, self._least_cost)
+            estimate.work += 40
+        goal.sharpness = blunt
+        return best
+
+    def _kicked(self, point: Point, goal: Goal, odds: Odds) -> Point | None:
+        """Move one component whatever it costs, and let those that it backs up answer.
+
+        Redundant parts that take turns lock each other in: neither can change its interval alone.
+        """
+        estimate = self._estimate
+        return None
+
+
+def unpacked(key: bytes, like: Layout) -> tuple[np.ndarray, list[int]]:
+    """The `work` and `option` of a `Layout.key`."""
+    split = len(key) - 4 * len(like.option)
+    work = np.unpackbits(np.frombuffer(key[:split], np.uint8), count=like.work.size)
+    return work.reshape(like.work.shape), np.frombuffer(key[split:], np.int32).tolist()

@@ -1,0 +1,114 @@
+"""The true figures of a schedule under the objective "mean": those that `check` gives."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from systemplan.base.types import Floats, Ints
+from systemplan.checking.results import Breach
+from systemplan.checking.rules import plant_breaches
+from systemplan.checking.solved import SolvedHazard
+from systemplan.checking.staggering import stagger
+from systemplan.faulttree.building.graph import FaultTree
+from systemplan.maintenance.programme import Programme
+from systemplan.model.constraints import ceiling
+from systemplan.model.schedule_basis import ScheduleBasis
+from systemplan.planning.objective import Figures, Limit
+from systemplan.timeline.costs import whole_cost
+from systemplan.timeline.scheduled import ScheduledSystem
+from systemplan.timeline.timeline import time_mean
+
+
+@dataclass(frozen=True)
+class Confirmed:
+    """A schedule, ordered within its stops, with its true figures."""
+
+    genes: Ints
+    cost: float
+    means: Floats
+    breaches: tuple[Breach, ...]
+    """Of the plant's rules; hazards' limits are not among them."""
+
+
+class MeanObjective:
+    """An `Objective` whose score is the time mean itself. The first of `hazards` leads."""
+
+    def __init__(
+        self, anyhow: ScheduledSystem, tree: FaultTree, hazards: Sequence[SolvedHazard], fixed: Collection[str]
+    ) -> None:
+        system, self._fixed = anyhow.system, fixed
+        self.hazards, self._tree, self._latest = hazards, tree, anyhow
+        self.options: dict[str, list[Programme]] = {name: [] for name in anyhow.parts}
+        self._genes: dict[str, dict[Programme, int]] = {name: {} for name in anyhow.parts}
+        self._known: dict[bytes, Confirmed] = {}
+        self.unit_cost = sum(component.unit_cost for component in system.components.values())
+        self.basis = ScheduleBasis.of(system)
+        self._limited = [i for i, h in enumerate(hazards) if i and h.limit is not None]
+        self.limits = [
+            Limit(hazard.name, hazard.limit, ceiling(hazard.limit), self.unavailability_of)
+            for hazard in hazards[1:]
+            if hazard.limit is not None
+        ]
+        self.downtime_costs: Floats = anyhow.horizon.risk_time * np.array(
+            [system.hazards[hazard.name].downtime_cost for hazard in hazards]
+        )
+        """What each hazard would cost if it held all the time."""
+        self.work = 0.0
+        """What confirming has taken, as `Estimate.work` counts it."""
+
+    def unavailability_of(self, score: Floats) -> Floats:
+        return score
+
+    def score_of(self, unavailability: Floats) -> Floats:
+        return unavailability
+
+    def figures(self, genes: Ints) -> Figures:
+        """Of schedules that `confirm` has given."""
+        known = [self._known[row.astype(np.int64).tobytes()] for row in genes]
+        means = np.reshape([each.means for each in known], (len(known), len(self.hazards)))
+        return Figures(np.array([k.cost for k in known]), means[:, 0], means[:, self._limited])
+
+    def confirm(self, programmes: Mapping[str, Programme]) -> Confirmed:
+        """Order the work within the stops, and follow the result over time.
+
+        Raises `InputError` if a programme is outside its component's model.
+        """
+        parts = self._latest.parts
+        changes = {name: p for name, p in programmes.items() if p != parts[name].programme}
+        self._latest = self._latest.changed(changes)
+        scheduled = self._ordered(self._latest)
+        genes = np.array([self._gene(name, p.programme) for name, p in scheduled.parts.items()])
+        self.work += 300 * len(changes)
+        if genes.tobytes() not in self._known:
+            means = {h.name: time_mean(scheduled, h.exact) for h in self.hazards}
+            cost, breaches = whole_cost(scheduled, means).total, plant_breaches(scheduled)
+            found = Confirmed(genes, cost, np.array(list(means.values())), tuple(breaches))
+            self._known[genes.tobytes()] = found
+            self.work += self.timeline_work(scheduled)
+        return self._known[genes.tobytes()]
+
+    def timeline_work(self, scheduled: ScheduledSystem) -> float:
+        pms = sum(len(part.course.stages) for part in scheduled.parts.values())
+        points = 1500 + 6 * pms ** (0.7 if len(scheduled.parts) > 10 else 1)
+        return 10 * pms + math.fsum(
+            800 + 250 * len(h.exact.events) + points * (len(h.exact.events) / 25 + h.exact.size / 900)
+            for h in self.hazards
+        )
+
+    def _gene(self, name: str, programme: Programme) -> int:
+        if programme not in self._genes[name]:
+            self._genes[name][programme] = len(self.options[name])
+            self.options[name].append(programme)
+        return self._genes[name][programme]
+
+    def _ordered(self, scheduled: ScheduledSystem) -> ScheduledSystem:
+        if not scheduled.taken_out:
+            return scheduled
+        self.work += 1000 * len(scheduled.taken_out)
+        names = [hazard.name for hazard in self.hazards]
+        shifted = stagger(scheduled, self._tree, names, keep=self._fixed)
+        return scheduled if shifted is None else shifted.scheduled

@@ -1,0 +1,91 @@
+"""The estimate's part for common causes whose shared events follow their members' tests."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from systemplan.base.types import Bools, Floats
+from systemplan.maintenance.programme import Programme
+from systemplan.planning.mean.arrays import NONE, Layout
+from systemplan.planning.mean.choices import Choices
+from systemplan.planning.mean.tables import Cells
+from systemplan.timeline.scheduled import ScheduledSystem
+from systemplan.timeline.shock_curves import Member, ShockCurves
+
+
+class Shocks:
+    """Each method gives the work that it took, as `Estimate.work` counts it."""
+
+    def __init__(
+        self, anyhow: ScheduledSystem, choices: Choices, cells: Cells, row_of: Mapping[str, int]
+    ) -> None:
+        self._choices, self._cells = choices, cells
+        self._index = {choice.part.name: index for index, choice in enumerate(choices.each)}
+        self._groups = [curves for curves in anyhow.shocks if curves.tested]
+        self._rows = [[row_of.get(e, len(row_of)) for e in group.events] for group in self._groups]
+        self._tested = [[self._index[name] for name in group.tested] for group in self._groups]
+        free = sorted({c for tested in self._tested for c in tested if choices.each[c].is_free})
+        self.member = np.full(len(choices.each), NONE)
+        self.member[free] = np.arange(len(free))
+        self.risks = np.zeros((len(free), choices.date_count + 1, choices.date_count + 2))
+        remember = lru_cache(maxsize=16 * len(self._groups) + 1)
+        self._curves, self._given = remember(self._build), remember(self._had_it_been_tested)
+
+    def spread(self, layout: Layout, changed: Bools, down: Floats) -> float:
+        """Bring the shared events' rows of `down` up to date."""
+        work = 0.0
+        for group, tested in enumerate(self._tested):
+            if changed[tested].any():
+                curves = self._curves(group, self._programmes(group, layout))
+                down[self._rows[group]] = curves.at(self._cells.middles)
+                work += 150 * len(tested) + 20 * len(curves.group.shocks)
+        return work
+
+    def set_risks(self, layout: Layout, prices: Floats) -> float:
+        """Fill `risks` for each free member, with the rest of its group as they are."""
+        self.risks.fill(0.0)
+        dates, work = np.arange(self._choices.date_count + 2), 0.0
+        closing = (dates * self._cells.a_date).clip(max=len(self._cells))
+        closing[-1] = len(self._cells)
+        for group, tested in enumerate(self._tested):
+            programmes = self._programmes(group, layout)
+            for place, index in enumerate(tested):
+                if self.member[index] == NONE or not prices[self._rows[group]].any():
+                    continue
+                misses = self._given.cache_info().misses
+                others = (*programmes[:place], Programme(), *programmes[place + 1 :])
+                given = self._given(group, place, others)
+                risk = np.einsum("dec,ec->dc", given, prices[self._rows[group]].astype(np.float32))
+                running = np.pad(np.cumsum(risk, axis=1), ((0, 0), (1, 0)))[:, closing]
+                self.risks[self.member[index]] += running - running.diagonal()[:, None]
+                missed = self._given.cache_info().misses - misses
+                work += 200 + given.size * (0.001 + 0.04 * missed)
+        return work
+
+    def _programmes(self, group: int, layout: Layout) -> tuple[Programme, ...]:
+        chosen = self._choices.chosen
+        return tuple(chosen(c, layout.work[c], layout.option[c]) for c in self._tested[group])
+
+    def _build(self, group: int, programmes: tuple[Programme, ...]) -> ShockCurves:
+        curves = self._groups[group]
+        new = dict(zip(curves.tested, programmes, strict=True))
+
+        def retested(member: Member) -> Member:
+            if member.component not in new:
+                return member
+            part = self._choices.each[self._index[member.component]].part
+            return replace(member, course=part.course(new[member.component]))
+
+        return ShockCurves(curves.group, [retested(member) for member in curves.members])
+
+    def _had_it_been_tested(self, group: int, place: int, others: tuple[Programme, ...]) -> Floats:
+        """(date of one member's last test, event, cell): the shared events' probabilities."""
+        curves = self._curves(group, others)
+        name = curves.tested[place]
+        last_tests = self._choices.date_times[:-1, None]
+        last_tests[0] = -self._choices.each[self._index[name]].part.component.last_test
+        return curves.given(name, last_tests, self._cells.middles).astype(np.float32)

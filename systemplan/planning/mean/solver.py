@@ -1,0 +1,198 @@
+"""The cheapest schedule within one set of limits: searched on the estimate, then confirmed."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+
+import numpy as np
+
+from systemplan.base.pareto import undominated
+from systemplan.base.types import Bools, Floats
+from systemplan.errors import InputError
+from systemplan.maintenance.programme import Programme
+from systemplan.maintenance.timing.spacing import ladder
+from systemplan.planning.archive import Archive
+from systemplan.planning.mean.annealing import Annealer, Goal, Stage, unpacked
+from systemplan.planning.mean.estimate import Estimate, Point
+from systemplan.planning.mean.objective import Confirmed, MeanObjective
+
+import os
+HOT = float(os.environ.get("HOT", 0.01))
+KICK = float(os.environ.get("KICK", 0.0))
+DEBUG = os.environ.get("DEBUG")
+
+
+class Solver:
+    """Every schedule that it confirms goes to the archive, if it keeps the plant's rules."""
+
+    def __init__(
+        self, objective: MeanObjective, estimate: Estimate, archive: Archive, seed: int
+    ) -> None:
+        self._objective, self._estimate, self._archive = objective, estimate, archive
+        self._annealer = Annealer(estimate, np.random.default_rng(seed), estimate.dearest_step)
+        self._blank = estimate.blank()
+        self._confirmed: dict[bytes, Confirmed | None] = {}
+        self._calibration = np.ones(len(objective.hazards))
+        """The true means over the estimated ones, at the last schedule confirmed."""
+        self.least_breaching: Confirmed | None = None
+        self.outside_model: InputError | None = None
+
+    def goal(self, limits: Floats, like: Goal | None = None) -> Goal:
+        prices = np.zeros(len(limits)) if like is None else like.prices * np.isfinite(limits)
+        return Goal(limits / self._calibration, self._objective.downtime_costs, prices)
+
+    def first_point(self, goal: Goal) -> Point | None:
+        """Each component on its cheapest programme. None if one of them has none."""
+        estimate = self._estimate
+        estimate.set_prices(self._blank, np.zeros(len(goal.limits)))
+        fine = self._annealer.fine(goal, self._blank) * len(estimate.choices.each)
+        return self._annealer.note(estimate.reset(self._blank, estimate.stops.fixed, fine, True))
+
+    def solve(self, start: Point, goal: Goal, work: float, widely: bool) -> Point:
+        """Search from `start`, and with `widely` from regular grids of stops too."""
+        annealer, heat = self._annealer, HOT / math.sqrt(len(self._estimate.choices.each))
+        annealer.visits.clear()
+        annealer.note(start)
+        limits = goal.limits * self._calibration
+        unpriced = np.isfinite(goal.limits) & (goal.prices == 0)
+        goal.prices[unpriced] = max(goal.cost(start), self._estimate.dearest_step) / 2
+        point = annealer.run(start, goal, Stage(0.1 * work, heat / 10, heat / 30, 0.3))
+        self._debug("settled", point, goal)
+        if self._estimate.has_stops_to_move:
+            point = self._best_of_grids(point, goal, 0.35 * work, heat, widely)
+        else:
+            work *= 1.5
+        point = annealer.run(point, goal, Stage(0.35 * work, heat, heat / 30, 0.4, kicks=KICK))
+        self._debug("annealed", point, goal)
+        if np.isfinite(limits).any():
+            self._confirm(point.layout.key(), point.means)
+            goal.limits = limits / self._calibration
+            point = annealer.run(point, goal, Stage(0.2 * work, heat / 5, heat / 100, 0.1, 300.0))
+        self._debug("sharp", point, goal)
+        if point.overrun:
+            self._confirm(point.layout.key(), point.means)
+        self._confirm_cheapest(goal, limits, 0.15 * work)
+        return point
+
+    def _debug(self, what, point, goal):
+        if DEBUG:
+            import time
+            print(what, round(goal.cost(point)), goal.excess(point).round(4), goal.prices.round(), np.flatnonzero(point.layout.jobs).tolist(), len(self._annealer.visits), self._calibration.round(4), round(self._estimate.work/1e6,2), round(self._objective.work/1e6,2), round(time.process_time(),2))
+
+    def _best_of_grids(
+        self, point: Point, goal: Goal, work: float, heat: float, widely: bool
+    ) -> Point:
+        """Race starts from regular grids, dropping the worse half after each round."""
+        estimate, annealer = self._estimate, self._annealer
+        fine, begun = annealer.fine(goal, point), estimate.work
+        estimate.set_prices(point, goal.marginal(point)[0], smooth=True)
+        starts: dict[bytes, Point] = {}
+        for held in self._grids(np.count_nonzero(point.layout.jobs), widely):
+            if found := annealer.note(estimate.reset(point, held, fine)):
+                starts[np.packbits(found.layout.jobs > 0).tobytes()] = found
+                if len(starts) > 24:
+                    del starts[max(starts, key=lambda key: goal.merit(starts[key], fine))]
+            if estimate.work - begun > work / 2:
+                break
+        field = sorted(starts.values(), key=lambda each: goal.merit(each, fine))
+        field = [point, *field[: 7 if widely else 1]]
+        rounds, left = max(len(field).bit_length() - 1, 1), max(work - estimate.work + begun, work / 4)
+        while len(field) > 1:
+            stage = Stage(left / rounds / len(field), heat / 5, heat / 30, 0.25)
+            field = [annealer.run(each, goal.copy(), stage) for each in field]
+            field.sort(key=lambda each: goal.merit(each, fine))
+            for each in field: self._debug("  field", each, goal)
+            del field[(len(field) + 1) // 2 :]
+        return field[0]
+
+    def _grids(self, stop_count: int, widely: bool) -> Iterator[Bools]:
+        """Evenly spaced stops, those with about `stop_count` of them first."""
+        choices = self._estimate.choices
+        last, usual = choices.date_count, (choices.date_count + 1) / (stop_count + 1)
+        spacings: list[float] = ladder(1, last, 1.1).tolist()
+        if choices.irregular:
+            spacings = [(last + 1) / (count + 0.8) for count in ladder(1, last, 1.1).tolist()]
+        spacings.sort(key=lambda spacing: abs(math.log(spacing / usual)))
+        for spacing in spacings[: None if widely else 4]:
+            count = max(round((last + 1) / spacing - 0.8), 1)
+            centred = (last + 1 - (count - 1) * spacing) / 2
+            for first in dict.fromkeys(map(round, (centred, centred + spacing / 6, spacing))):
+                dates = np.arange(max(first, 1), last + 0.49, spacing).round().astype(int)
+                held = np.zeros(choices.horizon.stops + 1, dtype=bool)
+                held[dates * choices.stride] = True
+                yield held
+
+    def _confirm_cheapest(self, goal: Goal, limits: Floats, work: float) -> None:
+        """Confirm the cheapest schedules met that may keep the limits, until one does."""
+        keys, costs, means = self._visited(goal)
+        if not keys:
+            return
+        begun, to_beat = self._objective.work, math.inf
+        worst = (means * self._calibration / np.maximum(limits, 1e-200)).max(axis=1)
+        untried, slack = np.ones(len(keys), dtype=bool), 0.0
+        for attempt in range(200):
+            is_spent = self._objective.work - begun > work
+            if to_beat < math.inf:
+                if is_spent:
+                    break
+                # The estimate is rough enough for a cheaper one to pass, or an equal one to win.
+                slack = 0.0005 * 1.3**attempt
+            hopeful = untried & (worst <= 1 + min(slack, 0.1)) & (costs < to_beat)
+            if hopeful.any():
+                pick = int(np.where(hopeful, costs, np.inf).argmin())
+            elif to_beat < math.inf and slack < 0.1:
+                continue
+            elif to_beat == math.inf and untried.any() and not is_spent:
+                pick = int(np.where(untried, worst, np.inf).argmin())
+            else:
+                break
+            untried[pick] = False
+            found = self._confirm(keys[pick], means[pick])
+            if found and not found.breaches and (found.means <= limits).all():
+                doubt = 0.01 * float(goal.downtime_costs @ means[pick])
+                to_beat = min(to_beat, costs[pick] * (1 - 1e-6) + doubt)
+            elif to_beat == math.inf:
+                worst = (means * self._calibration / np.maximum(limits, 1e-200)).max(axis=1)
+                slack = -0.0002 * 2.0 ** min(attempt, 11)
+
+    def confirm_trade_offs(self, goal: Goal, count: int, span: float) -> None:
+        """Confirm a few more of the schedules met, whose means lie within a factor of the goal's."""
+        keys, costs, means = self._visited(goal)
+        near = np.abs(np.log(np.maximum(means[:, 0], 1e-200) / goal.limits[0])) < math.log(span)
+        rows = np.flatnonzero(near & (means[:, 1:] <= goal.limits[1:]).all(axis=1))
+        if len(rows):
+            front = rows[undominated(costs[rows], means[rows, 0])]
+            wanted = goal.limits[0] * span ** np.linspace(-1, 1, count + 2)[1:-1]
+            for row in np.unique(front[np.abs(means[front, :1] - wanted).argmin(axis=0)]).tolist():
+                self._confirm(keys[row], means[row])
+
+    def _visited(self, goal: Goal) -> tuple[list[bytes], Floats, Floats]:
+        visits = self._annealer.visits
+        means = np.reshape([v.means for v in visits.values()], (len(visits), len(goal.limits)))
+        spending = np.array([visit.spending for visit in visits.values()])
+        return list(visits), spending + means @ goal.downtime_costs, means
+
+    def _confirm(self, key: bytes, estimated: Floats) -> Confirmed | None:
+        if key not in self._confirmed:
+            programmes = self._estimate.programmes(*unpacked(key, self._blank.layout))
+            self._confirmed[key] = self.offer(programmes)
+        if found := self._confirmed[key]:
+            known = (found.means > 0) & (estimated > 0)
+            self._calibration[known] = found.means[known] / estimated[known]
+        return found
+
+    def offer(self, programmes: Mapping[str, Programme]) -> Confirmed | None:
+        """Confirm any schedule. None if it is outside a component's model."""
+        try:
+            found = self._objective.confirm(programmes)
+        except InputError as error:
+            self.outside_model = error
+            return None
+        least = self.least_breaching
+        if not found.breaches:
+            self._archive.add(found.genes[None])
+        elif least is None or len(found.breaches) < len(least.breaches):
+            self.least_breaching = found
+        return found
