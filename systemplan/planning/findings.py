@@ -35,6 +35,8 @@ class Findings:
     """Whether every schedule was tried."""
     bound_at: Callable[[Floats], Floats] | None = None
     """The least cost of any schedule within each score and all other limits, where it is proven."""
+    recommends_cheapest: bool = False
+    """Whether the cost prices failures, so that without a bracket the cheapest is the choice."""
 
     def select(self, focus: Focus, thin: bool, max_points: int | None) -> Selection:
         """The front inside the bracket, which `shortfall` must have found not to be empty."""
@@ -49,8 +51,10 @@ class Findings:
         knee = int(np.searchsorted(front.costs, whole.costs[whole.knee]))
         if focus.max_unavailability is not None:
             recommended = 0
+        elif focus.max_cost is not None:
+            recommended = len(front) - 1
         else:
-            recommended = knee if focus.max_cost is None else len(front) - 1
+            recommended = 0 if self.recommends_cheapest else knee
         return Selection(front, recommended, knee, len(whole))
 
     def against(self, today: Check) -> Baseline:

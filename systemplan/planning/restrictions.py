@@ -51,6 +51,7 @@ class Restrictions:
             with problems.collect(part.component.location):
                 if part.name in fixed:
                     options = fixed[part.name]
+                    self.check_fixed(part)
                     if breach := part.constraints.c2_breach(options.programmes[0]):
                         location = self.fixed.location(part.name)
                         message = f"'{part.name}' cannot be fixed so: {breach} (a breach of C2)"
@@ -79,6 +80,23 @@ class Restrictions:
         if part.name in self.fixed:
             return programme == self.fixed[part.name]
         return self._is_listed(part, programme) and self._is_within_cap(part, programme)
+
+    def check_fixed(self, part: MaintainedComponent) -> None:
+        """Refuse a fixed programme that breaks the component's longest interval.
+
+        Args:
+            part: Any component with a policy.
+        """
+        if part.name not in self.fixed:
+            return
+        programme, location = self.fixed[part.name], self.fixed.location(part.name)
+        if breach := part.constraints.max_interval_breach(programme):
+            message = f"'{part.name}' cannot be fixed so: {breach}"
+            raise InputError(message, location, "Fix it at a shorter interval, or leave it free.")
+        if not self._is_within_cap(part, programme):
+            cap = float(self.max_intervals[part.name])
+            message = f"'{part.name}' has no option with an interval of at most {cap:g}"
+            raise InputError(message, location, "Raise the cap, or fix it at a shorter interval.")
 
     def _is_listed(self, part: MaintainedComponent, programme: Programme) -> bool:
         if self.allowed_comis is None or not part.behaviour.maintains:
@@ -115,6 +133,8 @@ class Restrictions:
         problems.raise_errors()
 
     def _listed(self, part: MaintainedComponent, options: Options) -> Options:
+        if not options.programmes and part.component.max_interval is not None:
+            raise part.constraints.max_interval_error(part.name)
         if not options.programmes:
             message = f"'{part.name}' has no interval up to its mean life that its model covers"
             raise InputError(message, fix="Check its life, its repair time and its costs.")

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from systemplan.base.types import Floats
+from systemplan.checking.results import Breach
 from systemplan.errors import Problem, SystemPlanError
 from systemplan.model.constraints import ceiling
 from systemplan.planning.front import FrontPoint
@@ -132,6 +133,16 @@ def other_limits(
     figures = " and ".join(map(reached, limits, nearest_scores.tolist()))
     offer = f"each limit can be met alone, and the nearest to meeting all has {figures}"
     return Shortfall(f"that keeps {_named(limits)} together", [offer], (nearest,))
+
+
+def rules(breaches: Sequence[Breach], nearest: FrontPoint, is_exact: bool) -> UnreachableError:
+    """For when every schedule breaks a rule of the plant. `breaches` are those of `nearest`."""
+    names = {"crew": "the crew hours", "budget": "the yearly budget", "no-stop": "the forbidden dates"}
+    kinds = dict.fromkeys(names.get(breach.kind, "the longest intervals") for breach in breaches)
+    listed = [f"{breach.subject}: {breach.message}" for breach in breaches[:3]]
+    listed += [f"and {len(breaches) - 3} more"] * (len(breaches) > 3)
+    offer = f"{_offer('nearest', nearest)}, with these breaches: {'; '.join(listed)}"
+    return Shortfall(f"that keeps to {' and '.join(kinds)}", [offer], (nearest,)).error(is_exact)
 
 
 def limits_in_words(limits: Mapping[str, float]) -> str:

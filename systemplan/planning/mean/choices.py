@@ -92,6 +92,16 @@ class Choices:
             return self.programme(np.flatnonzero(work))
         return self.each[component].options.programmes[option - self.first_option[component]]
 
+    def stops_of(self, choice: Choice, programme: Programme) -> Ints:
+        """The stops nearest to a programme's PMs; none if they have no dates."""
+        times = programme.pm_times(self.horizon) if choice.part.behaviour.dated else np.empty(0)
+        return stop_numbers(times, self.horizon)
+
+    def without_a_way(self) -> list[str]:
+        """The free components for which no periodic programme is permitted."""
+        free = (choice for choice in self.each if choice.is_free)
+        return [choice.part.name for choice in free if not self.periodic(choice, _MOST_LISTED)]
+
     def programme(self, stops: Ints) -> Programme:
         """The plainest programme with a PM at each of these stops."""
         if not len(stops):
@@ -131,7 +141,7 @@ class Choices:
         if part.constraints.max_interval_breach(programme):
             return False
         if choice.needs_stop and self.plant.no_stops:
-            stops = stop_numbers(programme.pm_times(self.horizon), self.horizon)
+            stops = self.stops_of(choice, programme)
             if not self.plant.allows(stops * self.horizon.base_interval).all():
                 return False
         return self.restrictions.permits(part, programme)
@@ -162,14 +172,14 @@ class Choices:
         nothing = Options((), np.empty(0), np.empty((0, len(part.modes))))
         choice = Choice(part, self._is_free(part), nothing, False, min(cap, limit), first)
         if part.name in self._fixed or not part.behaviour.maintains:
+            self.restrictions.check_fixed(part)
             only = self._fixed.get(part.name) or part.option(NO_PM)
             return replace(choice, options=only, is_complete=True)
         if part.behaviour.dated and first < self.horizon.base_interval * (1 - ROUNDING):
-            raise UnreachableError(
-                f"'{part.name}' must have a PM within {max(first, 0):,.6g}, which is before the "
-                f"first stop at {self.horizon.base_interval:,.6g}. Shorten the base interval, or "
-                "do the work now and plan again with its new age."
-            )
+            if limit - part.constraints.head_start <= cap:
+                raise part.constraints.max_interval_error(part.name)
+            message = f"'{part.name}' has no option with an interval of at most {cap:g}"
+            raise InputError(message, fix=f"Raise the cap to at least {self.horizon.base_interval:g}.")
         if choice.is_free and self.stride == 1:
             return replace(choice, is_complete=True)
         with located(None, f"'{part.name}': "):
@@ -230,8 +240,7 @@ def _evaluated(part: MaintainedComponent, programmes: Sequence[Programme]) -> Op
 
 def every_programme(choices: Choices, choice: Choice, most: int) -> list[Programme] | None:
     """All that a component may follow, or None if that is unknown or more than `most`."""
-    horizon: Horizon = choices.horizon
-    count = horizon.stops
+    count = choices.horizon.stops
     if not choice.is_complete:
         return None
     if not choice.is_free:

@@ -85,6 +85,11 @@ class Estimate:
         self._pass_work = 30 * len(hazards) + len(cells) * (nodes / 2500 + len(events) / 250)
         self._step_work = 70 + len(choices.each) * len(self.stops.cost) / 2000
 
+    @property
+    def step_work(self) -> float:
+        """Of one step that is taken: a move, its evaluation, and the new prices."""
+        return self._step_work + 4 * self._pass_work
+
     def _make_scratch(self, seed: int) -> None:
         count, stops = len(self.choices.each), len(self.stops.cost)
         dates, stretches = self.choices.date_count + 1, self._tables.stretches
@@ -171,26 +176,19 @@ class Estimate:
         self._move.role[:] = STARTS_AFRESH
         return self._given(point, held, fine, anywhere)
 
-    def answered(self, point: Point, component: int, fine: float) -> Point | None:
-        """One component's best programme, on any stops."""
-        self._move.role[:] = 0
-        self._move.role[component] = RESPONDS
-        return self._given(point, self.stops.fixed, fine, True)
+    def laid_out(self, stops: Sequence[Ints], options: Ints, fine: float) -> Point | None:
+        """The layout with each component at its `stops`, or on its option unless that is NONE.
 
-    def laid_out(self, programmes: Mapping[str, Programme], fine: float) -> Point | None:
-        """The nearest layout to a schedule. A component that has none takes its best."""
-        point, choices = self.blank(), self.choices
-        source = point.layout
-        for index, choice in enumerate(choices.each):
-            programme, options = programmes[choice.part.name], choice.options.programmes
-            if programme in options:
-                source.option[index] = choices.first_option[index] + options.index(programme)
-            stops = stop_numbers(programme.pm_times(choices.horizon), choices.horizon)
-            if choice.part.behaviour.dated:
-                source.work[index, stops] = True
+        A component that may not have those takes its best programme instead.
+        """
+        point = self.blank()
+        trial = point.layout.copy()
+        components = np.repeat(np.arange(len(stops)), [len(each) for each in stops])
+        point.layout.work[components, np.concatenate(stops)] = True
+        point.layout.option[:] = options
         self._move.role[:] = IS_CARRIED
         self._move.shift[:] = np.arange(len(self._move.shift))
-        return self._given(point, self.stops.fixed, fine, True, self.blank().layout)
+        return self._given(point, self.stops.fixed, fine, True, trial)
 
     def _given(
         self, point: Point, held: Bools, fine: float, anywhere: bool, trial: Layout | None = None

@@ -47,7 +47,7 @@ class MeanObjective:
         self._known: dict[bytes, Confirmed] = {}
         self.unit_cost = sum(component.unit_cost for component in system.components.values())
         self.basis = ScheduleBasis.of(system)
-        self._limited = [i for i, h in enumerate(hazards) if i and h.limit is not None]
+        self.limited = [i for i, h in enumerate(hazards) if i and h.limit is not None]
         self.limits = [
             Limit(hazard.name, hazard.limit, ceiling(hazard.limit), self.unavailability_of)
             for hazard in hazards[1:]
@@ -59,6 +59,8 @@ class MeanObjective:
         """What each hazard would cost if it held all the time."""
         self.work = 0.0
         """What confirming has taken, as `Estimate.work` counts it."""
+        self.usual_work = self._timeline_work(anyhow)
+        self.has_reordered = False
 
     def unavailability_of(self, score: Floats) -> Floats:
         return score
@@ -70,7 +72,11 @@ class MeanObjective:
         """Of schedules that `confirm` has given."""
         known = [self._known[row.astype(np.int64).tobytes()] for row in genes]
         means = np.reshape([each.means for each in known], (len(known), len(self.hazards)))
-        return Figures(np.array([k.cost for k in known]), means[:, 0], means[:, self._limited])
+        return Figures(np.array([k.cost for k in known]), means[:, 0], means[:, self.limited])
+
+    def programmes(self, genes: Ints) -> dict[str, Programme]:
+        chosen = zip(self.options.items(), genes.tolist(), strict=True)
+        return {name: programmes[gene] for (name, programmes), gene in chosen}
 
     def confirm(self, programmes: Mapping[str, Programme]) -> Confirmed:
         """Order the work within the stops, and follow the result over time.
@@ -88,10 +94,10 @@ class MeanObjective:
             cost, breaches = whole_cost(scheduled, means).total, plant_breaches(scheduled)
             found = Confirmed(genes, cost, np.array(list(means.values())), tuple(breaches))
             self._known[genes.tobytes()] = found
-            self.work += self.timeline_work(scheduled)
+            self.work += self._timeline_work(scheduled)
         return self._known[genes.tobytes()]
 
-    def timeline_work(self, scheduled: ScheduledSystem) -> float:
+    def _timeline_work(self, scheduled: ScheduledSystem) -> float:
         pms = sum(len(part.course.stages) for part in scheduled.parts.values())
         points = 1500 + 6 * pms ** (0.7 if len(scheduled.parts) > 10 else 1)
         return 10 * pms + math.fsum(
@@ -111,4 +117,5 @@ class MeanObjective:
         self.work += 1000 * len(scheduled.taken_out)
         names = [hazard.name for hazard in self.hazards]
         shifted = stagger(scheduled, self._tree, names, keep=self._fixed)
+        self.has_reordered |= shifted is not None
         return scheduled if shifted is None else shifted.scheduled

@@ -10,7 +10,10 @@ import numpy as np
 
 from systemplan.base.pareto import undominated
 from systemplan.base.types import Bools, Floats
-from systemplan.errors import InputError
+from systemplan.errors import InputError, SystemPlanError
+from systemplan.model.schedule import Schedule
+from systemplan.planning.front import FrontPoint
+from systemplan.planning.unreachable import UnreachableError, rules
 from systemplan.maintenance.programme import Programme
 from systemplan.maintenance.timing.spacing import ladder
 from systemplan.planning.archive import Archive
@@ -167,6 +170,27 @@ class Solver:
             wanted = goal.limits[0] * span ** np.linspace(-1, 1, count + 2)[1:-1]
             for row in np.unique(front[np.abs(means[front, :1] - wanted).argmin(axis=0)]).tolist():
                 self._confirm(keys[row], means[row])
+
+    def confirm_safest(self, goal: Goal, most: float) -> None:
+        """Confirm the safest schedules met that may cost no more than `most` over the unit costs."""
+        keys, costs, means = self._visited(goal)
+        hopeful, error = (means[:, 1:] <= goal.limits[1:]).all(axis=1), 0.0
+        for _ in range(4):
+            if not (hopeful := hopeful & (costs <= most - error + 1e-6 * most)).any():
+                return
+            pick = int(np.where(hopeful, means[:, 0], np.inf).argmin())
+            hopeful[pick] = False
+            if found := self._confirm(keys[pick], means[pick]):
+                error = found.cost - self._objective.unit_cost - costs[pick]
+
+    def failure(self, is_exact: bool) -> SystemPlanError:
+        """Why nothing reached the archive."""
+        nearest, objective = self.least_breaching, self._objective
+        if nearest is None:
+            return self.outside_model or UnreachableError("No schedule was found.")
+        schedule = Schedule(objective.programmes(nearest.genes), basis=objective.basis)
+        point = FrontPoint(nearest.cost, float(nearest.means[0]), None, None, schedule)
+        return rules(nearest.breaches, point, is_exact)
 
     def _visited(self, goal: Goal) -> tuple[list[bytes], Floats, Floats]:
         visits = self._annealer.visits

@@ -1,0 +1,87 @@
+"""Setting up the search for the objective "mean"."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from systemplan.base.types import Progress
+from systemplan.checking.solved import SolvedHazard
+from systemplan.checking.time_shares import component_time_mean
+from systemplan.errors import InputError
+from systemplan.faulttree.building.graph import FaultTree
+from systemplan.maintenance.programme import NO_PM, Programme
+from systemplan.model.constraints import ceiling
+from systemplan.model.options import MaintainedComponent
+from systemplan.model.system import System
+from systemplan.planning.findings import Findings
+from systemplan.planning.focus import Focus
+from systemplan.planning.mean.choices import Choice, Choices
+from systemplan.planning.mean.estimate import Estimate
+from systemplan.planning.mean.objective import MeanObjective
+from systemplan.planning.mean.search import MeanSearch
+from systemplan.planning.restrictions import Restrictions
+from systemplan.planning.settings import Settings
+from systemplan.planning.unreachable import UnreachableError
+from systemplan.timeline.scheduled import ScheduledSystem
+
+
+def search_mean(
+    system: System,
+    parts: Sequence[MaintainedComponent],
+    tree: FaultTree,
+    hazards: Sequence[SolvedHazard],
+    restrictions: Restrictions,
+    settings: Settings,
+    focus: Focus,
+    baseline: Mapping[str, Programme] | None,
+    progress: Progress,
+) -> Findings:
+    """The first of `hazards` leads. The others count if they have a limit or a downtime cost."""
+    progress("Tabulating the components", 0, None)
+    choices = Choices(parts, restrictions, system.plant, settings.irregular)
+    anyhow = ScheduledSystem.of(system, {c.part.name: _any_programme(c) for c in choices.each}, False)
+    choices.each = [_within_own_limit(choice, anyhow) for choice in choices.each]
+    counted = [
+        hazard
+        for hazard in hazards
+        if hazard is hazards[0]
+        or (hazard.limit is not None and ceiling(hazard.limit) < 1)
+        or system.hazards[hazard.name].downtime_cost
+    ]
+    objective = MeanObjective(anyhow, tree, counted, list(restrictions.fixed))
+    estimate = Estimate(anyhow, choices, counted, settings.seed)
+    findings = MeanSearch(objective, estimate, settings, focus, progress).run(baseline)
+    return replace(findings, recommends_cheapest=_prices_failure(anyhow))
+
+
+def _any_programme(choice: Choice) -> Programme:
+    if not choice.is_free:
+        return choice.options.programmes[-1]
+    with suppress(InputError):  # without PM, its repairs may outlast the time available
+        return choice.part.option(NO_PM).programmes[0]
+    return Programme(comi=1)
+
+
+def _within_own_limit(choice: Choice, anyhow: ScheduledSystem) -> Choice:
+    name, limit = choice.part.name, choice.part.component.max_unavailability
+    if limit is None:
+        return choice
+    changed = (anyhow.changed({name: programme}) for programme in choice.options.programmes)
+    means = np.array([component_time_mean(each, name) or 0.0 for each in changed])
+    if means.min() > ceiling(limit):
+        raise UnreachableError.of_component(name, limit, float(means.min()))
+    return replace(choice, options=choice.options.take(np.flatnonzero(means <= ceiling(limit))))
+
+
+def _prices_failure(scheduled: ScheduledSystem) -> bool:
+    """Whether failures cost anything, so that the least whole cost is a sensible choice."""
+    courses = [part.course for part in scheduled.parts.values()]
+    return (
+        any(hazard.downtime_cost for hazard in scheduled.system.hazards.values())
+        or any(any(course.repair_cost) for course in courses)
+        or any(stage.downtime_cost for course in courses for stage in course.stages)
+    )

@@ -1,0 +1,190 @@
+"""The front of whole cost against the time mean: which limits are solved for, with how much work.
+
+Work is counted in steps, never in seconds, so that one seed always gives one front.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from systemplan.base.types import Floats, Progress
+from systemplan.maintenance.programme import Programme
+from systemplan.model.constraints import ceiling
+from systemplan.planning.archive import Archive
+from systemplan.planning.findings import Findings
+from systemplan.planning.focus import Focus, first_as_safe
+from systemplan.planning.mean.annealing import Goal
+from systemplan.planning.mean.choices import every_programme
+from systemplan.planning.mean.estimate import Estimate, Point
+from systemplan.planning.mean.objective import MeanObjective
+from systemplan.planning.mean.solver import Solver
+from systemplan.planning.settings import Settings
+from systemplan.planning.unreachable import UnreachableError
+
+# In the units of `Estimate.work`.
+_ENUMERATION_WORK = 3e6
+_USUAL_WORK = 2.2e6
+_STEPS_OF_WHOLE_FRONT, _STEPS_BEYOND_A_LIMIT = 20, 5
+_EVOLVED_POINTS = 60
+_BUDGET_ROUNDS = 3
+
+
+class MeanSearch:
+    def __init__(
+        self,
+        objective: MeanObjective,
+        estimate: Estimate,
+        settings: Settings,
+        focus: Focus,
+        progress: Progress,
+    ) -> None:
+        self._objective, self._estimate, self._choices = objective, estimate, estimate.choices
+        self._settings, self._focus, self._progress = settings, focus, progress
+        self._archive = Archive(objective)
+        self._solver = Solver(objective, estimate, self._archive, settings.seed)
+        limits = [math.inf if h.limit is None else ceiling(h.limit) for h in objective.hazards]
+        self._limits: Floats = np.where(np.array(limits) < 1, limits, np.inf)
+        self._work = settings.effort * _work_for_one_limit(estimate)
+        self._solved: list[tuple[Point, Goal]] = []
+
+    def run(self, baseline: Mapping[str, Programme] | None) -> Findings:
+        """Raises `UnreachableError` if no schedule was found that keeps the plant's rules."""
+        is_exact = False
+        if self._settings.method == "nsga2":
+            from systemplan.planning.mean.evolution import evolved
+
+            arguments = self._settings, self._limits, _EVOLVED_POINTS, self._progress
+            for programmes in evolved(self._objective, self._estimate, *arguments):
+                self._solver.offer(programmes)
+        else:
+            each = self._choices.each
+            if baseline and all(self._choices.permits(c, baseline[c.part.name]) for c in each):
+                self._solver.offer(baseline)
+            if self._enumerate():
+                # The order of work within a stop comes from a rule, and not every one is tried.
+                is_exact = not self._objective.has_reordered
+            else:
+                self._anneal()
+        if not len(self._archive) and not len(self._archive.nearest_miss):
+            raise self._solver.failure(is_exact)
+        return Findings(self._archive, is_exact)
+
+    def _enumerate(self) -> bool:
+        most = int(self._settings.effort * _ENUMERATION_WORK / self._objective.usual_work)
+        offered, size = {}, 1
+        for choice in self._choices.each:
+            programmes = every_programme(self._choices, choice, most)
+            if not programmes or (size := size * len(programmes)) > max(most, 1):
+                return False
+            offered[choice.part.name] = programmes
+        for done, chosen in enumerate(itertools.product(*offered.values())):
+            self._progress("Trying every schedule", done, size)
+            self._solver.offer(dict(zip(offered, chosen, strict=True)))
+        return True
+
+    def _anneal(self) -> None:
+        focus, limit = self._focus, float(self._limits[0])
+        goal = self._solver.goal(self._limits)
+        start = self._solver.first_point(goal)
+        if start is None:
+            raise self._impossible()
+        self._solved.append((start, goal))
+        self._progress("Finding the cheapest schedule", 0, None)
+        self._solve(limit, 1.0, widely=True)
+        self._refine(limit)
+        if not len(self._archive):
+            return
+        if self._archive.score[-1] > limit:
+            # It is out of reach, and the schedule just found is the safest.
+            return
+        budgets = [] if focus.max_cost is None else [focus.max_cost]
+        if focus.baseline is not None:
+            self._progress("Matching the baseline", 0, None)
+            self._solve(ceiling(focus.baseline[1]), 0.7, widely=True)
+            budgets.append(focus.baseline[0])
+        is_whole = limit == math.inf and focus.max_cost is None
+        self._sweep(limit, _STEPS_OF_WHOLE_FRONT if is_whole else _STEPS_BEYOND_A_LIMIT)
+        for budget in budgets:
+            self._spend(budget)
+
+    def _solve(self, limit: float, share: float, widely: bool = False) -> Goal:
+        """Start from the schedule solved so far whose mean is nearest the limit."""
+
+        def distance(solved: tuple[Point, Goal]) -> float:
+            return abs(math.log(max(solved[0].means[0], 1e-300) / max(min(limit, 1.0), 1e-300)))
+
+        start, like = min(self._solved[1:] or self._solved, key=distance)
+        goal = self._solver.goal(np.append(limit, self._limits[1:]), like)
+        point = self._solver.solve(start, goal, share * self._work, widely)
+        self._solved.append((replace(point, slopes=None), goal))
+        return goal
+
+    def _sweep(self, limit: float, steps: int) -> None:
+        """Fill the front from the cheapest point within the limit to the safest."""
+        archive = self._archive
+        highest = float(archive.score[first_as_safe(archive, min(limit, 1.0))])
+        if not highest:
+            return
+        share = 0.25 if steps == _STEPS_OF_WHOLE_FRONT else 0.06
+        share *= min(1.0, (_USUAL_WORK * self._settings.effort / self._work) ** 0.5)
+        self._progress("Following the front", 0, steps)
+        self._solve(0.0, share)
+        lowest = max(float(archive.score[-1]), highest * 1e-9)
+        steps = min(steps, math.ceil(math.log(highest / lowest) / 0.05 - 0.1))
+        for done in range(1, steps):
+            self._progress("Following the front", done, steps)
+            goal = self._solve(highest * (lowest / highest) ** (done / steps), share)
+            if share * self._work > 5 * self._objective.usual_work:
+                self._solver.confirm_trade_offs(goal, 3, (highest / lowest) ** (0.6 / steps))
+
+    def _spend(self, budget: float) -> None:
+        """Home in on the safest schedule within a budget, by solving for the mean that it buys."""
+        archive = self._archive
+        for done in range(_BUDGET_ROUNDS):
+            if not archive.cost[0] <= budget < archive.cost[-1]:
+                return
+            self._progress("Finding the safest schedule in the budget", done, _BUDGET_ROUNDS)
+            scores = np.log(archive.score.clip(min=1e-300))
+            spent = np.log(archive.spending(np.append(archive.cost, budget)))
+            mean = math.exp(np.interp(spent[-1], spent[:-1], scores))
+            goal = self._solve(mean, 0.35, widely=not done)
+            self._solver.confirm_safest(goal, budget - self._objective.unit_cost)
+
+    def _refine(self, limit: float) -> None:
+        """Where only some intervals were on offer, try those between them on the timeline."""
+        archive, objective = self._archive, self._objective
+        coarse = [choice for choice in self._choices.each if not choice.is_complete]
+        until, step = objective.work + self._work / 2, 0.06
+        while coarse and step > 0.001 and len(archive) and archive.score[-1] <= limit:
+            for choice, sign in itertools.product(coarse, (1, -1)):
+                point = first_as_safe(archive, min(limit, 1.0))
+                programmes = objective.programmes(archive.genes(np.array([point]))[0])
+                old = programmes[choice.part.name]
+                if objective.work > until:
+                    return
+                if old.comi is not None and (comi := round(old.comi * (1 + sign * step))) != old.comi:
+                    new = replace(old, comi=comi)
+                    if choice.part.component.max_unavailability is None and self._choices.permits(choice, new):
+                        self._solver.offer({**programmes, choice.part.name: new})
+            step /= 1.5
+
+    def _impossible(self) -> UnreachableError:
+        names = ", ".join(f"'{name}'" for name in self._choices.without_a_way()[:8])
+        return UnreachableError(
+            f"No schedule exists for {names or 'some component'} within its longest interval, the "
+            "allowed intervals and the dates on which a stop is allowed. Loosen one of them"
+            + ("." if self._choices.irregular else ", or free its dates with --irregular.")
+        )
+
+
+def _work_for_one_limit(estimate: Estimate) -> float:
+    """Less for a small system; for a large one, enough for a useful number of steps."""
+    choices = estimate.choices
+    small = 1.5e5 + 6_000 * len(choices.each) * choices.date_count
+    step = estimate.step_work
+    return max(min(small, _USUAL_WORK), min(1_500 * step, 12e6), 400 * step)
