@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Final, Generic, TypeVar
+
 import numpy as np
 
 from systemplan.base.pareto import undominated
@@ -13,11 +15,14 @@ TIE = 1e-9
 """Unavailabilities that differ by less than this share count as equal."""
 
 
-class Archive:
+_Objective = TypeVar("_Objective", bound=Objective, covariant=True)
+
+
+class Archive(Generic[_Objective]):
     """Cheapest first, so scores fall. A *point* is an index, valid until the next `add`."""
 
-    def __init__(self, objective: Objective) -> None:
-        self.objective = objective
+    def __init__(self, objective: _Objective) -> None:
+        self.objective: Final = objective
         self.cost: Floats = np.empty(0)
         self.score: Floats = np.empty(0)
         self._least_score = np.inf

@@ -10,7 +10,9 @@ import numpy as np
 
 from systemplan.base.types import Floats, Ints
 from systemplan.checking.results import Check
+from systemplan.errors import Problem
 from systemplan.planning import unreachable
+from systemplan.planning.objective import Objective
 from systemplan.planning.archive import TIE, Archive
 from systemplan.planning.focus import Focus, first_as_safe, last_as_cheap
 from systemplan.planning.front import Front, FrontPoint, distinct, thinned
@@ -30,13 +32,14 @@ class Selection(NamedTuple):
 class Findings:
     """What a search on any objective hands over."""
 
-    archive: Archive
+    archive: Archive[Objective]
     is_exact: bool = False
     """Whether every schedule was tried."""
     bound_at: Callable[[Floats], Floats] | None = None
     """The least cost of any schedule within each score and all other limits, where it is proven."""
     recommends_cheapest: bool = False
     """Whether the cost prices failures, so that without a bracket the cheapest is the choice."""
+    warnings: tuple[Problem, ...] = ()
 
     def select(self, focus: Focus, thin: bool, max_points: int | None) -> Selection:
         """The front inside the bracket, which `shortfall` must have found not to be empty."""

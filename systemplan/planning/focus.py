@@ -8,15 +8,16 @@ import numpy as np
 
 from systemplan.base.types import Ints
 from systemplan.model.constraints import ceiling
+from systemplan.planning.objective import Objective
 from systemplan.planning.archive import Archive
 
 
-def first_as_safe(archive: Archive, unavailability: float) -> int:
+def first_as_safe(archive: Archive[Objective], unavailability: float) -> int:
     """The cheapest point that is at least this safe; past the end if there is none."""
     return int(np.count_nonzero(archive.unavailability > ceiling(unavailability)))
 
 
-def last_as_cheap(archive: Archive, cost: float) -> int:
+def last_as_cheap(archive: Archive[Objective], cost: float) -> int:
     """The safest point that costs no more; -1 if there is none."""
     return int(np.count_nonzero(archive.cost <= ceiling(cost))) - 1
 
@@ -29,7 +30,7 @@ class Focus:
     max_cost: float | None = None
     baseline: tuple[float, float] | None = None
 
-    def edges(self, archive: Archive) -> tuple[int, int]:
+    def edges(self, archive: Archive[Objective]) -> tuple[int, int]:
         """The first and last point inside the bracket; the wrong way round if it is empty."""
         limit, budget = self.max_unavailability, self.max_cost
         return (
@@ -37,12 +38,12 @@ class Focus:
             len(archive) - 1 if budget is None else last_as_cheap(archive, budget),
         )
 
-    def points(self, archive: Archive) -> Ints:
+    def points(self, archive: Archive[Objective]) -> Ints:
         """The points inside the bracket, and one more on each side."""
         first, last = sorted(self.edges(archive))
         return np.arange(max(first - 1, 0), min(last + 2, len(archive)))
 
-    def key_points(self, archive: Archive) -> Ints:
+    def key_points(self, archive: Archive[Objective]) -> Ints:
         """The *key* points, which users act on: those that will be recommended or compared."""
         cost, unavailability = self.baseline or (None, None)
         limits = [u for u in (self.max_unavailability, unavailability) if u is not None]

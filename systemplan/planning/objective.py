@@ -100,12 +100,16 @@ class Objective(Protocol):
     def figures(self, genes: Ints) -> Figures:
         """The true figures of each row of genes."""
 
-    def price_changes(self, genes: Ints) -> Changes:
-        """Predictions for every single change. They steer a search, and are never reported."""
-
     def unavailability_of(self, score: Floats) -> Floats: ...
 
     def score_of(self, unavailability: Floats) -> Floats: ...
+
+
+class PricedObjective(Objective, Protocol):
+    """An objective with few enough options to price every change among them."""
+
+    def price_changes(self, genes: Ints) -> Changes:
+        """Predictions for every single change. They steer a search, and are never reported."""
 
 
 def option_counts(objective: Objective) -> Ints:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from systemplan.base.parameters import (
     convert,
@@ -16,18 +16,22 @@ from systemplan.base.parameters import (
 from systemplan.base.types import Progress, no_progress
 from systemplan.checking.assessor import Assessor
 from systemplan.checking.checker import with_unchecked
-from systemplan.checking.limits import checked_limits, hazard_limits
+from systemplan.checking.limits import checked_limit, checked_limits, hazard_limits
 from systemplan.checking.results import Check
 from systemplan.checking.solved import solve_within_budget
 from systemplan.errors import TooLargeError
 from systemplan.faulttree.building.synthesis import fault_tree
 from systemplan.faulttree.measures.evaluator import EVALUATORS, EvaluatorName
 from systemplan.model.options import maintained_components
-from systemplan.model.schedule import Choice, Schedule
+from systemplan.formats.schedule_table import ScheduleLike, as_schedule
+from systemplan.model.objective import DowntimeCost, settle
+from systemplan.model.plant import ObjectiveName
+from systemplan.errors import InputError
+from systemplan.model.options import TEMPLATE_ADVICE
+from systemplan.model.constraints import ceiling
 from systemplan.model.system import System
 from systemplan.planning import cautions
 from systemplan.planning.focus import Focus
-from systemplan.planning.published.search import Search
 from systemplan.planning.published.shut_out import better_options_shut_out
 from systemplan.planning.published.space import Space
 from systemplan.planning.published.surroundings import Surroundings, binding
@@ -44,11 +48,11 @@ def plan(
     top: str | None = None,
     evaluator: EvaluatorName = "esary-proschan",
     as_published: bool = False,
-    max_unavailability: float | None = None,
-    limits: Mapping[str, float] | None = None,
+    max_unavailability: float | str | None = None,
+    limits: Mapping[str, float | str] | None = None,
     max_cost: float | None = None,
-    baseline: Mapping[str, Choice] | None = None,
-    fixed: Mapping[str, Choice] | None = None,
+    baseline: ScheduleLike | None = None,
+    fixed: ScheduleLike | None = None,
     allowed_comis: Collection[int] | None = None,
     max_intervals: Mapping[str, float] | None = None,
     max_points: int | None = None,
@@ -60,12 +64,20 @@ def plan(
     certify: bool = True,
     node_budget: int | None = None,
     progress: Progress = no_progress,
+    objective: ObjectiveName | None = None,
+    stop_cost: float | None = None,
+    downtime_cost: DowntimeCost | None = None,
+    crew_hours: float | None = None,
+    yearly_budget: float | None = None,
+    fixed_stops: Iterable[float] | None = None,
+    no_stops: Iterable[tuple[float, float]] | None = None,
+    irregular: bool = False,
 ) -> Plan:
     """Find the schedules that best trade cost against one hazard's unavailability.
 
-    Every schedule on the front keeps every hazard and component within its limit, by the planning
-    figure. The one exception is another hazard that is past the node budget: it is named in
-    `Plan.warnings` and `Plan.check.unchecked`, and `Plan.check.passed` is false.
+    Every schedule on the front keeps every hazard and component within its limit, and has the
+    figures that `check` gives it. The one exception is another hazard that is past the node budget:
+    it is named in `Plan.warnings` and `Plan.check.unchecked`, and `Plan.check.passed` is false.
 
     Args:
         system: The model, from `load`. It needs maintenance data, a risk time and a base interval.
@@ -74,7 +86,8 @@ def plan(
             overstate, or ``"exact"``, which gets no lower bound.
         as_published: Follow Nggada's paper: every component needs a PM, and the figures of
             imperfect PM end at the last one.
-        max_unavailability: A limit from 0 to 1 for `top`, in place of the model's. 1 lifts it.
+        max_unavailability: A limit for `top` in place of the model's: from 0 to 1, or a SIL such
+            as ``"SIL 2"``. 1 lifts it.
         limits: Limits from 0 to 1 by the name of a hazard or gate, in place of the model's.
         max_cost: The highest expected cost over the risk time, in the model's currency.
         baseline: A schedule to compare with, such as today's, in any form that `check` takes.
@@ -92,6 +105,15 @@ def plan(
         certify: Whether to prove a lower bound on the cost of each point.
         node_budget: The most decision-diagram nodes to hold for one hazard.
         progress: Called with the stage, the steps done, and the steps in all or None.
+        objective: ``"mean"`` for the whole cost and the time mean, or ``"planning"`` for the
+            published cost and figure. The default is chosen as in `check`.
+        stop_cost: What each stop with any work costs. This and the next five replace the model's.
+        downtime_cost: The cost of a unit of time for which `top` holds, or such costs by hazard.
+        crew_hours: The most that the PM times in one stop may add up to, in the model's time unit.
+        yearly_budget: The most that stops and dated PMs may cost in any one year.
+        fixed_stops: The times of stops that take place, and are paid for, with work or without.
+        no_stops: Pairs of a first and a last time, between which no stop is allowed.
+        irregular: Let each component take any stops, rather than one interval and a first date.
 
     Returns:
         The front, the schedule recommended from it, and that schedule's check. Read
@@ -109,47 +131,77 @@ def plan(
         >>> result.recommended.unavailability <= 0.01, result.check.passed
         (True, True)
     """
-    settings = Settings(method, seed, population, generations, effort, certify)
+    settings = Settings(method, seed, population, generations, effort, certify, bool(irregular))
     evaluator = convert("evaluator", evaluator, one_of(*EVALUATORS))
-    max_unavailability = convert("max_unavailability", max_unavailability, optional(fraction))
+    limit, given_limits = checked_limit(max_unavailability), checked_limits(limits)
     max_cost = convert("max_cost", max_cost, optional(not_negative))
     max_points = convert("max_points", max_points, optional(within(whole_number, at_least=3)))
+    kept = as_schedule({} if fixed is None else fixed, "fixed")
+    usual = None if baseline is None else as_schedule(baseline, "baseline")
     top = system.with_top(top).hazard(top).name
-    system = system.with_top(top, *checked_limits(limits))
-    in_force = hazard_limits(system, top, max_unavailability, limits)
+    system = settle(
+        system.with_top(top, *given_limits),
+        top,
+        objective=objective,
+        stop_cost=stop_cost,
+        downtime_cost=downtime_cost,
+        crew_hours=crew_hours,
+        yearly_budget=yearly_budget,
+        fixed_stops=fixed_stops,
+        no_stops=no_stops,
+        irregular=settings.irregular,
+        as_published=as_published,
+        evaluator=evaluator,
+        schedules=[kept, usual],
+        limits=[limit, *given_limits.values()],
+    )
+    in_force = hazard_limits(system, top, limit, given_limits)
 
     parts = maintained_components(system, as_published)
-    fixed = Schedule.of(fixed or {}).applied_to(system, as_published)
-    restrictions = Restrictions(fixed, allowed_comis, dict(max_intervals or {}))
-    tables, warnings = restrictions.option_tables(parts)
-    current = None if baseline is None else ScheduledSystem.of(system, baseline, as_published)
+    if not parts:
+        raise InputError("the model has no maintenance data", system.location, TEMPLATE_ADVICE)
+    kept = kept.applied_to(system, as_published)
+    restrictions = Restrictions(kept, allowed_comis, dict(max_intervals or {}))
+    is_mean = system.objective == "mean"
+    tables, warnings = ([], []) if is_mean else restrictions.option_tables(parts)
+    current = None if usual is None else ScheduledSystem.of(system, usual, as_published)
     tree = fault_tree(system)
     hazards, notes, unchecked = solve_within_budget(
         system, tree, in_force, evaluator, node_budget, progress
     )
-    if unchecked and unchecked[0].leads:
-        raise TooLargeError(unchecked[0].reason)
-    assessor = Assessor(tree, hazards, notes, "planning", None, progress)
+    for hazard in unchecked:
+        if hazard.leads or system.hazards[hazard.name].downtime_cost:
+            raise TooLargeError(hazard.reason)
+    assessor = Assessor(tree, hazards, notes, "mean" if is_mean else "planning", None, progress)
     today = None if current is None else assessor.assess(current)
 
-    searched = binding(hazards)
-    space = Space(Surroundings.of(system, parts, searched), tables)
     to_beat = None if today is None else (today.cost, today.unavailability)
     focus = Focus(in_force[top], max_cost, to_beat)
-    start = None if current is None else [part.option for part in current.parts.values()]
-    findings = Search(space, settings, focus, progress).run(start)
+    if is_mean:
+        from systemplan.planning.mean.planner import search_mean
+
+        findings = search_mean(
+            system, parts, assessor, restrictions, settings, focus, today.schedule if today else None
+        )
+    else:
+        from systemplan.planning.published.search import Search
+
+        space = Space(Surroundings.of(system, parts, binding(hazards)), tables)
+        start = None if current is None else [part.option for part in current.parts.values()]
+        findings = Search(space, settings, focus, progress).run(start)
     if shortfall := findings.shortfall(top, focus):
         nearest = ScheduledSystem.of(system, shortfall.closest[0].schedule, as_published)
-        raise shortfall.error(findings.is_exact, cautions.of_approximation(nearest, searched))
+        doubts = [] if is_mean else cautions.of_approximation(nearest, binding(hazards))
+        raise shortfall.error(findings.is_exact, doubts)
 
     chosen = findings.select(focus, thin=settings.method == "auto", max_points=max_points)
     scheduled = ScheduledSystem.of(system, chosen.front[chosen.recommended].schedule, as_published)
     checked = with_unchecked(assessor.assess(scheduled), unchecked)
     _require_own_limits(checked)
-    schedules = (fixed, *([today.schedule] if today else []))
+    schedules = (kept, *([today.schedule] if today else []))
     warnings += [warning for schedule in schedules for warning in schedule.warnings]
     warnings += [*checked.warnings, *cautions.of_breaches(checked, today)]
-    warnings += better_options_shut_out(scheduled, restrictions)
+    warnings += findings.warnings if is_mean else better_options_shut_out(scheduled, restrictions)
     return Plan(
         system=system,
         hazard=top,
@@ -168,7 +220,7 @@ def plan(
         solution=hazards[0].solution,
         sources=(*system.sources, *(s.source for s in schedules if s.source)),
         warnings=tuple(dict.fromkeys(warnings)),
-        other_limits={limit.hazard: limit.unavailability for limit in space.limits},
+        other_limits={each.hazard: each.unavailability for each in findings.archive.objective.limits},
     )
 
 

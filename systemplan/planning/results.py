@@ -9,6 +9,7 @@ from systemplan.checking.results import Check
 from systemplan.errors import Problem
 from systemplan.faulttree.measures.evaluator import EvaluatorName
 from systemplan.faulttree.solution import Solution
+from systemplan.model.plant import ObjectiveName
 from systemplan.model.system import Source, System
 from systemplan.planning.front import Front, FrontPoint
 from systemplan.planning.restrictions import Restrictions
@@ -81,7 +82,7 @@ class Plan:
             cut sets were too many to hold.
         max_unavailability: The limit in force on `hazard`, or None.
         max_cost: The budget, in the model's currency, or None.
-        settings: The search's `method`, `seed`, `population`, `generations`, `effort`, `certify`.
+        settings: The search's `method`, `seed`, `population`, `generations`, `effort` and so on.
         restrictions: The `fixed`, `allowed_comis` and `max_intervals` that it kept to.
         solution: The solved fault tree of `hazard`.
         sources: The files that the result depends on.
@@ -115,8 +116,17 @@ class Plan:
     other_limits: Mapping[str, float] = field(default_factory=dict)
 
     @property
+    def objective(self) -> ObjectiveName:
+        """What the figures are: "mean" for whole cost and the time mean, or else "planning"."""
+        return self.system.objective or "planning"
+
+    @property
     def recommended(self) -> FrontPoint:
-        """The cheapest point if `hazard` has a limit; else the safest in budget; else the knee."""
+        """The cheapest point if `hazard` has a limit, or else the safest in the budget.
+
+        With neither it is the least whole cost, if failures cost anything under the objective
+        "mean"; and otherwise the knee.
+        """
         return self.front[self.recommended_index]
 
     @property

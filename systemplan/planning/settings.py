@@ -23,6 +23,7 @@ class Settings(Parameters):
         generations: The most generations that NSGA-II may run.
         effort: The multiple of its usual work that ``"auto"`` does.
         certify: Whether a lower bound on cost was asked for.
+        irregular: Whether each component's dates were free, rather than periodic.
     """
 
     method: Method = parameter("auto", parse=one_of(*METHODS))
@@ -31,9 +32,13 @@ class Settings(Parameters):
     generations: int = parameter(400, parse=whole_number, at_least=1)
     effort: float = parameter(1.0, above=0, at_most=1000)
     certify: bool = True
+    irregular: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.method == "nsga2" and self.irregular:
+            message = "the method nsga2 chooses only among periodic programmes"
+            raise InputError(message, fix="Leave out --irregular, or use --method auto.")
         if self.method == "nsga2" and self.effort != 1:
             fix = "Set the population and generations instead."
             raise InputError("effort does not apply to the method nsga2", fix=fix)

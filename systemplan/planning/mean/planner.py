@@ -9,9 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from systemplan.base.types import Progress
+from systemplan.checking.assessor import Assessor
 from systemplan.checking.solved import SolvedHazard
 from systemplan.checking.time_shares import component_time_mean
-from systemplan.errors import InputError
+from systemplan.errors import InputError, Problem
 from systemplan.faulttree.building.graph import FaultTree
 from systemplan.maintenance.programme import NO_PM, Programme
 from systemplan.model.constraints import ceiling
@@ -32,15 +33,14 @@ from systemplan.timeline.scheduled import ScheduledSystem
 def search_mean(
     system: System,
     parts: Sequence[MaintainedComponent],
-    tree: FaultTree,
-    hazards: Sequence[SolvedHazard],
+    assessor: Assessor,
     restrictions: Restrictions,
     settings: Settings,
     focus: Focus,
     baseline: Mapping[str, Programme] | None,
-    progress: Progress,
 ) -> Findings:
-    """The first of `hazards` leads. The others count if they have a limit or a downtime cost."""
+    """The first hazard leads. The others count if they have a limit or a downtime cost."""
+    hazards, progress = assessor.hazards, assessor.progress
     progress("Tabulating the components", 0, None)
     choices = Choices(parts, restrictions, system.plant, settings.irregular)
     anyhow = ScheduledSystem.of(system, {c.part.name: _any_programme(c) for c in choices.each}, False)
@@ -52,10 +52,25 @@ def search_mean(
         or (hazard.limit is not None and ceiling(hazard.limit) < 1)
         or system.hazards[hazard.name].downtime_cost
     ]
-    objective = MeanObjective(anyhow, tree, counted, list(restrictions.fixed))
+    objective = MeanObjective(anyhow, assessor.tree, counted, list(restrictions.fixed))
     estimate = Estimate(anyhow, choices, counted, settings.seed)
     findings = MeanSearch(objective, estimate, settings, focus, progress).run(baseline)
-    return replace(findings, recommends_cheapest=_prices_failure(anyhow))
+    return replace(findings, recommends_cheapest=_prices_failure(anyhow), warnings=_notes(choices))
+
+
+def _notes(choices: Choices) -> tuple[Problem, ...]:
+    """Where --irregular cannot be honoured in full."""
+    listed = (c.part for c in choices.each if not (c.is_free or c.is_complete))
+    tied = [part.name for part in listed if part.behaviour.dated]
+    if not (tied and choices.irregular):
+        return ()
+    more = f" and {len(tied) - 5} more" if len(tied) > 5 else ""
+    message = (
+        f"the dates of {', '.join(tied[:5])}{more} were chosen from a list, not freely: a part "
+        "with a limit of its own is periodic, and one whose PMs depend on earlier ones may also "
+        "take the programmes that its policy offers"
+    )
+    return (Problem(message),)
 
 
 def _any_programme(choice: Choice) -> Programme:

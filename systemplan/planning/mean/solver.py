@@ -16,6 +16,7 @@ from systemplan.planning.front import FrontPoint
 from systemplan.planning.unreachable import UnreachableError, rules
 from systemplan.maintenance.programme import Programme
 from systemplan.maintenance.timing.spacing import ladder
+from systemplan.planning.objective import Objective
 from systemplan.planning.archive import Archive
 from systemplan.planning.mean.annealing import Annealer, Goal, Stage, unpacked
 from systemplan.planning.mean.estimate import Estimate, Point
@@ -31,7 +32,7 @@ class Solver:
     """Every schedule that it confirms goes to the archive, if it keeps the plant's rules."""
 
     def __init__(
-        self, objective: MeanObjective, estimate: Estimate, archive: Archive, seed: int
+        self, objective: MeanObjective, estimate: Estimate, archive: Archive[Objective], seed: int
     ) -> None:
         self._objective, self._estimate, self._archive = objective, estimate, archive
         self._annealer = Annealer(estimate, np.random.default_rng(seed), estimate.dearest_step)

@@ -13,6 +13,7 @@ import numpy as np
 from systemplan.base.batches import batches
 from systemplan.base.types import Floats, Ints, Progress
 from systemplan.model.options import Options
+from systemplan.planning.objective import PricedObjective
 from systemplan.planning.archive import TIE, Archive
 from systemplan.planning.findings import Findings
 from systemplan.planning.focus import Focus
@@ -135,7 +136,7 @@ class Search:
                 around(near.ravel().clip(0, len(archive) - 1), _EVALUATIONS_A_ROUND // 4)
 
     def _certifier(
-        self, archive: Archive, relaxation: Relaxation, others: OtherLimits
+        self, archive: Archive[PricedObjective], relaxation: Relaxation, others: OtherLimits
     ) -> Certifier:
         stretches = math.ceil(_STRETCHES * math.sqrt(self._settings.effort))
         points, key = self._focus.points(archive), self._focus.key_points(archive)

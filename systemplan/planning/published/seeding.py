@@ -6,6 +6,7 @@ import numpy as np
 
 from systemplan.base.batches import batches
 from systemplan.base.types import Floats
+from systemplan.planning.objective import PricedObjective
 from systemplan.planning.archive import Archive
 from systemplan.planning.objective import log_score
 from systemplan.planning.published.bound.other_limits import OtherLimits
@@ -21,7 +22,7 @@ _REFINING_STEPS = 4
 _STEPS_FOR_LIMITS = 32
 
 
-def seed(archive: Archive, relaxation: Relaxation, others: OtherLimits) -> None:
+def seed(archive: Archive[PricedObjective], relaxation: Relaxation, others: OtherLimits) -> None:
     """Fill the archive, and leave `others` knowing the limits' prices along the front."""
     space = relaxation.space
     cheapest = np.zeros(len(space.counts), dtype=np.int64)
@@ -44,7 +45,7 @@ def seed(archive: Archive, relaxation: Relaxation, others: OtherLimits) -> None:
 
 
 def _descend(
-    archive: Archive,
+    archive: Archive[PricedObjective],
     relaxation: Relaxation,
     others: OtherLimits,
     log_prices: Floats,

@@ -17,6 +17,7 @@ import numpy as np
 from systemplan.base.batches import batches
 from systemplan.base.pareto import undominated
 from systemplan.base.types import Bools, Floats, Ints
+from systemplan.planning.objective import PricedObjective
 from systemplan.planning.archive import Archive
 from systemplan.planning.objective import Changes, finite_score, option_counts
 
@@ -98,7 +99,7 @@ def _pairs(moves: int) -> Floats:
 
 
 def improve(
-    archive: Archive,
+    archive: Archive[PricedObjective],
     points: Ints,
     limit_prices: Floats,
     evaluations: int,
@@ -172,7 +173,7 @@ def _neighbours(
     return groups
 
 
-def _most_promising(archive: Archive, cost: Floats, score: Floats) -> Ints:
+def _most_promising(archive: Archive[PricedObjective], cost: Floats, score: Floats) -> Ints:
     """The neighbours predicted to join the front, those that add most to it first."""
     hopeful = np.flatnonzero(cost * (1 + 1e-12) < archive.cheapest_within(score * (1 + 1e-12)))
     hopeful = hopeful[undominated(cost[hopeful], score[hopeful])]

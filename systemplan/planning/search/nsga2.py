@@ -15,6 +15,7 @@ from pymoo.core.termination import NoTermination
 from pymoo.operators.crossover.ux import UniformCrossover
 
 from systemplan.base.types import Bools, Ints
+from systemplan.planning.objective import Objective
 from systemplan.planning.archive import Archive
 from systemplan.planning.objective import limit_ratios, log_score, option_counts
 
@@ -26,7 +27,7 @@ _MATING_TRIES = 3
 
 
 class _Schedules(Problem):  # type: ignore[misc]
-    def __init__(self, archive: Archive) -> None:
+    def __init__(self, archive: Archive[Objective]) -> None:
         counts = option_counts(archive.objective)
         limits = len(archive.objective.limits)
         super().__init__(
@@ -65,7 +66,7 @@ class _NoRepeats(DuplicateElimination):  # type: ignore[misc]
 
 
 def generations(
-    archive: Archive, population: int, random: np.random.Generator, seeds: Ints | None = None
+    archive: Archive[Objective], population: int, random: np.random.Generator, seeds: Ints | None = None
 ) -> Iterator[None]:
     """Run one generation a step, adding to `archive`. `seeds` replace the random start."""
     counts = option_counts(archive.objective)

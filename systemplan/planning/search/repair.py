@@ -6,14 +6,14 @@ import numpy as np
 
 from systemplan.base.batches import batches
 from systemplan.base.types import Floats, Ints
-from systemplan.planning.objective import Objective, option_counts
+from systemplan.planning.objective import PricedObjective, option_counts
 
 # The first changes are the best value for money. Later ones simply remove the most excess.
 _THRIFTY_CHANGES = 6
 _MOST_CHANGES = 12
 
 
-def repaired(objective: Objective, genes: Ints, prices: Floats) -> Ints:
+def repaired(objective: PricedObjective, genes: Ints, prices: Floats) -> Ints:
     """The schedules, moved towards their limits. `prices` are those of the front's own score."""
     if not objective.limits:
         return genes

@@ -11,6 +11,7 @@ import numpy as np
 
 from systemplan.base.batches import batches
 from systemplan.base.types import Bools, Floats, Ints
+from systemplan.planning.objective import PricedObjective
 from systemplan.planning.archive import Archive
 from systemplan.planning.objective import LARGEST_SCORE, SMALLEST_SCORE, finite_score
 from systemplan.planning.published.bound.boxes import Boxes, tighten
@@ -32,7 +33,7 @@ _OUTLIER = 6.0
 class Certifier:
     def __init__(
         self,
-        archive: Archive,
+        archive: Archive[PricedObjective],
         relaxation: Relaxation,
         others: OtherLimits,
         points: Ints,
