@@ -37,7 +37,9 @@ class Shifted:
     """How far each PM that moved did so; negative is earlier."""
 
 
-def stagger(scheduled: ScheduledSystem, tree: FaultTree, hazards: Sequence[str], keep: Container[str] = ()) -> Shifted | None:
+def stagger(
+    scheduled: ScheduledSystem, tree: FaultTree, hazards: Sequence[str], keep: Container[str] = ()
+) -> Shifted | None:
     """The schedule with fewer hours of planned outage and no hazard worse off, if one is found.
 
     Components are placed one at a time. Each PM keeps its time unless it would then complete a cut
@@ -124,7 +126,9 @@ def _unblocked_starts(
         earliest = max(free_from, end - gap * (len(times) - index))
         latest = min(previous + gap, following - duration)
         slots = (find(wanted, duration) for find in searches)
-        previous = next((s for s in slots if earliest <= s <= latest and s > max(previous, 0)), wanted)
+        previous = next(
+            (s for s in slots if earliest <= s <= latest and s > max(previous, 0)), wanted
+        )
         starts[index], free_from = previous, previous + duration
     return starts
 
@@ -165,7 +169,9 @@ def _retimed(part: ScheduledComponent, times: Floats, starts: Floats) -> Program
     programme, horizon = part.programme, part.part.horizon
     if programme.period(horizon) and not programme.replacements:
         periodic = replace(programme, first=float(starts[0]))
-        if np.array_equal(*(snap(t, horizon.risk_time) for t in (periodic.pm_times(horizon), starts))):
+        if np.array_equal(
+            *(snap(t, horizon.risk_time) for t in (periodic.pm_times(horizon), starts))
+        ):
             return periodic
     replacements = [starts[np.abs(times - time).argmin()] for time in programme.replacements]
     return Programme(

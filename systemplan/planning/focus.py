@@ -8,8 +8,8 @@ import numpy as np
 
 from systemplan.base.types import Ints
 from systemplan.model.constraints import ceiling
-from systemplan.planning.objective import Objective
 from systemplan.planning.archive import Archive
+from systemplan.planning.objective import Objective
 
 
 def first_as_safe(archive: Archive[Objective], unavailability: float) -> int:

@@ -6,7 +6,6 @@ from collections.abc import Collection, Iterable, Mapping
 
 from systemplan.base.parameters import (
     convert,
-    fraction,
     not_negative,
     one_of,
     optional,
@@ -19,16 +18,13 @@ from systemplan.checking.checker import with_unchecked
 from systemplan.checking.limits import checked_limit, checked_limits, hazard_limits
 from systemplan.checking.results import Check
 from systemplan.checking.solved import solve_within_budget
-from systemplan.errors import TooLargeError
+from systemplan.errors import InputError, TooLargeError
 from systemplan.faulttree.building.synthesis import fault_tree
 from systemplan.faulttree.measures.evaluator import EVALUATORS, EvaluatorName
-from systemplan.model.options import maintained_components
 from systemplan.formats.schedule_table import ScheduleLike, as_schedule
 from systemplan.model.objective import DowntimeCost, settle
+from systemplan.model.options import TEMPLATE_ADVICE, maintained_components
 from systemplan.model.plant import ObjectiveName
-from systemplan.errors import InputError
-from systemplan.model.options import TEMPLATE_ADVICE
-from systemplan.model.constraints import ceiling
 from systemplan.model.system import System
 from systemplan.planning import cautions
 from systemplan.planning.focus import Focus
@@ -181,7 +177,13 @@ def plan(
         from systemplan.planning.mean.planner import search_mean
 
         findings = search_mean(
-            system, parts, assessor, restrictions, settings, focus, today.schedule if today else None
+            system,
+            parts,
+            assessor,
+            restrictions,
+            settings,
+            focus,
+            today.schedule if today else None,
         )
     else:
         from systemplan.planning.published.search import Search
@@ -220,7 +222,9 @@ def plan(
         solution=hazards[0].solution,
         sources=(*system.sources, *(s.source for s in schedules if s.source)),
         warnings=tuple(dict.fromkeys(warnings)),
-        other_limits={each.hazard: each.unavailability for each in findings.archive.objective.limits},
+        other_limits={
+            each.hazard: each.unavailability for each in findings.archive.objective.limits
+        },
     )
 
 

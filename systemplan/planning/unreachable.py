@@ -137,7 +137,11 @@ def other_limits(
 
 def rules(breaches: Sequence[Breach], nearest: FrontPoint, is_exact: bool) -> UnreachableError:
     """For when every schedule breaks a rule of the plant. `breaches` are those of `nearest`."""
-    names = {"crew": "the crew hours", "budget": "the yearly budget", "no-stop": "the forbidden dates"}
+    names = {
+        "crew": "the crew hours",
+        "budget": "the yearly budget",
+        "no-stop": "the forbidden dates",
+    }
     kinds = dict.fromkeys(names.get(breach.kind, "the longest intervals") for breach in breaches)
     listed = [f"{breach.subject}: {breach.message}" for breach in breaches[:3]]
     listed += [f"and {len(breaches) - 3} more"] * (len(breaches) > 3)

@@ -12,12 +12,11 @@ import numpy as np
 from systemplan.base.pareto import inside_model
 from systemplan.base.types import Bools, Floats, Ints
 from systemplan.errors import InputError, Problems, located
-from systemplan.maintenance.programme import NO_PM, ROUNDING, Horizon, Programme, whole_periods
+from systemplan.maintenance.programme import NO_PM, ROUNDING, Programme, whole_periods
 from systemplan.maintenance.timing.spacing import ladder
 from systemplan.model.options import MaintainedComponent, Options, chosen_options
 from systemplan.model.plant import Plant, stop_numbers
 from systemplan.planning.restrictions import Restrictions
-from systemplan.planning.unreachable import UnreachableError
 
 _MOST_DATES = 160
 _FEWEST_DATES = 60
@@ -179,7 +178,9 @@ class Choices:
             if limit - part.constraints.head_start <= cap:
                 raise part.constraints.max_interval_error(part.name)
             message = f"'{part.name}' has no option with an interval of at most {cap:g}"
-            raise InputError(message, fix=f"Raise the cap to at least {self.horizon.base_interval:g}.")
+            raise InputError(
+                message, fix=f"Raise the cap to at least {self.horizon.base_interval:g}."
+            )
         if choice.is_free and self.stride == 1:
             return replace(choice, is_complete=True)
         with located(None, f"'{part.name}': "):
@@ -218,7 +219,9 @@ class Choices:
     def _at_the_limit(self, choice: Choice) -> Iterator[Programme]:
         """The programme that leaves each PM as late as the component's longest stretch allows."""
         step, end = self.horizon.base_interval, self.horizon.risk_time
-        comi, first = (whole_periods(min(t, end), step) for t in (choice.longest, choice.longest_first))
+        comi, first = (
+            whole_periods(min(t, end), step) for t in (choice.longest, choice.longest_first)
+        )
         if choice.longest < math.inf and comi > 0:
             yield Programme(comi=comi, first=first * step if 0 < first < comi else None)
 
@@ -251,7 +254,10 @@ def every_programme(choices: Choices, choice: Choice, most: int) -> list[Program
     if choices.irregular:
         sets = [stops[(number >> stops - 1) & 1 == 1] for number in range(2**count)]
     else:
-        sets = [stops[:0], *(stops[f::gap] for f in range(count) for gap in range(1, count - f + 1))]
+        sets = [
+            stops[:0],
+            *(stops[f::gap] for f in range(count) for gap in range(1, count - f + 1)),
+        ]
     allowed = choices.allowed_stretches(choice)
     kept = (s for s in sets if allowed[np.append(0, s), np.append(s, count + 1)].all())
     return [p for p in map(choices.programme, kept) if choices.permits(choice, p)]

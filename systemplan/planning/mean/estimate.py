@@ -8,19 +8,18 @@ of its figures is reported.
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from systemplan.base.types import Bools, Floats
+from systemplan.base.types import Bools, Floats, Ints
 from systemplan.checking.solved import SolvedHazard
 from systemplan.maintenance.programme import Programme
-from systemplan.model.plant import stop_numbers
 from systemplan.planning.mean.arrays import NONE, Layout, Prices
 from systemplan.planning.mean.choices import Choices
 from systemplan.planning.mean.curves import spread
-from systemplan.planning.mean.moves import IS_CARRIED, RESPONDS, STARTS_AFRESH, Move, Odds, propose
+from systemplan.planning.mean.moves import IS_CARRIED, STARTS_AFRESH, Move, Odds, propose
 from systemplan.planning.mean.response import Terms
 from systemplan.planning.mean.shocks import Shocks
 from systemplan.planning.mean.tables import Cells, ComponentTables, stops_table
@@ -76,8 +75,12 @@ class Estimate:
         curves = EventCurves(in_service, others).at(cells.samples(_SAMPLES_A_CELL)).T
         averages = curves.reshape(len(others), len(cells), _SAMPLES_A_CELL).mean(axis=2)
         self._unplanned[[row_of[event] for event in others]] = averages
-        owned = [[row_of.get(e, len(events)) for e in c.part.component.events] for c in choices.each]
-        self._timed = np.flatnonzero([bool(o) and t > 0 for o, t in zip(owned, tables.out_for, strict=True)])
+        owned = [
+            [row_of.get(e, len(events)) for e in c.part.component.events] for c in choices.each
+        ]
+        self._timed = np.flatnonzero(
+            [bool(o) and t > 0 for o, t in zip(owned, tables.out_for, strict=True)]
+        )
         self._timed_rows = np.array([row for c in self._timed for row in owned[c]], dtype=int)
         self._timed_starts = np.cumsum([0, *(len(owned[c]) for c in self._timed)])[:-1]
         self._make_scratch(seed)

@@ -44,7 +44,10 @@ class _Estimated:
 
     def figures(self, genes: Ints) -> Figures:
         objective = self._objective
-        cost, means = np.full(len(genes), LARGEST_SCORE), np.ones((len(genes), len(objective.hazards)))
+        cost, means = (
+            np.full(len(genes), LARGEST_SCORE),
+            np.ones((len(genes), len(objective.hazards))),
+        )
         rules = np.full(len(genes), LARGEST_SCORE)
         for row, chosen in enumerate(genes + self._first):
             stops = [self._work[each] for each in chosen.tolist()]

@@ -10,7 +10,7 @@ import math
 from typing import NamedTuple
 
 from systemplan.base.kernels import Kernel, helper
-from systemplan.base.types import Bools, Floats, Ints
+from systemplan.base.types import Bools, Ints
 from systemplan.planning.mean.arrays import NONE, Layout, Listed, Prices, Stops, Stretches, Work
 from systemplan.planning.mean.response import Terms, price_row, respond
 from systemplan.planning.mean.tally import add_up, book, copy_totals
@@ -125,7 +125,9 @@ def propose(
                 break
             book(stops, work, trial, component, 1)
         if possible:
-            loss = _predicted_loss(stops, work, stretches, listed, prices, layout, trial, move, odds)
+            loss = _predicted_loss(
+                stops, work, stretches, listed, prices, layout, trial, move, odds
+            )
             if loss < odds.allowance:
                 return True
         for component in move.order[:moving]:

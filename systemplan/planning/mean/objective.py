@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -38,7 +38,11 @@ class MeanObjective:
     """An `Objective` whose score is the time mean itself. The first of `hazards` leads."""
 
     def __init__(
-        self, anyhow: ScheduledSystem, tree: FaultTree, hazards: Sequence[SolvedHazard], fixed: Collection[str]
+        self,
+        anyhow: ScheduledSystem,
+        tree: FaultTree,
+        hazards: Sequence[SolvedHazard],
+        fixed: Collection[str],
     ) -> None:
         system, self._fixed = anyhow.system, fixed
         self.hazards, self._tree, self._latest = hazards, tree, anyhow
@@ -101,7 +105,9 @@ class MeanObjective:
         pms = sum(len(part.course.stages) for part in scheduled.parts.values())
         points = 1500 + 6 * pms ** (0.7 if len(scheduled.parts) > 10 else 1)
         return 10 * pms + math.fsum(
-            800 + 250 * len(h.exact.events) + points * (len(h.exact.events) / 25 + h.exact.size / 900)
+            800
+            + 250 * len(h.exact.events)
+            + points * (len(h.exact.events) / 25 + h.exact.size / 900)
             for h in self.hazards
         )
 

@@ -8,12 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from systemplan.base.types import Progress
 from systemplan.checking.assessor import Assessor
-from systemplan.checking.solved import SolvedHazard
 from systemplan.checking.time_shares import component_time_mean
 from systemplan.errors import InputError, Problem
-from systemplan.faulttree.building.graph import FaultTree
 from systemplan.maintenance.programme import NO_PM, Programme
 from systemplan.model.constraints import ceiling
 from systemplan.model.options import MaintainedComponent
@@ -43,7 +40,9 @@ def search_mean(
     hazards, progress = assessor.hazards, assessor.progress
     progress("Tabulating the components", 0, None)
     choices = Choices(parts, restrictions, system.plant, settings.irregular)
-    anyhow = ScheduledSystem.of(system, {c.part.name: _any_programme(c) for c in choices.each}, False)
+    anyhow = ScheduledSystem.of(
+        system, {c.part.name: _any_programme(c) for c in choices.each}, False
+    )
     choices.each = [_within_own_limit(choice, anyhow) for choice in choices.each]
     counted = [
         hazard

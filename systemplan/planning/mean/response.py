@@ -57,7 +57,9 @@ def respond(
     """
     _set_tolls(stops, work, prices, layout, terms, component, weight, fine, anywhere)
     least, chosen = math.inf, NONE
-    entries = listed.first_stop[listed.first[component + 1]] - listed.first_stop[listed.first[component]]
+    entries = (
+        listed.first_stop[listed.first[component + 1]] - listed.first_stop[listed.first[component]]
+    )
     terms.effort[0] += 50 + 4 * len(terms.toll) + entries
     if listed.first[component] < listed.first[component + 1] and not prices.filled[component, -1]:
         fill_option_risks(work, listed, prices, component)

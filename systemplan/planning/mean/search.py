@@ -167,9 +167,14 @@ class MeanSearch:
                 old = programmes[choice.part.name]
                 if objective.work > until:
                     return
-                if old.comi is not None and (comi := round(old.comi * (1 + sign * step))) != old.comi:
+                if (
+                    old.comi is not None
+                    and (comi := round(old.comi * (1 + sign * step))) != old.comi
+                ):
                     new = replace(old, comi=comi)
-                    if choice.part.component.max_unavailability is None and self._choices.permits(choice, new):
+                    if choice.part.component.max_unavailability is None and self._choices.permits(
+                        choice, new
+                    ):
                         self._solver.offer({**programmes, choice.part.name: new})
             step /= 1.5
 

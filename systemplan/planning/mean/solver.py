@@ -3,26 +3,25 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 
 import numpy as np
 
 from systemplan.base.pareto import undominated
 from systemplan.base.types import Bools, Floats
 from systemplan.errors import InputError, SystemPlanError
-from systemplan.model.schedule import Schedule
-from systemplan.planning.front import FrontPoint
-from systemplan.planning.unreachable import UnreachableError, rules
 from systemplan.maintenance.programme import Programme
 from systemplan.maintenance.timing.spacing import ladder
-from systemplan.planning.objective import Objective
+from systemplan.model.schedule import Schedule
 from systemplan.planning.archive import Archive
+from systemplan.planning.front import FrontPoint
 from systemplan.planning.mean.annealing import Annealer, Goal, Stage, unpacked
 from systemplan.planning.mean.estimate import Estimate, Point
 from systemplan.planning.mean.objective import Confirmed, MeanObjective
+from systemplan.planning.objective import Objective
+from systemplan.planning.unreachable import UnreachableError, rules
 
-import os
 HOT = float(os.environ.get("HOT", 0.01))
 KICK = float(os.environ.get("KICK", 0.0))
 DEBUG = os.environ.get("DEBUG")
@@ -83,7 +82,19 @@ class Solver:
     def _debug(self, what, point, goal):
         if DEBUG:
             import time
-            print(what, round(goal.cost(point)), goal.excess(point).round(4), goal.prices.round(), np.flatnonzero(point.layout.jobs).tolist(), len(self._annealer.visits), self._calibration.round(4), round(self._estimate.work/1e6,2), round(self._objective.work/1e6,2), round(time.process_time(),2))
+
+            print(
+                what,
+                round(goal.cost(point)),
+                goal.excess(point).round(4),
+                goal.prices.round(),
+                np.flatnonzero(point.layout.jobs).tolist(),
+                len(self._annealer.visits),
+                self._calibration.round(4),
+                round(self._estimate.work / 1e6, 2),
+                round(self._objective.work / 1e6, 2),
+                round(time.process_time(), 2),
+            )
 
     def _best_of_grids(
         self, point: Point, goal: Goal, work: float, heat: float, widely: bool
@@ -102,12 +113,16 @@ class Solver:
                 break
         field = sorted(starts.values(), key=lambda each: goal.merit(each, fine))
         field = [point, *field[: 7 if widely else 1]]
-        rounds, left = max(len(field).bit_length() - 1, 1), max(work - estimate.work + begun, work / 4)
+        rounds, left = (
+            max(len(field).bit_length() - 1, 1),
+            max(work - estimate.work + begun, work / 4),
+        )
         while len(field) > 1:
             stage = Stage(left / rounds / len(field), heat / 5, heat / 30, 0.25)
             field = [annealer.run(each, goal.copy(), stage) for each in field]
             field.sort(key=lambda each: goal.merit(each, fine))
-            for each in field: self._debug("  field", each, goal)
+            for each in field:
+                self._debug("  field", each, goal)
             del field[(len(field) + 1) // 2 :]
         return field[0]
 

@@ -220,7 +220,9 @@ class ComponentTables:
             for programme in choice.options.programmes:
                 with located(part.component.location, f"'{part.name}': "):
                     course = part.course(programme)
-                    curves = [mode_curve(course, m, self._risk_time) for m in range(len(part.modes))]
+                    curves = [
+                        mode_curve(course, m, self._risk_time) for m in range(len(part.modes))
+                    ]
                     rows += [curve.at(times).reshape(-1, count).mean(axis=1) for curve in curves]
                 dated = [stage for stage in course.stages if stage.action]
                 actions += {stage.action for stage in dated if stage.action}

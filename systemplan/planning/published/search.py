@@ -13,10 +13,10 @@ import numpy as np
 from systemplan.base.batches import batches
 from systemplan.base.types import Floats, Ints, Progress
 from systemplan.model.options import Options
-from systemplan.planning.objective import PricedObjective
 from systemplan.planning.archive import TIE, Archive
 from systemplan.planning.findings import Findings
 from systemplan.planning.focus import Focus
+from systemplan.planning.objective import PricedObjective
 from systemplan.planning.published.bound.certificate import Certifier
 from systemplan.planning.published.bound.other_limits import OtherLimits
 from systemplan.planning.published.bound.relaxation import ARITHMETIC_SLACK, Relaxation

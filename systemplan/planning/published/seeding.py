@@ -6,9 +6,8 @@ import numpy as np
 
 from systemplan.base.batches import batches
 from systemplan.base.types import Floats
-from systemplan.planning.objective import PricedObjective
 from systemplan.planning.archive import Archive
-from systemplan.planning.objective import log_score
+from systemplan.planning.objective import PricedObjective, log_score
 from systemplan.planning.published.bound.other_limits import OtherLimits
 from systemplan.planning.published.bound.relaxation import Relaxation
 from systemplan.planning.search.repair import repaired

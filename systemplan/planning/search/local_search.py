@@ -17,9 +17,8 @@ import numpy as np
 from systemplan.base.batches import batches
 from systemplan.base.pareto import undominated
 from systemplan.base.types import Bools, Floats, Ints
-from systemplan.planning.objective import PricedObjective
 from systemplan.planning.archive import Archive
-from systemplan.planning.objective import Changes, finite_score, option_counts
+from systemplan.planning.objective import Changes, PricedObjective, finite_score, option_counts
 
 _SUBSET_MOVES = 8
 _PAIRED_MOVES = 22

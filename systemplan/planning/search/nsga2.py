@@ -15,9 +15,8 @@ from pymoo.core.termination import NoTermination
 from pymoo.operators.crossover.ux import UniformCrossover
 
 from systemplan.base.types import Bools, Ints
-from systemplan.planning.objective import Objective
 from systemplan.planning.archive import Archive
-from systemplan.planning.objective import limit_ratios, log_score, option_counts
+from systemplan.planning.objective import Objective, limit_ratios, log_score, option_counts
 
 # pymoo prints this notice to standard output, where it would corrupt --json.
 Config.warnings["not_compiled"] = False
@@ -66,7 +65,10 @@ class _NoRepeats(DuplicateElimination):  # type: ignore[misc]
 
 
 def generations(
-    archive: Archive[Objective], population: int, random: np.random.Generator, seeds: Ints | None = None
+    archive: Archive[Objective],
+    population: int,
+    random: np.random.Generator,
+    seeds: Ints | None = None,
 ) -> Iterator[None]:
     """Run one generation a step, adding to `archive`. `seeds` replace the random start."""
     counts = option_counts(archive.objective)

@@ -11,9 +11,13 @@ import numpy as np
 
 from systemplan.base.batches import batches
 from systemplan.base.types import Bools, Floats, Ints
-from systemplan.planning.objective import PricedObjective
 from systemplan.planning.archive import Archive
-from systemplan.planning.objective import LARGEST_SCORE, SMALLEST_SCORE, finite_score
+from systemplan.planning.objective import (
+    LARGEST_SCORE,
+    SMALLEST_SCORE,
+    PricedObjective,
+    finite_score,
+)
 from systemplan.planning.published.bound.boxes import Boxes, tighten
 from systemplan.planning.published.bound.other_limits import OtherLimits
 from systemplan.planning.published.bound.relaxation import ARITHMETIC_SLACK, Relaxation
