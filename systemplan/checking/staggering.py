@@ -14,6 +14,7 @@ from systemplan.errors import InputError
 from systemplan.faulttree.building.graph import FaultTree
 from systemplan.maintenance.programme import ROUNDING, Programme
 from systemplan.model.constraints import longest_gap
+from systemplan.model.system import System
 from systemplan.timeline.outages import outage_spans
 from systemplan.timeline.scheduled import ScheduledComponent, ScheduledSystem
 from systemplan.timeline.spans import (
@@ -68,7 +69,7 @@ def stagger(
         work = union_of(snap(starts, end), snap(starts + durations, end))
         placed.apply(placed.changes(part.part.component.events, work))
         if (starts != times).any():
-            programmes[part.part.name] = _retimed(part, times, starts)
+            programmes[part.part.name] = _retimed(part, times, starts, scheduled.system)
             shifts.append((starts - times)[starts != times])
     try:
         staggered = scheduled.changed(programmes)
@@ -164,14 +165,13 @@ class _BlockedTimes:
         return min(round(time * self._scale) / self._scale, self._end)
 
 
-def _retimed(part: ScheduledComponent, times: Floats, starts: Floats) -> Programme:
-    """A periodic programme stays so if all its PMs move alike."""
+def _retimed(part: ScheduledComponent, times: Floats, starts: Floats, system: System) -> Programme:
+    """A periodic programme stays so if its PMs move alike, where the objective has first dates."""
     programme, horizon = part.programme, part.part.horizon
-    if programme.period(horizon) and not programme.replacements:
+    if system.objective == "mean" and programme.period(horizon) and not programme.replacements:
         periodic = replace(programme, first=float(starts[0]))
-        if np.array_equal(
-            *(snap(t, horizon.risk_time) for t in (periodic.pm_times(horizon), starts))
-        ):
+        end = horizon.risk_time
+        if np.array_equal(snap(periodic.pm_times(horizon), end), snap(starts, end)):
             return periodic
     replacements = [starts[np.abs(times - time).argmin()] for time in programme.replacements]
     return Programme(

@@ -13,29 +13,17 @@ from systemplan.base.parameters import (
     within,
 )
 from systemplan.base.types import Progress, no_progress
-from systemplan.checking.assessor import Assessor
-from systemplan.checking.checker import with_unchecked
 from systemplan.checking.limits import checked_limit, checked_limits, hazard_limits
-from systemplan.checking.results import Check
-from systemplan.checking.solved import solve_within_budget
-from systemplan.errors import InputError, TooLargeError
-from systemplan.faulttree.building.synthesis import fault_tree
 from systemplan.faulttree.measures.evaluator import EVALUATORS, EvaluatorName
 from systemplan.formats.schedule_table import ScheduleLike, as_schedule
 from systemplan.model.objective import DowntimeCost, settle
-from systemplan.model.options import TEMPLATE_ADVICE, maintained_components
 from systemplan.model.plant import ObjectiveName
 from systemplan.model.system import System
-from systemplan.planning import cautions
-from systemplan.planning.focus import Focus
-from systemplan.planning.published.shut_out import better_options_shut_out
-from systemplan.planning.published.space import Space
-from systemplan.planning.published.surroundings import Surroundings, binding
+from systemplan.planning.confidence import Confidence, assured
+from systemplan.planning.request import Request, planned
 from systemplan.planning.restrictions import Restrictions
 from systemplan.planning.results import Plan
 from systemplan.planning.settings import Method, Settings
-from systemplan.planning.unreachable import UnreachableError
-from systemplan.timeline.scheduled import ScheduledSystem
 
 
 def plan(
@@ -68,6 +56,10 @@ def plan(
     fixed_stops: Iterable[float] | None = None,
     no_stops: Iterable[tuple[float, float]] | None = None,
     irregular: bool = False,
+    confidence: float | None = None,
+    samples: int | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
 ) -> Plan:
     """Find the schedules that best trade cost against one hazard's unavailability.
 
@@ -110,6 +102,11 @@ def plan(
         fixed_stops: The times of stops that take place, and are paid for, with work or without.
         no_stops: Pairs of a first and a last time, between which no stop is allowed.
         irregular: Let each component take any stops, rather than one interval and a first date.
+        confidence: Recommend a schedule that meets all its limits together with this chance, from
+            0 to 1, given the model's uncertain parameters.
+        samples: How many fresh samples confirm that chance; by default 2,000, or more above 0.95.
+        jobs: The processes over which those samples are spread.
+        scheduler: The address of a dask scheduler to spread them over instead.
 
     Returns:
         The front, the schedule recommended from it, and that schedule's check. Read
@@ -128,6 +125,7 @@ def plan(
         (True, True)
     """
     settings = Settings(method, seed, population, generations, effort, certify, bool(irregular))
+    wanted = Confidence.asked(confidence, samples, seed, jobs, scheduler)
     evaluator = convert("evaluator", evaluator, one_of(*EVALUATORS))
     limit, given_limits = checked_limit(max_unavailability), checked_limits(limits)
     max_cost = convert("max_cost", max_cost, optional(not_negative))
@@ -151,89 +149,26 @@ def plan(
         schedules=[kept, usual],
         limits=[limit, *given_limits.values()],
     )
-    in_force = hazard_limits(system, top, limit, given_limits)
-
-    parts = maintained_components(system, as_published)
-    if not parts:
-        raise InputError("the model has no maintenance data", system.location, TEMPLATE_ADVICE)
-    kept = kept.applied_to(system, as_published)
-    restrictions = Restrictions(kept, allowed_comis, dict(max_intervals or {}))
-    is_mean = system.objective == "mean"
-    tables, warnings = ([], []) if is_mean else restrictions.option_tables(parts)
-    current = None if usual is None else ScheduledSystem.of(system, usual, as_published)
-    tree = fault_tree(system)
-    hazards, notes, unchecked = solve_within_budget(
-        system, tree, in_force, evaluator, node_budget, progress
+    restrictions = Restrictions(
+        kept.applied_to(system, as_published), allowed_comis, dict(max_intervals or {})
     )
-    for hazard in unchecked:
-        if hazard.leads or system.hazards[hazard.name].downtime_cost:
-            raise TooLargeError(hazard.reason)
-    assessor = Assessor(tree, hazards, notes, "mean" if is_mean else "planning", None, progress)
-    today = None if current is None else assessor.assess(current)
-
-    to_beat = None if today is None else (today.cost, today.unavailability)
-    focus = Focus(in_force[top], max_cost, to_beat)
-    if is_mean:
-        from systemplan.planning.mean.planner import search_mean
-
-        findings = search_mean(
-            system,
-            parts,
-            assessor,
-            restrictions,
-            settings,
-            focus,
-            today.schedule if today else None,
-        )
-    else:
-        from systemplan.planning.published.search import Search
-
-        space = Space(Surroundings.of(system, parts, binding(hazards)), tables)
-        start = None if current is None else [part.option for part in current.parts.values()]
-        findings = Search(space, settings, focus, progress).run(start)
-    if shortfall := findings.shortfall(top, focus):
-        nearest = ScheduledSystem.of(system, shortfall.closest[0].schedule, as_published)
-        doubts = [] if is_mean else cautions.of_approximation(nearest, binding(hazards))
-        raise shortfall.error(findings.is_exact, doubts)
-
-    chosen = findings.select(focus, thin=settings.method == "auto", max_points=max_points)
-    scheduled = ScheduledSystem.of(system, chosen.front[chosen.recommended].schedule, as_published)
-    checked = with_unchecked(assessor.assess(scheduled), unchecked)
-    _require_own_limits(checked)
-    schedules = (kept, *([today.schedule] if today else []))
-    warnings += [warning for schedule in schedules for warning in schedule.warnings]
-    warnings += [*checked.warnings, *cautions.of_breaches(checked, today)]
-    warnings += findings.warnings if is_mean else better_options_shut_out(scheduled, restrictions)
-    return Plan(
-        system=system,
-        hazard=top,
-        front=chosen.front,
-        recommended_index=chosen.recommended,
-        knee_index=chosen.knee,
-        is_exact=findings.is_exact,
-        points_found=chosen.points_found,
-        check=checked,
-        baseline=None if today is None else findings.against(today),
-        evaluator=hazards[0].evaluator.name,
-        max_unavailability=in_force[top],
-        max_cost=max_cost,
-        settings=settings,
-        restrictions=restrictions,
-        solution=hazards[0].solution,
-        sources=(*system.sources, *(s.source for s in schedules if s.source)),
-        warnings=tuple(dict.fromkeys(warnings)),
-        other_limits={
-            each.hazard: each.unavailability for each in findings.archive.objective.limits
-        },
+    request = Request(
+        top,
+        evaluator,
+        as_published,
+        max_cost,
+        usual,
+        restrictions,
+        max_points,
+        settings,
+        node_budget,
+        progress,
     )
+    result = planned(system, hazard_limits(system, top, limit, given_limits), request)
+    if wanted is None:
+        return result
 
+    def again(tighter: System) -> Plan:
+        return planned(tighter, hazard_limits(tighter, request.top, None), request)
 
-def _require_own_limits(recommended: Check) -> None:
-    """Options keep within these limits, so one that is breached lies beyond any schedule."""
-    breached = {breach.subject for breach in recommended.breaches if breach.kind == "component"}
-    for component in recommended.components:
-        if component.name in breached:
-            assert component.limit is not None and component.unavailability is not None
-            raise UnreachableError.of_component(
-                component.name, component.limit, component.unavailability
-            )
+    return assured(result, again, wanted, node_budget, progress)

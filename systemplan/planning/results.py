@@ -11,6 +11,7 @@ from systemplan.faulttree.measures.evaluator import EvaluatorName
 from systemplan.faulttree.solution import Solution
 from systemplan.model.plant import ObjectiveName
 from systemplan.model.system import Source, System
+from systemplan.model.uncertainty_results import Assurance
 from systemplan.planning.front import Front, FrontPoint
 from systemplan.planning.restrictions import Restrictions
 from systemplan.planning.settings import Settings
@@ -88,6 +89,8 @@ class Plan:
         sources: The files that the result depends on.
         warnings: All that the user should know before acting on the plan.
         other_limits: By name, the other hazards' limits that every point keeps.
+        assurance: With ``confidence``, how sure `recommended` is to meet its limits, and what that
+            costs. `check` then holds the `uncertainty` from the fresh samples.
 
     Examples:
         >>> brake = systemplan.load("models/awbs.xml")
@@ -114,6 +117,7 @@ class Plan:
     sources: tuple[Source, ...] = field(repr=False)
     warnings: tuple[Problem, ...] = field(repr=False)
     other_limits: Mapping[str, float] = field(default_factory=dict)
+    assurance: Assurance | None = None
 
     @property
     def objective(self) -> ObjectiveName:

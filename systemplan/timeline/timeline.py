@@ -84,7 +84,7 @@ class Timeline:
 
 def time_mean(scheduled: ScheduledSystem, exact: Evaluator) -> float:
     """`Timeline.mean` alone, to the last digit, for much less work."""
-    curves = EventCurves(scheduled, exact.events)
+    curves = EventCurves(scheduled, exact.events, exact)
     area = sum(float(grid.areas.sum()) for grid in GridBuilder(curves, exact).windows())
     return min(area / curves.risk_time, 1.0)
 
@@ -97,7 +97,7 @@ def timeline(
     limit: float | None,
     progress: Progress,
 ) -> Timeline:
-    curves = EventCurves(scheduled, exact.events)
+    curves = EventCurves(scheduled, exact.events, exact)
     builder, risk_time = GridBuilder(curves, exact), curves.risk_time
     survey = _Survey(builder, risk_time, limit)
     for done, grid in enumerate(builder.windows(), 1):

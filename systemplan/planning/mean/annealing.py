@@ -1,4 +1,4 @@
-"""Annealing on the estimate, with a price on each limit that follows how far it is from being met."""
+"""Annealing on the estimate, with a price on each limit that follows how well it is met."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from systemplan.base.types import Floats
+from systemplan.base.types import Bools, Floats
 from systemplan.planning.mean.arrays import Layout
 from systemplan.planning.mean.estimate import Estimate, Point
 from systemplan.planning.mean.moves import Odds
@@ -80,8 +80,6 @@ class Stage:
     cold: float
     of_stops: float
     sharpest: float = 2.0
-    kicks: float = 0.0
-    """The chance that a move is followed by the best answers to it before it is judged."""
 
 
 @dataclass(frozen=True)
@@ -122,10 +120,7 @@ class Annealer:
             allowance = heat * self._random.exponential()
             of_stops = 0.0 if self._anywhere else stage.of_stops
             odds = Odds(20, of_stops, 1.2, allowance, fine, curvature, self._anywhere)
-            if self._random.random() < stage.kicks:
-                trial, priced = self._kicked(point, goal, odds), None
-            else:
-                trial = self.note(estimate.neighbour(point, odds))
+            trial = self.note(estimate.neighbour(point, odds))
             if trial is not None and goal.merit(trial, fine) - goal.merit(point, fine) < allowance:
                 point = trial
                 if goal.merit(point, fine) < goal.merit(best, fine):
@@ -137,17 +132,9 @@ class Annealer:
         goal.sharpness = blunt
         return best
 
-    def _kicked(self, point: Point, goal: Goal, odds: Odds) -> Point | None:
-        """Move one component whatever it costs, and let those that it backs up answer.
 
-        Redundant parts that take turns lock each other in: neither can change its interval alone.
-        """
-        estimate = self._estimate
-        return None
-
-
-def unpacked(key: bytes, like: Layout) -> tuple[np.ndarray, list[int]]:
+def unpacked(key: bytes, like: Layout) -> tuple[Bools, list[int]]:
     """The `work` and `option` of a `Layout.key`."""
     split = len(key) - 4 * len(like.option)
     work = np.unpackbits(np.frombuffer(key[:split], np.uint8), count=like.work.size)
-    return work.reshape(like.work.shape), np.frombuffer(key[split:], np.int32).tolist()
+    return work.reshape(like.work.shape) > 0, np.frombuffer(key[split:], np.int32).tolist()

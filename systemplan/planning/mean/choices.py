@@ -89,7 +89,7 @@ class Choices:
         """The programme that a component's row of a layout stands for."""
         if option < 0:
             return self.programme(np.flatnonzero(work))
-        return self.each[component].options.programmes[option - self.first_option[component]]
+        return self.each[component].options.programmes[int(option - self.first_option[component])]
 
     def stops_of(self, choice: Choice, programme: Programme) -> Ints:
         """The stops nearest to a programme's PMs; none if they have no dates."""

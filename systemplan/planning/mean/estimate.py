@@ -98,9 +98,14 @@ class Estimate:
         dates, stretches = self.choices.date_count + 1, self._tables.stretches
         self._steps = np.zeros(len(self._cells) + 1)
         self._terms = Terms(
-            *(np.zeros(stops, dtype=kind) for kind in (bool, bool, float, float)),
-            *(np.zeros(dates, dtype=np.int64) for _ in range(2)),
-            *(np.zeros((dates, dates)) for _ in range(2)),
+            held=np.zeros(stops, dtype=bool),
+            barred=np.zeros(stops, dtype=bool),
+            shelter=np.zeros(stops),
+            toll=np.zeros(stops),
+            dates=np.zeros(dates, dtype=np.int64),
+            place=np.zeros(dates, dtype=np.int64),
+            best=np.zeros((dates, dates)),
+            spent=np.zeros((dates, dates)),
             following=np.zeros(dates, dtype=np.int64),
             effort=np.zeros(1),
         )
@@ -133,7 +138,7 @@ class Estimate:
         return bool(shared and work.needs_stop.any())
 
     def blank(self) -> Point:
-        """No work at all. It is a place to start from, and may not be a schedule that is allowed."""
+        """No work at all. It is a place to start from, and need not be allowed."""
         count, stops = len(self.choices.each), len(self.stops.cost)
         layout = Layout(
             work=np.zeros((count, stops), dtype=bool),

@@ -28,7 +28,8 @@ class _Estimated:
         self.limits = [*objective.limits, Limit("", 1.0, 1.0, objective.unavailability_of)]
         self.unavailability_of, self.score_of = objective.unavailability_of, objective.score_of
         self.options: dict[str, list[Programme]] = {}
-        work, options = [], []
+        work: list[Ints] = []
+        options: list[int] = []
         for index, choice in enumerate(choices.each):
             offered = list(choice.options.programmes)
             options += range(choices.first_option[index], choices.first_option[index + 1])

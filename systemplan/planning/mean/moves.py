@@ -176,7 +176,7 @@ def _predicted_loss(
     if odds.curvature > 0:
         risk = math.expm1(min(odds.curvature * risk, 50.0)) / odds.curvature
     cost += trial.totals[0] - layout.totals[0] + odds.fine * (trial.totals[1] - layout.totals[1])
-    return cost + risk
+    return float(cost + risk)
 
 
 @helper

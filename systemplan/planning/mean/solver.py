@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -22,9 +21,7 @@ from systemplan.planning.mean.objective import Confirmed, MeanObjective
 from systemplan.planning.objective import Objective
 from systemplan.planning.unreachable import UnreachableError, rules
 
-HOT = float(os.environ.get("HOT", 0.01))
-KICK = float(os.environ.get("KICK", 0.0))
-DEBUG = os.environ.get("DEBUG")
+_HEAT = 0.01  # of the whole cost, for a single component
 
 
 class Solver:
@@ -55,46 +52,26 @@ class Solver:
 
     def solve(self, start: Point, goal: Goal, work: float, widely: bool) -> Point:
         """Search from `start`, and with `widely` from regular grids of stops too."""
-        annealer, heat = self._annealer, HOT / math.sqrt(len(self._estimate.choices.each))
+        annealer, heat = self._annealer, _HEAT / math.sqrt(len(self._estimate.choices.each))
         annealer.visits.clear()
         annealer.note(start)
         limits = goal.limits * self._calibration
         unpriced = np.isfinite(goal.limits) & (goal.prices == 0)
         goal.prices[unpriced] = max(goal.cost(start), self._estimate.dearest_step) / 2
         point = annealer.run(start, goal, Stage(0.1 * work, heat / 10, heat / 30, 0.3))
-        self._debug("settled", point, goal)
         if self._estimate.has_stops_to_move:
             point = self._best_of_grids(point, goal, 0.35 * work, heat, widely)
         else:
             work *= 1.5
-        point = annealer.run(point, goal, Stage(0.35 * work, heat, heat / 30, 0.4, kicks=KICK))
-        self._debug("annealed", point, goal)
+        point = annealer.run(point, goal, Stage(0.35 * work, heat, heat / 30, 0.4))
         if np.isfinite(limits).any():
             self._confirm(point.layout.key(), point.means)
             goal.limits = limits / self._calibration
             point = annealer.run(point, goal, Stage(0.2 * work, heat / 5, heat / 100, 0.1, 300.0))
-        self._debug("sharp", point, goal)
         if point.overrun:
             self._confirm(point.layout.key(), point.means)
         self._confirm_cheapest(goal, limits, 0.15 * work)
         return point
-
-    def _debug(self, what, point, goal):
-        if DEBUG:
-            import time
-
-            print(
-                what,
-                round(goal.cost(point)),
-                goal.excess(point).round(4),
-                goal.prices.round(),
-                np.flatnonzero(point.layout.jobs).tolist(),
-                len(self._annealer.visits),
-                self._calibration.round(4),
-                round(self._estimate.work / 1e6, 2),
-                round(self._objective.work / 1e6, 2),
-                round(time.process_time(), 2),
-            )
 
     def _best_of_grids(
         self, point: Point, goal: Goal, work: float, heat: float, widely: bool
@@ -121,8 +98,6 @@ class Solver:
             stage = Stage(left / rounds / len(field), heat / 5, heat / 30, 0.25)
             field = [annealer.run(each, goal.copy(), stage) for each in field]
             field.sort(key=lambda each: goal.merit(each, fine))
-            for each in field:
-                self._debug("  field", each, goal)
             del field[(len(field) + 1) // 2 :]
         return field[0]
 
@@ -177,7 +152,7 @@ class Solver:
                 slack = -0.0002 * 2.0 ** min(attempt, 11)
 
     def confirm_trade_offs(self, goal: Goal, count: int, span: float) -> None:
-        """Confirm a few more of the schedules met, whose means lie within a factor of the goal's."""
+        """Confirm a few more schedules met, whose means lie within a factor of the goal's."""
         keys, costs, means = self._visited(goal)
         near = np.abs(np.log(np.maximum(means[:, 0], 1e-200) / goal.limits[0])) < math.log(span)
         rows = np.flatnonzero(near & (means[:, 1:] <= goal.limits[1:]).all(axis=1))
@@ -188,7 +163,7 @@ class Solver:
                 self._confirm(keys[row], means[row])
 
     def confirm_safest(self, goal: Goal, most: float) -> None:
-        """Confirm the safest schedules met that may cost no more than `most` over the unit costs."""
+        """Confirm the safest schedules met that may cost at most `most` over the unit costs."""
         keys, costs, means = self._visited(goal)
         hopeful, error = (means[:, 1:] <= goal.limits[1:]).all(axis=1), 0.0
         for _ in range(4):

@@ -14,7 +14,8 @@ from systemplan.errors import located
 from systemplan.faulttree.measures.evaluator import Evaluator
 from systemplan.maintenance.behaviour import Action, Course
 from systemplan.maintenance.programme import NO_PM, Programme
-from systemplan.model.plant import stop_numbers, year_numbers
+from systemplan.maintenance.replacement_course import expected_pms, undated_action
+from systemplan.model.plant import year_numbers
 from systemplan.model.system import System
 from systemplan.planning.mean.arrays import NONE, Listed, Stops, Stretches, Work
 from systemplan.planning.mean.choices import Choice, Choices
@@ -90,11 +91,12 @@ class ComponentTables:
     ) -> None:
         self._choices, self._cells, self._risk_time = choices, cells, choices.horizon.risk_time
         self._events = [[row_of.get(e, len(row_of)) for e in c.part.events] for c in choices.each]
+        self._in_service = not system.pm_out_of_service
         self._actions: list[list[Action]] = [[] for _ in choices.each]
         self.stretches = self._stretches()
         self.listed = self._listed()
         hours = np.array([max((a.duration for a in each), default=0.0) for each in self._actions])
-        self.out_for = np.zeros(len(hours)) if system.pm_out_of_service else hours
+        self.out_for = hours * self._in_service
         """How long each component's PM takes it out of service."""
         outage = np.column_stack([self._stopping(hazard) * self.out_for for hazard in hazards])
         self.work = Work(
@@ -211,24 +213,30 @@ class ComponentTables:
         shares = ((course.coverage, lag), (1 - course.coverage, NONE))
         return [_Stream(event, failures * share, end, found) for share, found in shares if share]
 
+    def _down(self, course: Course) -> list[Floats]:
+        """Each mode's probability by cell. Time in dated PMs is counted by the stops instead."""
+        cells, modes = self._cells, range(len(course.lives))
+        if course.on_failure != "renewal" or course.expected_failures is None:
+            count = 2 if self._choices.stride == 1 else 8
+            curves = (mode_curve(course, mode, self._risk_time) for mode in modes)
+            return [c.at(cells.samples(count)).reshape(-1, count).mean(axis=1) for c in curves]
+        downtime = np.diff(course.expected_failures(cells.edges), axis=0) * course.repair_time
+        if (action := undated_action(course)) and self._in_service:
+            downtime[:, 0] += action.duration * np.diff(expected_pms(course, cells.edges))
+        return list(-np.expm1(-downtime.T.clip(min=0.0) / np.diff(cells.edges)))
+
     def _listed(self) -> Listed:
         choices, cells = self._choices, self._cells
-        count = 2 if choices.stride == 1 else 8
-        times, stops, rows, sizes = cells.samples(count), [], [], []
+        stops, rows, sizes = [], [], []
         for choice, actions in zip(choices.each, self._actions, strict=True):
             part = choice.part
             for programme in choice.options.programmes:
                 with located(part.component.location, f"'{part.name}': "):
                     course = part.course(programme)
-                    curves = [
-                        mode_curve(course, m, self._risk_time) for m in range(len(part.modes))
-                    ]
-                    rows += [curve.at(times).reshape(-1, count).mean(axis=1) for curve in curves]
-                dated = [stage for stage in course.stages if stage.action]
-                actions += {stage.action for stage in dated if stage.action}
-                starts = np.array([stage.start for stage in dated])
-                stops.append(np.unique(stop_numbers(starts, choices.horizon)))
-                sizes.append(len(curves))
+                    rows += self._down(course)
+                actions += {stage.action for stage in course.stages if stage.action}
+                stops.append(np.unique(choices.stops_of(choice, programme)))
+                sizes.append(len(part.modes))
         costs = (c.options.cost - c.part.component.unit_cost for c in choices.each)
         return Listed(
             first=choices.first_option,

@@ -1,0 +1,136 @@
+"""Carrying out a checked request for a plan, on either objective."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from systemplan.base.types import Progress
+from systemplan.checking.assessor import Assessor
+from systemplan.checking.checker import with_unchecked
+from systemplan.checking.results import Check
+from systemplan.checking.solved import solve_within_budget
+from systemplan.errors import InputError, TooLargeError
+from systemplan.faulttree.building.synthesis import fault_tree
+from systemplan.faulttree.measures.evaluator import EvaluatorName
+from systemplan.model.options import TEMPLATE_ADVICE, maintained_components
+from systemplan.model.schedule import Schedule
+from systemplan.model.system import System
+from systemplan.planning import cautions
+from systemplan.planning.focus import Focus
+from systemplan.planning.published.shut_out import better_options_shut_out
+from systemplan.planning.published.space import Space
+from systemplan.planning.published.surroundings import Surroundings, binding
+from systemplan.planning.restrictions import Restrictions
+from systemplan.planning.results import Plan
+from systemplan.planning.settings import Settings
+from systemplan.planning.unreachable import UnreachableError
+from systemplan.timeline.scheduled import ScheduledSystem
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments of `plan` that are neither in the system nor limits on its hazards."""
+
+    top: str
+    evaluator: EvaluatorName
+    as_published: bool
+    max_cost: float | None
+    baseline: Schedule | None
+    restrictions: Restrictions
+    max_points: int | None
+    settings: Settings
+    node_budget: int | None
+    progress: Progress
+
+
+def planned(system: System, in_force: Mapping[str, float | None], request: Request) -> Plan:
+    """`system` has its objective settled, and `in_force` has each hazard's limit, `top` first."""
+    top, as_published, progress = request.top, request.as_published, request.progress
+    restrictions, settings = request.restrictions, request.settings
+    parts = maintained_components(system, as_published)
+    if not parts:
+        raise InputError("the model has no maintenance data", system.location, TEMPLATE_ADVICE)
+    is_mean = system.objective == "mean"
+    tables, warnings = ([], []) if is_mean else restrictions.option_tables(parts)
+    current = (
+        None
+        if request.baseline is None
+        else ScheduledSystem.of(system, request.baseline, as_published)
+    )
+    tree = fault_tree(system)
+    hazards, notes, unchecked = solve_within_budget(
+        system, tree, in_force, request.evaluator, request.node_budget, progress
+    )
+    for hazard in unchecked:
+        if hazard.leads or system.hazards[hazard.name].downtime_cost:
+            raise TooLargeError(hazard.reason)
+    assessor = Assessor(tree, hazards, notes, "mean" if is_mean else "planning", None, progress)
+    today = None if current is None else assessor.assess(current)
+
+    to_beat = None if today is None else (today.cost, today.unavailability)
+    focus = Focus(in_force[top], request.max_cost, to_beat)
+    if is_mean:
+        from systemplan.planning.mean.planner import search_mean
+
+        findings = search_mean(
+            system,
+            parts,
+            assessor,
+            restrictions,
+            settings,
+            focus,
+            today.schedule if today else None,
+        )
+    else:
+        from systemplan.planning.published.search import Search
+
+        space = Space(Surroundings.of(system, parts, binding(hazards)), tables)
+        start = None if current is None else [part.option for part in current.parts.values()]
+        findings = Search(space, settings, focus, progress).run(start)
+    if shortfall := findings.shortfall(top, focus):
+        nearest = ScheduledSystem.of(system, shortfall.closest[0].schedule, as_published)
+        doubts = [] if is_mean else cautions.of_approximation(nearest, binding(hazards))
+        raise shortfall.error(findings.is_exact, doubts)
+
+    chosen = findings.select(focus, thin=settings.method == "auto", max_points=request.max_points)
+    scheduled = ScheduledSystem.of(system, chosen.front[chosen.recommended].schedule, as_published)
+    checked = with_unchecked(assessor.assess(scheduled), unchecked)
+    _require_own_limits(checked)
+    schedules = (restrictions.fixed, *([today.schedule] if today else []))
+    warnings += [warning for schedule in schedules for warning in schedule.warnings]
+    warnings += [*checked.warnings, *cautions.of_breaches(checked, today)]
+    warnings += findings.warnings if is_mean else better_options_shut_out(scheduled, restrictions)
+    return Plan(
+        system=system,
+        hazard=top,
+        front=chosen.front,
+        recommended_index=chosen.recommended,
+        knee_index=chosen.knee,
+        is_exact=findings.is_exact,
+        points_found=chosen.points_found,
+        check=checked,
+        baseline=None if today is None else findings.against(today),
+        evaluator=hazards[0].evaluator.name,
+        max_unavailability=in_force[top],
+        max_cost=request.max_cost,
+        settings=settings,
+        restrictions=restrictions,
+        solution=hazards[0].solution,
+        sources=(*system.sources, *(s.source for s in schedules if s.source)),
+        warnings=tuple(dict.fromkeys(warnings)),
+        other_limits={
+            each.hazard: each.unavailability for each in findings.archive.objective.limits
+        },
+    )
+
+
+def _require_own_limits(recommended: Check) -> None:
+    """Options keep within these limits, so one that is breached lies beyond any schedule."""
+    breached = {breach.subject for breach in recommended.breaches if breach.kind == "component"}
+    for component in recommended.components:
+        if component.name in breached:
+            assert component.limit is not None and component.unavailability is not None
+            raise UnreachableError.of_component(
+                component.name, component.limit, component.unavailability
+            )
