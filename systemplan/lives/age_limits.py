@@ -132,7 +132,10 @@ class AgeLimits:
         """
         features = span / np.minimum(self.limit, self.new.spread)
         least = np.maximum(4 * span / self.limit, np.minimum(4 * features, 8 * most))
-        wanted = np.maximum(np.minimum(fineness * np.maximum(features, 2), most), least)
+        # The density of early failures is unbounded at age 0, and needs all the cells it can get.
+        is_steep = self.new.cumulative_hazard(1e-4 * span / features) > 5e-4
+        wanted = np.where(is_steep, most, np.minimum(fineness * np.maximum(features, 2), most))
+        wanted = np.maximum(wanted, least)
         return np.asarray(2 ** np.ceil(np.log2(wanted)), dtype=np.int64)
 
     def _endings(self, life: PartLife, limit: Floats) -> Floats:

@@ -153,7 +153,7 @@ class _ReplacementStudy(Study[ReplacementResult]):
         intervals = np.union1d(intervals, [best or longest])
         costs = np.where(intervals == best, cost, self._cost_rate(longest)(intervals))
         # The cost of very short intervals would flatten the rest.
-        shown = costs <= 2 * max(left_alone, costs.min())
+        shown = costs <= 2 * max(left_alone, float(np.median(costs)))
         title = f"Cost rate against {self._interval_name}"
         return Curve.of(title, self._interval_name, name, intervals[shown], costs[shown])
 
