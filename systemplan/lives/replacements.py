@@ -44,10 +44,15 @@ class ReplacedPart:
     def totals(self, limits: Floats) -> Floats:
         """For each limit, each mode's failures and then the planned replacements, over the span."""
         reach = (life.age + float(life.time_at(_NEVER_REACHED)) for life in (self.new, self.first))
-        distinct, row = np.unique(
-            np.where(limits > max(reach), np.inf, limits), return_inverse=True
-        )
-        return self.under(distinct).counts_by(self.span)[row]
+        limits = np.append(np.where(limits > max(reach), np.inf, limits), np.inf)
+        distinct, row = np.unique(limits, return_inverse=True)
+        counts = self.under(distinct).counts_by(self.span)
+        # A PM saves one failure at most, and none without wear. Holding the counts to that keeps
+        # numerical error from favouring a limit that is hardly ever reached.
+        failures = counts[:, :-1].sum(axis=1)
+        fewest = failures[-1] - counts[:, -1] * any(life.wears_out for life in self.new.lives)
+        counts[:, :-1] *= np.maximum(fewest / np.maximum(failures, 1e-300), 1.0)[:, None]
+        return counts[row[:-1]]
 
     @functools.cached_property
     def unlimited(self) -> Replacements:

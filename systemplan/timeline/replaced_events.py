@@ -125,10 +125,12 @@ def _covers(exact: Evaluator, columns: list[int]) -> Bools:
     """Whether each event (a row) covers each other. Of a mutual pair, the first does."""
     # Chances this small keep a large tree from saturating, and unequal ones cannot cancel.
     chances = np.linspace(0.5, 1.0, len(exact.events)) * min(0.4, 4 / len(exact.events))
-    rows = np.tile(chances, (len(columns), 1))
-    rows[np.arange(len(columns)), columns] = 1.0
-    score, gradient = exact.score_with_gradient(rows)
-    covers = np.abs(gradient[:, columns]) <= 1e-13 * score[:, None]
+    covers = np.empty((len(columns), len(columns)), dtype=bool)
+    for row, column in zip(covers, columns, strict=True):
+        trials = np.tile(chances, (len(columns) + 1, 1))
+        trials[np.arange(len(columns)), columns] = trials[:, column] = 1.0
+        results = exact(trials)
+        row[:] = np.abs(results[:-1] - results[-1]) <= 1e-13 * results[-1]
     rank = np.argsort(np.argsort(-covers.sum(axis=1), kind="stable"))
     return np.asarray(covers & (rank[:, None] < rank))
 

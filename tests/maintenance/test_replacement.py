@@ -33,7 +33,9 @@ def every(interval):
     return {"P": Programme(interval=interval)}
 
 
-@pytest.mark.parametrize(("policy", "best", "rate"), [(AGE, 493, 3.46204e-3), (BLOCK, 478, 3.64352e-3)])
+@pytest.mark.parametrize(
+    ("policy", "best", "rate"), [(AGE, 493, 3.46204e-3), (BLOCK, 478, 3.64352e-3)]
+)
 @pytest.mark.parametrize("in_table", [False, True])
 def test_the_textbook_pump_is_planned(build, policy, best, rate, in_table):
     xml, table = model(policy, end=200_000, base=10), None
@@ -88,7 +90,12 @@ def test_the_time_mean_of_constant_rates_under_age_replacement(build, end, age):
         (MODES, "P.cracked OR (P.worn AND X) OR (P.hit AND Y)", 350, ""),
         (WEAR + '<failure name="stuck" probability="0.01"/>', "P.stuck OR P.worn", 0, ""),
         (WEAR + '<failure name="stuck" probability="0.01"/>', "P.stuck", 0, ""),
-        ('<failure name="worn" distribution="normal" mean="590" deviation="20"/>', "P.worn", 99, ""),
+        (
+            '<failure name="worn" distribution="normal" mean="590" deviation="20"/>',
+            "P.worn",
+            99,
+            "",
+        ),
         ('<failure name="worn" distribution="gamma" mean="900" shape="0.5"/>', "P.worn", 9, ""),
     ],
 )
@@ -113,12 +120,16 @@ def test_what_the_timeline_cannot_follow_is_measured_or_refused(build):
 def test_the_calendar_shows_when_a_part_is_due_and_it_needs_no_stop(build):
     for age, dates in [(200, [1300, 2800]), (1600, [0, 1500, 3000])]:
         checked = check(build(model(AGE, part=f'age="{age}"')), every(1500), stop_cost=1e6)
-        assert [(e.time, e.action) for e in checked.calendar] == [(t, "replacement due") for t in dates]
+        assert [(e.time, e.action) for e in checked.calendar] == [
+            (t, "replacement due") for t in dates
+        ]
         assert checked.cost < 100
 
 
 def test_an_old_part_may_be_replaced_at_an_age_beyond_the_risk_time(build):
-    xml = model(AGE, '<failure name="worn" scale="1000" shape="8"/>', end=500, base=50, part='age="600"')
+    xml = model(
+        AGE, '<failure name="worn" scale="1000" shape="8"/>', end=500, base=50, part='age="600"'
+    )
     assert plan(build(xml)).recommended.cost < 1.03
 
 
