@@ -24,6 +24,7 @@ _BUILT_IN = {
     "kijima": "systemplan.maintenance.policies.kijima:Kijima",
     "production": "systemplan.maintenance.policies.production:Production",
     "stochastic-quality": "systemplan.maintenance.policies.stochastic_quality:StochasticQuality",
+    "run-to-failure": "systemplan.maintenance.policies.run_to_failure:RunToFailure",
     "none": "systemplan.maintenance.policies.unmaintained:Unmaintained",
 }
 _ALIASES = {"ppm": "perfect", "ipm": "imperfect"}
