@@ -249,7 +249,8 @@ class ComponentMerger:
             raise InputError(message, row.location, f"Write '{owner.name}' as its component.")
         self._owners[row.event] = component.name
         behaviour, failure = component.behaviour, self.events[row.event].failure
-        if behaviour is None or (behaviour.takes_last_test and PeriodicTest.of(failure)):
+        suits_a_test = isinstance(failure, Repairable) or PeriodicTest.of(failure)
+        if behaviour is None or (behaviour.takes_last_test and suits_a_test):
             return
         if behaviour.maintains and not isinstance(failure, Life | None):
             message = f"'{row.event}' has no life distribution, so PM does not act on it"
