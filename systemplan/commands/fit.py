@@ -119,7 +119,7 @@ def fit(
         refuse_overwriting([out], [result.source])
         if not force:
             _refuse_losing(out)
-        files[out] = table_content(table, out)
+        files[out] = table_content(table.header, table.rows, out)
     if report:
         from systemplan.report.html.fit import fit_html
 

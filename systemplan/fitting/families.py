@@ -111,7 +111,8 @@ class _Gamma(Family):
         return np.asarray((shape - 1) * np.log(z) - z - special.gammaln(shape))
 
     def cumulative_hazard(self, z: Floats, shape: Floats) -> Floats:
-        result = np.asarray(-np.log(special.gammaincc(shape, z)))
+        with np.errstate(divide="ignore"):
+            result = np.asarray(-np.log(special.gammaincc(shape, z)))
         far = result > 600  # the survival underflows, and its continued fraction is short
         if far.any():
             x, k = (np.broadcast_to(values, far.shape)[far] for values in (z, shape))

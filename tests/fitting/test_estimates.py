@@ -201,7 +201,7 @@ def test_the_improvement_means_what_it_does_to_the_policy():
     }
     life = fitted(log, repair="minimal")
     policy = Imperfect(0, life.improvement, 0, 1, 0)
-    figures = policy.evaluate([Mode("wear", life.life)], Horizon(2.1, 0.7), [Programme(comi=1)])
+    figures = policy.evaluate([Mode(life.life)], Horizon(2.1, 0.7), [Programme(comi=1)])
     assert 30 * figures.cost[0] == pytest.approx(sample.failures, rel=1e-6)
     assert life.ages["1"] == pytest.approx(2.1 - life.improvement * 1.4)
     assert life.suspensions == 30
@@ -211,7 +211,7 @@ def test_the_improvement_means_what_it_does_to_the_policy():
 def test_an_improvement_at_either_end_is_found(improvement):
     found = []
     for seed in range(6):
-        sample = maintained(np.random.default_rng(seed), 40, improvement)
+        sample = maintained(np.random.default_rng(seed), 150, improvement)
         found.append(estimate(Likelihood(sample), FAMILIES["weibull"], first_guess(sample)))
     assert min(abs(each.improvement - improvement) for each in found) < 1e-9
     assert max(abs(each.improvement - improvement) for each in found) < 0.3

@@ -137,7 +137,8 @@ def test_a_replacement_without_a_time_of_day_follows_that_days_failure():
         "asset,date,event\nA,2020-01-01,install\nA,2020-01-11,replaced\nA,2020-01-11 14:00,failed"
     )
     [life] = fit(text, distribution="exponential").fits
-    assert (life.failures, life.suspensions, life.scale) == (1, 0, pytest.approx(240))
+    assert (life.failures, life.suspensions, life.scale) == (1, 1, pytest.approx(254))
+    assert life.ages == {"A": 14}  # the new part's, not that of one that failed at 14:00
 
 
 def test_assets_whose_install_is_not_in_the_log():

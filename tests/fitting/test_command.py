@@ -1,0 +1,127 @@
+"""From made-up work orders to a plan."""
+
+import csv
+from pathlib import Path
+
+import pytest
+
+import systemplan
+
+MODEL = """<opsa-mef><define-fault-tree name="T">
+<define-gate name="NoFlow"><or><gate name="Pumps"/><basic-event name="V1"/></or></define-gate>
+<define-gate name="Pumps"><and><basic-event name="P1"/><basic-event name="P2"/></and></define-gate>
+<define-basic-event name="P1"/><define-basic-event name="P2"/>
+<define-basic-event name="V1">
+<exponential><float value="1e-6"/><system-mission-time/></exponential></define-basic-event>
+</define-fault-tree></opsa-mef>"""
+LOG = """asset,type,date,event
+P1,pump,2015-01-01,install
+P1,pump,2015-11-20,failure
+P1,pump,2016-06-01,PM
+P1,pump,2017-02-11,failure
+P1,pump,2017-06-01,PM
+P1,pump,2018-03-15,failure
+P1,pump,2018-05-15,failure
+P2,pump,2015-01-01,install
+P2,pump,2016-02-03,failure
+P2,pump,2016-09-14,failure
+P2,pump,2017-01-01,PM
+P2,pump,2017-12-24,failure
+P9,pump,2016-01-01,install
+P9,pump,2017-03-09,failure
+P9,pump,2018-01-30,failure
+P9,pump,2018-06-20,failure
+V1,valve,2018-01-01,install
+"""
+SETTINGS = ["--risk-time", 17520, "--base-interval", 730]
+AS_OF = ["--as-of", "2018-07-01"]
+
+
+@pytest.fixture(autouse=True)
+def files(run):
+    Path("model.xml").write_text(MODEL)
+    Path("log.csv").write_text(LOG)
+
+
+def write_costs(policy):
+    rows = [f"{name},{policy},100,2000,4,24" for name in ("P1", "P2")]
+    header = "component,policy,pm_cost,repair_cost,pm_time,repair_time"
+    Path("costs.csv").write_text("\n".join([header, *rows]))
+
+
+@pytest.mark.parametrize(
+    ("flags", "policy", "table"),
+    [
+        ([], "block-replacement", "lives.csv"),
+        (["--time-unit", "days"], "age-replacement", "lives.xlsx"),
+        (["--repair", "minimal"], "imperfect", "lives.csv"),
+    ],
+)
+def test_a_plan_reads_the_lives(run, run_json, flags, policy, table):
+    write_costs(policy)
+    pump, valve = run_json("fit", "log.csv", *AS_OF, *flags, "--out", table)["fits"]
+    assert (valve["scale"], valve["failures"]) == (None, 0)
+    hours = 24 if "days" in flags else 1
+    for tables in ([table, "costs.csv"], ["costs.csv", table]):
+        system = systemplan.load("model.xml", components=tables)
+        assert system.events["P2"].failure.scale == pytest.approx(pump["scale"] * hours)
+        assert system.components["P2"].age == pytest.approx(pump["ages"]["P2"] * hours)
+        assert system.components["V1"].age == pytest.approx(181 * 24)
+        assert system.events["V1"].failure.rate == 1e-6
+        assert any("P9" in str(warning) for warning in system.warnings)
+    tables = ["--components", table, "--components", "costs.csv"]
+    assert run_json("plan", "model.xml", *SETTINGS, *tables, "--effort", 0.1)["recommended"]
+
+
+@pytest.mark.parametrize("name", ["weibull", "exponential", "lognormal", "normal", "gamma"])
+def test_each_life_and_its_uncertainty_reach_the_model(name):
+    result = systemplan.fit("log.csv", distribution=name, time_unit="d")
+    life = systemplan.load("model.xml", components=result.components()).events["P1"].failure
+    assert life.probability(7200) == pytest.approx(result["pump"].life.probability(300))
+
+
+def test_fewer_failures_leave_the_hazard_less_sure(run, run_json):
+    def spread(count):
+        lives = [f"P{n},{time},1,{count}" for n in (1, 2) for time in (30e3, 50e3, 60e3, 90e3)]
+        Path("lives.csv").write_text("\n".join(["component,time,event,count", *lives]))
+        run("fit", "lives.csv", "--out", "fitted.csv")
+        flags = ["--components", "fitted.csv", "--risk-time", 30_000, "--samples", 400]
+        found = run_json("analyse", "model.xml", *flags)["hazards"][0]["uncertainty"]
+        return found["p95"] - found["p05"]
+
+    assert spread(1) > 5 * spread(100) > 0
+
+
+def test_a_type_shares_one_draw(run):
+    run("fit", "log.csv", "--out", "lives.csv")
+    rows = list(csv.DictReader(Path("lives.csv").read_text().splitlines()))
+    groups = {row["component"]: row["uncertainty_group"] for row in rows}
+    assert groups == {"P1": "pump", "P2": "pump", "P9": "pump", "V1": ""}
+
+
+def test_only_an_earlier_fit_is_overwritten(run):
+    write_costs("perfect")
+    costs = Path("costs.csv").read_text()
+    assert [run("fit", "log.csv", "--out", "lives.csv").exit_code for _ in range(2)] == [0, 0]
+    assert run("fit", "log.csv", "--out", "costs.csv").exit_code == 2
+    assert run("fit", "log.csv", "--out", "log.csv", "--force").exit_code == 2
+    assert (Path("costs.csv").read_text(), Path("log.csv").read_text()) == (costs, LOG)
+    assert run("fit", "log.csv", "--out", "costs.csv", "--force").exit_code == 0
+
+
+def test_with_nothing_fitted_no_table_is_written(run):
+    Path("few.csv").write_text("time,event\n100,0\n200,0")
+    result = run("fit", "few.csv", "--out", "lives.csv")
+    assert (result.exit_code, Path("lives.csv").exists()) == (2, False)
+    assert "no failures" in result.stdout
+    assert "100.1" in result.stdout  # 300 / -ln 0.05
+
+
+@pytest.mark.parametrize("types", [2, 30])
+def test_the_text_names_every_type_and_fits_the_terminal(run, types):
+    lives = [f"Type{n},{time},1" for n in range(types) for time in (310, 480, 950)[: n + 1]]
+    Path("lives.csv").write_text("\n".join(["component,time,event", *lives]))
+    text = run("fit", "lives.csv").stdout
+    assert all(f"Type{n}" in text for n in range(types))
+    assert "One failure" in text
+    assert max(map(len, text.splitlines())) <= 80
