@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import partial
@@ -80,16 +81,22 @@ class _Arguments(Attributes):
 
 
 def _filled(element: Element, entry: Entry) -> Element:
-    for name, value in [*entry.values.items(), ("logic", entry.logic or "FALSE")]:
-        try:
-            if name == "logic":
-                element.text = "" if entry.logic == "" else _text(value)
-            elif value is not None:
+    for name, value in entry.values.items():
+        if value is not None:
+            with _refusing_unwritable(name, value, entry.location):
                 element.set(name, _periods_text(value) if name == "no_stops" else _text(value))
-        except (TypeError, ValueError):
-            fix = "Give a number, or text of printable characters."
-            raise InputError(f"{name} cannot be {value!r:.60}", entry.location, fix) from None
+    with _refusing_unwritable("the logic", entry.logic, entry.location):
+        element.text = "FALSE" if entry.logic is None else entry.logic  # the old is put back later
     return element
+
+
+@contextmanager
+def _refusing_unwritable(name: str, value: object, location: Location) -> Iterator[None]:
+    try:
+        yield
+    except (TypeError, ValueError):
+        fix = "Give a number, or text of printable characters."
+        raise InputError(f"{name} cannot be {value!r:.60}", location, fix) from None
 
 
 def _text(value: object) -> str:

@@ -99,7 +99,7 @@ def test_other_formats_say_what_they_leave_out(run):
 
 def test_labels_reach_the_terminal_json_and_csv(run, run_json):
     text = run("analyse", write("plant.xml", PLANT), "--export", "sets.csv").stdout
-    assert text.count("Pump (Feed pump)") == 2 and "A (Channel A, stuck)," in text
+    assert text.count("Pump (Feed pump)") == 4 and "A (Channel A, stuck)," in text
     (hazard,) = run_json("analyse", "plant.xml")["hazards"]
     assert {"events": ["A", "B"], "labels": ["Channel A, stuck", ""]}.items() <= next(
         cut_set for cut_set in hazard["cut_sets"] if "A" in cut_set["events"]

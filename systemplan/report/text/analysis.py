@@ -72,7 +72,7 @@ def analysis_text(analysis: Analysis) -> str:
 
 def _sections(hazard: HazardAnalysis, system: System) -> Iterator[str]:
     heading = f"Hazard {hazard.name}{f': {hazard.label}' if hazard.label else ''}"
-    yield f"{paragraph(heading)}\n{table(('', ''), _figures(hazard), '<<')}"
+    yield f"{paragraph(heading)}\n{table(('', ''), _figures(hazard, system), '<<')}"
     if hazard.cut_sets_by_order:
         rows = [(str(order), f"{count:,}") for order, count in hazard.cut_sets_by_order.items()]
         if len(rows) > _ORDERS_SHOWN:
@@ -87,7 +87,7 @@ def _sections(hazard: HazardAnalysis, system: System) -> Iterator[str]:
         yield _ranking("Component", hazard.component_importance, partial(component_label, system))
 
 
-def _figures(hazard: HazardAnalysis) -> list[tuple[str, str]]:
+def _figures(hazard: HazardAnalysis, system: System) -> list[tuple[str, str]]:
     if not hazard.solved:
         return [("Not solved", "it needs more than the node budget; raise --node-budget")]
     probabilities = (
@@ -106,7 +106,8 @@ def _figures(hazard: HazardAnalysis) -> list[tuple[str, str]]:
     if hazard.truncation is not None:
         rows.append(("Left out", str(hazard.truncation)))
     singles = hazard.single_points_of_failure
-    names = ", ".join(singles[:_SINGLE_POINTS_SHOWN]) or "none"
+    shown = singles[:_SINGLE_POINTS_SHOWN]
+    names = ", ".join(labelled(name, event_label(system, name)) for name in shown) or "none"
     if len(singles) > _SINGLE_POINTS_SHOWN:
         names += f" and {len(singles) - _SINGLE_POINTS_SHOWN:,} more (see --json)"
     return [*rows, ("Single points of failure", names)]
