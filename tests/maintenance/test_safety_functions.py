@@ -47,7 +47,8 @@ def test_a_row_with_costs_keeps_the_durations_of_a_test(build):
     bare = build(two_of_three(FULL), risk_time=43800)
     costed = build(two_of_three(FULL), COSTS, risk_time=43800, base_interval=730)
     expected = systemplan.check(bare, {}).timeline.mean
-    assert systemplan.check(costed, {}).timeline.mean == pytest.approx(expected, rel=5e-3)
+    # Under Open-PSA a test also finds the failures of its own 12 h, in each of two channels.
+    assert 1 < systemplan.check(costed, {}).timeline.mean / expected < (1 + 12 / 2190) ** 2
     assert not costed.warnings
     assert systemplan.analyse(costed).probability == systemplan.analyse(bare).probability
 
