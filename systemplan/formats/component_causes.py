@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from systemplan.formats.component_rows import ComponentRow
 
 _NAME = "common_cause"
+_NO_GROUP = ("none", "no", "-", "n/a")
 _VALUE_OF_COLUMN = {
     "common_cause_factor": "factors",
     "common_cause_model": "model",
@@ -50,7 +51,7 @@ def apply_groups(
     """
     rows = [row for own in grouped.values() for row in own]
     for group in system.common_cause_groups:
-        named = [r for r in rows if r.event in group.members or _group_name(r) == group.name]
+        named = [r for r in rows if r.event in group.members or _names(r, group)]
         if group.as_gates and (filled := next(filter(_gives_data, named), None)):
             with problems.collect(filled.location):
                 system = with_members_as_events(system, with_declaration(system, group))
@@ -89,6 +90,10 @@ def _group_name(row: ComponentRow) -> str | None:
     return appearance(str(row.values[_NAME].value)) if _NAME in row.values else None
 
 
+def _names(row: ComponentRow, group: CommonCauseGroup) -> bool:
+    return (_group_name(row) or "").casefold() == appearance(group.name).casefold()
+
+
 def _gives_data(row: ComponentRow) -> bool:
     policy = row.values.get("policy")
     unmaintained = policy is not None and str(policy.value).casefold() == "none"
@@ -99,14 +104,22 @@ def _rows_by_group(
     system: System, rows: Sequence[ComponentRow], problems: Problems
 ) -> dict[str, list[ComponentRow]]:
     group_of = {m: group.name for group in system.common_cause_groups for m in group.members}
-    known = {appearance(name): name for name in group_of.values()}
+    declared = set(group_of.values())
+    known = {appearance(name).casefold(): name for name in declared}
     by_group: dict[str, list[ComponentRow]] = {}
     for row in rows:
         cell = next((row.values[c] for c in GROUP_COLUMNS if c in row.values), None)
         if cell is None:
             continue
         written = _group_name(row)
-        name = known.get(written, written) if written else group_of.get(row.event or "")
+        if written and written.casefold() in _NO_GROUP and written not in declared:
+            if row.values.keys().isdisjoint(_VALUE_OF_COLUMN):
+                continue
+            written = None
+        name = group_of.get(row.event or "")
+        if written:
+            # A slip in case must not make two groups, which would hide their common cause.
+            name = written if written in declared else known.setdefault(written.casefold(), written)
         if name is None:
             message = "the row has a common-cause figure, but names no group"
             problems.error(message, cell.location, f"Name the group in a '{_NAME}' column.")
@@ -118,7 +131,7 @@ def _rows_by_group(
     # Data sheets give one group a factor for hidden failures and another for detected ones.
     for name, own in list(by_group.items()):
         detected = [row for row in own if _is_detected(system, row)]
-        if name not in known.values() and 0 < len(detected) < len(own):
+        if name not in declared and 0 < len(detected) < len(own):
             by_group[name] = [row for row in own if row not in detected]
             by_group.setdefault(f"{name} (detected)", []).extend(detected)
     return by_group

@@ -15,6 +15,8 @@ from systemplan.lives.distributions import (
     Repairable,
 )
 from systemplan.model.common_cause import CommonCauseGroup
+from systemplan.model.expression import Expression
+from systemplan.model.periodic_tests import PeriodicTest
 
 Split: TypeAlias = tuple[list[FailureModel], dict[int, FailureModel]]
 """Each member's own failure, and by level that of one shared event."""
@@ -39,14 +41,29 @@ def split_figures(
         failure if figure is None else _like(failure, figure - smallest + own_share * smallest)
         for failure, figure in zip(failures, figures, strict=True)
     ]
-    # A detected shock is mended in one repair, which lasts as long as the slowest member's.
-    slowest = min(failures, key=lambda failure: getattr(failure, "repair_rate", 0.0))
-    return own, {level: _like(slowest, share * smallest) for level, share in shares.items()}
+    pattern = _shared_pattern(failures)
+    return own, {level: _like(pattern, share * smallest) for level, share in shares.items()}
+
+
+def shock_rate(shared: FailureModel) -> float | None:
+    """The rate of a shared event that the members' maintenance clears; None for any other."""
+    return None if isinstance(shared, Repairable | FixedProbability) else _figure(shared)
+
+
+def _shared_pattern(failures: Sequence[FailureModel]) -> FailureModel:
+    """The failure that shared events resemble in all but their figure."""
+    if detected := [failure for failure in failures if isinstance(failure, Repairable)]:
+        # A detected shock is mended in one repair, which lasts as long as the slowest member's.
+        return min(detected, key=lambda failure: failure.repair_rate)
+    patterns = {_like(failure, 1.0) for failure in failures}
+    return failures[0] if len(patterns) == 1 else ConstantRate(1.0)
 
 
 def _usable(group: CommonCauseGroup, member: str, stated: FailureModel | None) -> FailureModel:
     failure = stated or group.failure
-    if isinstance(failure, Life | Repairable | FixedProbability):
+    if isinstance(failure, Life | Repairable | FixedProbability) or (
+        failure and PeriodicTest.of(failure)
+    ):
         return failure
     lack = "no failure data" if failure is None else "an expression that gives no rate of shocks"
     message = f"'{member}' in the common-cause group '{group.name}' has {lack}"
@@ -54,7 +71,7 @@ def _usable(group: CommonCauseGroup, member: str, stated: FailureModel | None) -
 
 
 def _kind(failure: FailureModel) -> str:
-    if isinstance(failure, Life):
+    if isinstance(failure, Life | Expression):
         return "a rate or a life"
     return "a repair rate" if isinstance(failure, Repairable) else "a fixed probability"
 
@@ -77,12 +94,21 @@ def _figure(failure: FailureModel) -> float | None:
         return failure.value
     if isinstance(failure, ConstantRate | Repairable):
         return failure.rate
+    if test := PeriodicTest.of(failure):
+        return test.arguments["failure rate"]
     assert isinstance(failure, Life)
     rates = failure.hazard([share * failure.mean for share in (1e-9, 0.1, 1.0, 10.0)]).tolist()
     return rates[0] if math.isclose(min(rates), max(rates), rel_tol=1e-9) else None
 
 
 def _like(failure: FailureModel, figure: float) -> FailureModel:
+    if isinstance(failure, Expression) and (test := PeriodicTest.of(failure)):
+        rate = test.arguments["failure rate"]
+        arguments = (
+            figure if name.startswith("failure rate") and value == rate else value
+            for name, value in test.arguments.items()
+        )
+        return Expression((*arguments, *failure.terms[len(test.arguments) :]))
     if isinstance(failure, Repairable):
         return Repairable(figure, failure.repair_rate)
     return ConstantRate(figure) if isinstance(failure, Life) else FixedProbability(figure)

@@ -12,13 +12,13 @@ from dataclasses import replace
 
 from systemplan.errors import InputError, Problems
 from systemplan.lives.distributions import (
-    ConstantRate,
     FailureModel,
     FixedProbability,
 )
 from systemplan.model.common_cause import CommonCauseGroup, Subset, refuse_too_many_events
 from systemplan.model.logic import EventRef, GateRef, Logic, Operand
-from systemplan.model.member_figures import split_figures
+from systemplan.model.member_figures import shock_rate, split_figures
+from systemplan.model.periodic_tests import PeriodicTest
 from systemplan.model.system import BasicEvent, Component, Gate, System
 
 MAX_CLEARED_APART = 8
@@ -42,6 +42,7 @@ def with_shared_events(system: System, *, maintained: bool = True) -> System:
             if not group.as_gates:
                 refuse_too_many_events(group, len(events) - len(system.events))
                 _refuse_own_limits(group, owners)
+                _refuse_unscheduled_tests(group, system, owners)
                 apart = maintained and _cleared_apart(group, system, owners)
                 group = _split(group, events, apart, problems)
             groups.append(group)
@@ -122,6 +123,20 @@ def _refuse_own_limits(group: CommonCauseGroup, owners: dict[str, Component]) ->
             )
 
 
+def _refuse_unscheduled_tests(
+    group: CommonCauseGroup, system: System, owners: dict[str, Component]
+) -> None:
+    for member in group.members:
+        behaviour = owners[member].behaviour if member in owners else None
+        is_scheduled = behaviour is not None and behaviour.takes_last_test
+        if PeriodicTest.of(system.events[member].failure) and not is_scheduled:
+            raise InputError(
+                f"the <periodic-test> of '{member}' would not clear the shocks of the common-cause "
+                f"group '{group.name}'",
+                fix="Give every member the policy proof-test, with its costs.",
+            )
+
+
 def _cleared_apart(group: CommonCauseGroup, system: System, owners: dict[str, Component]) -> bool:
     """Whether some schedule can leave one member down from a shock after another is back."""
     repair_times: set[object] = set()
@@ -150,7 +165,7 @@ def _split(
         for level, failure in by_level.items()
         for subset in itertools.combinations(places, level)
     }
-    shocks = tuple((s, f.rate) for s, f in shared.items() if isinstance(f, ConstantRate))
+    shocks = tuple((s, rate) for s, f in shared.items() if (rate := shock_rate(f)) is not None)
     if apart and shocks:
         shared = dict.fromkeys(_remnants(group, max(by_level)), FixedProbability(0.0)) | shared
     for member, failure in zip(group.members, own, strict=True):

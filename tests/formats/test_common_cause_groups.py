@@ -123,6 +123,21 @@ def test_detected_failures_have_their_own_factor_in_a_table(build):
     assert (detected.rate, detected.repair_rate) == pytest.approx((1e-5, 0.25))
 
 
+def test_a_slip_in_case_does_not_part_a_group(build):
+    table = "component,common_cause,beta_factor\na,Pumps,10%\nb,pumps,\nc,PUMPS,\nd,none,\n"
+    assert [g.members for g in build(ours(None), table).common_cause_groups] == [("a", "b", "c")]
+
+
+def test_members_with_periodic_tests_are_tested_parts(build):
+    text = theirs("MGL", call("periodic-test", 1e-4, 400, 400, TIME))
+    plain = build(theirs("MGL"), TESTS, **TIMES)
+    system = build(text, TESTS, **TIMES)
+    assert mean(system) == pytest.approx(mean(plain))
+    own_tests = check(plain, dict.fromkeys("abcd", 4)).timeline.mean
+    assert check(system, {}).timeline.mean == pytest.approx(own_tests)
+    assert "every member" in refusal(build, text, "component,pm_cost,repair_cost\na,1,9\n")
+
+
 def test_analyse_lists_no_cut_sets_that_only_maintenance_brings(build):
     (hazard,) = analyse(build(ours('beta="0.1"'), TESTS, **TIMES)).hazards
     assert hazard.cut_set_count == math.comb(4, 3) + 1
