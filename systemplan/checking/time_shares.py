@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import cast
 
 import numpy as np
@@ -56,6 +57,9 @@ def component_time_mean(scheduled: ScheduledSystem, name: str) -> float | None:
         places = {place for place, member in enumerate(group.members) if member in events}
         shared = zip(group.events, group.subsets, strict=True)
         events += [event for event, subset in shared if not places.isdisjoint(subset)]
+    if name in scheduled.parts and not scheduled.shocks:
+        # Building curves looks at every part, which would make all components' means quadratic.
+        scheduled = replace(scheduled, parts={name: scheduled.parts[name]})
     return events_time_mean(scheduled, events)
 
 
