@@ -57,7 +57,9 @@ _RATE_UNIT = re.compile(rf"(?:x ?)?({_NUMBER}|%)? ?/ ?({_NUMBER})? ?([^\W\d]+)")
 _TIMES = "scale location mean deviation age last_test first period times replacements crew_hours"
 _DIMENSIONS: dict[str, Dimension] = {
     **dict.fromkeys([*_TIMES.split(), "fixed_stops"], "time"),
-    **dict.fromkeys(["rate", "constant_rate", "repair_rate", "max_hazard"], "rate"),
+    **dict.fromkeys(
+        ["rate", "constant_rate", "repair_rate", "max_hazard", "common_cause_rate"], "rate"
+    ),
 }
 _EXAMPLES = {
     "time": "a number, or a time such as 2 h, 30 min, 3 days, 6 months or 1 year",

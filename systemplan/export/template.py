@@ -32,11 +32,22 @@ _COLUMNS = (
     "repair_time",
     "rate",
     "coverage",
+    "overhaul_interval",
     "age",
     "last_test",
     "max_interval",
+    "needs_stop",
 )
 _NOTES = "notes"
+_USUAL_POLICIES = [
+    "age-replacement",
+    "block-replacement",
+    "proof-test",
+    "imperfect",
+    "perfect",
+    "run-to-failure",
+    "none",
+]
 
 
 @dataclass(frozen=True)
@@ -84,6 +95,10 @@ def workbook_bytes(template: Template) -> bytes:
                     sheet.write_string(index, column, value, as_text)
                 elif value is not None:
                     sheet.write_number(index, column, value)
+        if "policy" in template.header:
+            column = template.header.index("policy")
+            offer = {"validate": "list", "source": _USUAL_POLICIES, "show_error": False}
+            sheet.data_validation(1, column, len(template.rows), column, offer)
         sheet.freeze_panes(1, 2)
         sheet.autofit()
     return file.getvalue()
@@ -103,7 +118,11 @@ def _rows(system: System, graph: FaultTree) -> Iterator[dict[str, object]]:
         if name not in expanded:
             owner = owners.get(name) or Component(name)
             is_used = name in graph or name in groups
-            yield _values(event, owner) | groups.get(name, {}) | {_NOTES: _notes(event, is_used)}
+            yield (
+                _values(event, owner)
+                | groups.get(name, {})
+                | {_NOTES: _notes(event, owner, is_used)}
+            )
     for group in system.common_cause_groups:
         note = f"in the common-cause group {group.name}"
         for member in group.members if group.as_gates else ():
@@ -114,8 +133,7 @@ def _values(event: BasicEvent, component: Component) -> dict[str, object]:
     row: dict[str, object] = {"component": component.name}
     if event.name != component.name:
         row["event"] = event.name.removeprefix(f"{component.name}.")
-    # Any other failure model is only noted, so that a life can be typed in beside it.
-    if _wears(event):
+    if _has_cells(event, component):
         row |= {CLEAR_HEADINGS.get(n, n): v for n, v in failure_values(event.failure).items()}
     if component.behaviour is not None:
         row |= {"policy": component.behaviour.policy, **parameter_values(component.behaviour)}
@@ -132,17 +150,19 @@ def _values(event: BasicEvent, component: Component) -> dict[str, object]:
     return row | {column: value for column, value in own.items() if value is not None}
 
 
-def _wears(event: BasicEvent) -> bool:
-    return bool(failure_values(event.failure).keys() & {"shape", "deviation"})
+def _has_cells(event: BasicEvent, component: Component) -> bool:
+    """Other failure data is only noted, so that a life can be typed in beside it."""
+    names = failure_values(event.failure).keys()
+    return bool(names & {"shape", "deviation"} or ("rate" in names and component.behaviour))
 
 
-def _notes(event: BasicEvent, is_used: bool) -> str:
+def _notes(event: BasicEvent, component: Component, is_used: bool) -> str:
     notes = [event.label]
     if event.failure is None:
         notes.append("the model has no failure data")
     elif PeriodicTest.of(event.failure):
         notes.append("tested periodically: give pm_cost and repair_cost to plan its tests")
-    elif not _wears(event):
+    elif not _has_cells(event, component):
         values = failure_values(event.failure).items()
         described = " and ".join(f"{name} {value_text(value)}" for name, value in values)
         notes.append(f"the model has {described or 'an expression of time'}")

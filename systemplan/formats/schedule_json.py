@@ -6,9 +6,9 @@ import json
 from typing import Any
 
 from systemplan.base.parameters import Given
-from systemplan.errors import InputError, Location, Problems, located
+from systemplan.errors import InputError, Location, Problems
 from systemplan.formats.schedule_settings import SETTINGS, read_basis
-from systemplan.model.schedule import Schedule, as_programme
+from systemplan.model.schedule import Schedule
 from systemplan.model.schedule_basis import ScheduleBasis
 from systemplan.model.system import Source
 
@@ -40,12 +40,11 @@ def schedule_from_json(text: str, source: Source, point: int | None) -> Schedule
         fix = 'Write it as {"format": 1, "schedule": {"Pump": 12, "Valve": "none"}}.'
         raise InputError("the file holds no schedule", fix=fix)
     problems = Problems()
-    programmes = {}
     for name, choice in choices.items():
-        with problems.collect(), located(None, f"'{name}': "):
-            programmes[name] = as_programme(choice)
+        with problems.collect():  # one at a time, so that every fault is listed
+            Schedule({name: choice}, basis=basis)
     problems.raise_errors()
-    return Schedule(programmes, source=source, basis=basis)
+    return Schedule(choices, source=source, basis=basis)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from systemplan.formats.csv_text import number_text
 from systemplan.formats.tables.columns import Column, Layout
 from systemplan.formats.tables.headings import PERCENT
 from systemplan.formats.tables.money import OneCurrency, currency_in, split_money
-from systemplan.formats.tables.numerals import Numerals, Size
+from systemplan.formats.tables.numerals import Numerals, Size, with_exponents
 from systemplan.formats.tables.sheet import Percentage, Sheet
 from systemplan.lives.distributions import FAILURE_PARAMETERS
 
@@ -130,6 +130,8 @@ class CellReader:
             size: Size = "money" if currency.multiple == 1 else "any"
             plain = self._numerals.plain(amount, is_list=self._is_list, size=size)
             return _scaled(plain, currency.multiple), True
+        if self._measure in ("time", "rate"):
+            cell = with_exponents(cell.replace("\u2212", "-"))
         size = self._size(cell, row_unit)
         if self._is_list:
             cell = " ".join(re.split(r"\s*;\s*|,\s+|\s+", cell))
@@ -158,6 +160,8 @@ class CellReader:
         if self._measure == "money":
             return "any" if self._currency and self._currency.multiple > 1 else "seldom small"
         unit = own or self._column.unit or row_unit or self._layout.time_unit
+        if unit and unit.casefold() == "fit":
+            return "seldom small"
         if unit is None:
             is_short_unit = self._numerals.delimiter == ","
         else:

@@ -166,7 +166,8 @@ def _is_row_of_units(row: SheetRow, key: int, headed: dict[int, Column]) -> bool
     if cells.pop(key, "unit").casefold() not in ("unit", "units"):
         return False
     ours = [cell for index, cell in cells.items() if index in headed and headed[index].name]
-    return any(is_unit(cell.strip("()[]")) for cell in ours) and not any(map(is_figure, ours))
+    others = [cell for cell in ours if not is_unit(cell.strip("()[]"))]
+    return len(others) < len(ours) and not any(map(is_figure, others))
 
 
 def _name_to_read(

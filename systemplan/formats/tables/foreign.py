@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from difflib import SequenceMatcher
+from difflib import get_close_matches
 
 from systemplan.base.units import hours_in, time_in
 from systemplan.formats.tables.headings import Vocabulary, squashed, without_unit
@@ -62,13 +62,10 @@ def near_miss(heading: str, vocabulary: Vocabulary) -> str | None:
     name = squashed(without_unit(heading))
     if is_everyday(heading):
         return None
-    likeness = {
-        known: 0.9 if _is_one_slip(name, known) else SequenceMatcher(None, name, known).ratio()
-        for known in vocabulary.names
-        if abs(len(known) - len(name)) < 4
-    }
-    best = max(likeness, key=likeness.__getitem__, default="")
-    return vocabulary.names[best].column if best and likeness[best] >= 0.85 else None
+    own = {squashed(column): column for column in vocabulary.columns}
+    slips = (vocabulary.names[n].column for n in (*own, *vocabulary.names) if _is_one_slip(name, n))
+    close = get_close_matches(name, own, n=1, cutoff=0.85)
+    return next(slips, own[close[0]] if close else None)
 
 
 def would_count(heading: str, cells: Sequence[Cell]) -> bool:

@@ -78,7 +78,7 @@ class Numerals:
         """
         text = cell.replace("\u2212", "-")
         if is_list is False:
-            text = _TIMES_TEN.sub(lambda m: f"e{m[1] or m[2].translate(_SUPERSCRIPTS)}", text)
+            text = with_exponents(text)
         if percent := _PERCENT.fullmatch(text):
             share = self._plain_word(percent[1], "small")
             return str(Decimal(share) / 100) if re.fullmatch(r"\d*\.?\d+", share) else cell
@@ -130,6 +130,11 @@ class Numerals:
         return (
             is_shown or size in ("large", "money") or (size == "seldom small" and word[-1] == "0")
         )
+
+
+def with_exponents(cell: str) -> str:
+    """`cell` with 2e-6 for ``2 x 10^-6``."""
+    return _TIMES_TEN.sub(lambda match: f"e{match[1] or match[2].translate(_SUPERSCRIPTS)}", cell)
 
 
 def _readings(word: str, mark: str) -> str:
