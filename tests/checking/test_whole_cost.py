@@ -252,7 +252,7 @@ def test_a_members_time_mean_includes_its_common_cause(build):
     tested = 'policy="proof-test" pm-cost="1" repair-cost="0"'
     parts = (component(name, 'rate="2e-6"', tested) for name in "AB")
     xml = model(*parts, hazard("A AND B"), risk_time=87600, base_interval=8760)
-    system = build(xml, "component,common_cause,beta\nA,Pair,0.1\nB,Pair,0.1\n")
+    system = build(xml, "component,common_cause,beta_factor\nA,Pair,0.1\nB,Pair,0.1\n")
     result = check(system, {"A": 1, "B": 1})
     exposure = 2e-6 * 8760
     mean = 1 + math.expm1(-exposure) / exposure
