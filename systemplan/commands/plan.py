@@ -23,6 +23,7 @@ from systemplan.commands.output import (
     say,
     say_warnings,
 )
+from systemplan.commands.sampling import confidence_options
 from systemplan.errors import InputError, Problem
 from systemplan.formats.files import Content, refuse_overwriting, write_files
 from systemplan.formats.loading import load
@@ -115,6 +116,7 @@ def _cap(text: str) -> tuple[str, Time]:
 )
 @click.option("--no-bound", "certify", flag_value=False, default=True, help="Skip the lower bound.")
 @options.seed
+@confidence_options
 @plant_options.calendar
 @options.out_folder("Where to write the results.  [default: MODEL-plan]")
 @options.as_json
@@ -153,9 +155,7 @@ def plan(
         policy=policy,
     )
     system = plant_options.with_labels(system, currency, start_date, hours_per_day)
-    plant = plant_options.take_plant(settings) | (
-        {"irregular": True} if settings.pop("irregular") else {}
-    )
+    plant = plant_options.take_plant(settings) | {"irregular": settings["irregular"]}
     today = None if baseline is None else load_schedule(baseline)
     settings["fixed"] = _fixed(fix, system, today, settings, plant)
     settings |= plant
@@ -231,6 +231,7 @@ def _all_perfect(
     lifted = dict.fromkeys([mixed.hazard, *mixed.other_limits], 1.0)
     changed: dict[str, Any] = {"top": mixed.hazard, "fixed": fixed, "limits": lifted}
     changed |= {"max_unavailability": None, "max_cost": None}
+    changed |= {"confidence": None, "samples": None, "jobs": 1, "scheduler": None}
     try:
         perfect = mixed.system.with_policy("perfect")
         return planner.plan(perfect, progress=progress, **settings | changed), []

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.made_up import component, hazard, model
+from tests.made_up import component, hazard, model, pumps
 
 CHECK = ("check", "line.xml", "--schedule", "work.csv")
 PRICES = ("--stop-cost", 500, "--downtime-cost", 70)
@@ -119,3 +119,28 @@ def test_parts_with_pms_need_a_schedule(run):
     for command in ("check", "simulate"):
         result = run(command, "line.xml")
         assert result.exit_code == 2 and "--schedule" in result.stderr
+
+
+@pytest.mark.parametrize("flags", [[], ["--irregular"]])
+def test_a_plan_passes_its_own_check_with_the_same_figures(run, run_json, flags):
+    Path("pumps.xml").write_text(pumps(risk_time=17520, base_interval=2190))
+    plant = [*PRICES, "--crew-hours", "6 h", "--no-stop", "11..13 months", "--fixed-stop", 4380]
+    arguments = ["pumps.xml", *plant, "--max-unavailability", 1e-4]
+    calendar = ["--out", "out", "--start-date", "2030-01-07"]
+    found = run_json("plan", *arguments, *flags, *calendar, "--effort", 0.1)
+    best = found["front"][found["recommended"]]
+    assert found["objective"] == "mean" and found["settings"]["crew_hours"] == 6
+    assert found["status"] == ("optimal" if found["exact"] else "best found")
+    assert found["exact"] or best["cost_lower_bound"] is None
+    times = [stop["time"] for stop in found["stops"]]
+    assert 4380 in times and 8760 not in times
+    pms = sum(len(stop["work"]) for stop in found["stops"])
+    assert Path("out/calendar.ics").read_text().count("BEGIN:VEVENT") == pms > 0
+    assert len(Path("out/calendar.csv").read_text().splitlines()) == pms + 1
+    for stored in ("out/schedule.csv", "out/front.json"):
+        checked = run_json("check", *arguments, "--schedule", stored)
+        assert (checked["outcome"], checked["warnings"]) == ("passed", [])
+        for key in ("cost", "unavailability"):
+            assert checked[key] == pytest.approx(best[key], rel=1e-12)
+        assert run_json("check", "pumps.xml", "--schedule", stored)["objective"] == "mean"
+    assert "The whole cost" in Path("out/report.html").read_text(encoding="utf-8")

@@ -17,6 +17,7 @@ from systemplan.planning.results import Baseline, Plan
 from systemplan.planning.unreachable import UnreachableError
 from systemplan.report.data.json_text import json_text
 from systemplan.report.data.plant import hazard_extras, plant_figures, plant_settings
+from systemplan.report.data.uncertainty import assurance_document
 
 _FIGURES = ("cost", "unavailability", "cost_lower_bound")
 
@@ -149,4 +150,5 @@ def _summary(plan: Plan) -> dict[str, Any]:
         "unchecked": [hazard.name for hazard in plan.check.unchecked],
         "baseline": plan.baseline and _baseline(plan.baseline),
         "warnings": list(map(str, plan.warnings)),
+        **assurance_document(plan.assurance, plan.check.uncertainty),
     }

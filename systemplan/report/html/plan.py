@@ -20,6 +20,7 @@ from systemplan.report.html.notation import chance, figure
 from systemplan.report.html.page import TREE_SCRIPTS, render
 from systemplan.report.html.provenance import Setting, schedule_assumptions, schedule_settings
 from systemplan.report.html.tree import tree_data
+from systemplan.report.html.uncertainty import UncertaintySection
 from systemplan.report.text import plan_wording, plant
 from systemplan.report.text.terminal import money
 from systemplan.timeline.scheduled import ScheduledSystem
@@ -37,10 +38,11 @@ def plan_html(plan: Plan, all_perfect: Plan | None = None) -> str:
         probabilities = scheduled.planning_probabilities(events)
         by_event = dict(zip(events, probabilities.tolist(), strict=True))
         causes = _causes(plan, probabilities)
+    uncertain = UncertaintySection(check.uncertainty, plan.assurance)
     data = {
         "front": _front_data(plan, all_perfect),
         "schedules": schedules.schedules_data(check, plan.front.options, plan.front.genes),
-        "charts": [timeline_chart(check.hazards[0], plan.system.time_unit)],
+        "charts": [timeline_chart(check.hazards[0], plan.system.time_unit), *uncertain.charts()],
         "tree": tree_data(plan.system, fault_tree(plan.system), [plan.hazard], by_event),
     }
     return render(
@@ -52,6 +54,7 @@ def plan_html(plan: Plan, all_perfect: Plan | None = None) -> str:
         wording=plan_wording,
         schedules=schedules,
         plant=plant,
+        uncertain=uncertain,
         **causes,
         warnings=list(dict.fromkeys(plan.warnings)),
         sources=plan.sources,
@@ -140,6 +143,8 @@ def _settings(plan: Plan) -> Iterator[Setting]:
     yield "NSGA-II", f"population {settings.population:,}, {settings.generations:,} generations"
     if plan.check.objective == "planning":
         yield "Lower bound", "asked for" if settings.certify else "skipped"
+    if settings.irregular:
+        yield "Dates", "any stops"
     yield "Seed", str(settings.seed)
     if restrictions.fixed:
         fixed = restrictions.fixed.items()

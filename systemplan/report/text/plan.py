@@ -21,6 +21,7 @@ from systemplan.report.text.plant import (
     safety_text,
 )
 from systemplan.report.text.terminal import chance, counted, money, paragraph, table
+from systemplan.report.text.uncertainty import assurance_sections
 
 _MOST_ROWS = 40
 
@@ -56,8 +57,10 @@ def _sections(plan: Plan, all_perfect: Plan | None) -> Iterator[str]:
     yield from plant_sections(plan.check)
     if len(plan.check.hazards) > 1:
         yield _hazards(plan)
-    if is_mean and (safety := plan.check.hazards[0].safety):
-        yield paragraph(safety_text(safety))
+    for hazard in plan.check.hazards[:_MOST_ROWS] if is_mean else ():
+        if hazard.safety:
+            yield paragraph(f"Hazard {hazard.name}. {safety_text(hazard.safety)}")
+    yield from assurance_sections(plan.assurance, plan.check.uncertainty)
     if plan.baseline is not None:
         yield paragraph(" ".join(against_baseline(plan.baseline)))
         yield from _changes(plan.baseline)

@@ -29,10 +29,10 @@ def shown_gap(gap: float) -> str:
 def why_recommended(plan: Plan) -> str:
     if plan.max_unavailability is not None:
         return f"the cheapest with unavailability at most {limit_text(plan.max_unavailability)}"
-    if plan.check.objective == "mean" and plan.recommended_index == 0:
-        return "the least whole cost"
     if plan.max_cost is not None:
         return f"the safest costing at most {money(plan.max_cost)}"
+    if plan.check.objective == "mean" and plan.recommended_index == 0:
+        return "the least whole cost"
     return "the knee of the front"
 
 

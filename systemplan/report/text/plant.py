@@ -44,6 +44,8 @@ def in_words(programme: Programme, horizon: Horizon, system: System, component: 
         timing = (
             f"{'at age' if is_due_by_age(system, component) else 'every'} {period:,.10g} {unit}"
         )
+    elif len(programme.times) == 1:
+        timing = f"once, at {programme.times[0]:,.10g} {unit}"
     if programme.first is not None:
         details[0] = f"first at {programme.first:,.10g} {unit}"
     return ", ".join(["no PM" if programme.is_none else timing, *details])
