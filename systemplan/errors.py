@@ -125,7 +125,13 @@ class Problem:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "message", worded(self.message))
-        object.__setattr__(self, "fix", worded(self.fix))
+        fix = worded(self.fix)
+        if self.location is None and fix != self.fix:  # the model may have no file to load
+            fix = re.sub(
+                r"load(\((?:risk_time|base_interval)=.*?\))", r"\g<0> or SystemBuilder\1", fix
+            )
+            fix = re.sub(r"load(\(components=.*?\))", r"\g<0> or build\1", fix)
+        object.__setattr__(self, "fix", fix)
 
     def __str__(self) -> str:
         place = f"{self.location}: " if self.location else ""

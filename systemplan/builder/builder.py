@@ -134,7 +134,10 @@ class SystemBuilder:
         return self
 
     def add_component(self, name: str, **figures: Value) -> Self:
-        """Add a piece of equipment. Given failure data, it has one basic event, of its own name.
+        """Add a piece of equipment.
+
+        It has one basic event, of its own name, if it is given failure data, or if no failure mode,
+        port or other component is ever added to it.
 
         Args:
             name: Its full name; ``"Skid.Pump"`` lies inside ``"Skid"``.
@@ -310,8 +313,8 @@ class SystemBuilder:
         with _call("connect", source, destination) as call:
             source, destination = checked_name(source), checked_name(destination)
             name = self._new("connection", connection_name(source, destination, only))
-            values = {"from": (source,), "to": destination, "class": only}
-            self._sketch.put(Entry("connection", name, values, call))
+            values = {"from": source, "to": destination, "class": only}
+            self._sketch.put(Entry("connection", name, values, call, ports=(source, destination)))
         return self
 
     def disconnect(self, source: str, destination: str, *, only: str | None = None) -> Self:

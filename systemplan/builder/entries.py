@@ -44,6 +44,9 @@ class Entry:
     logic: str | None = None
     """None keeps the logic of the system that is being changed."""
     members: tuple[str, ...] = ()
+    """A group's members."""
+    ports: tuple[str, ...] = ()
+    """The full names of a connection's sources, and last of its destination."""
     failure: FailureModel | None = field(default=None, repr=False)
     """A failure model that is taken as it is, in place of any in `values`."""
 

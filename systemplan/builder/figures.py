@@ -40,6 +40,11 @@ def policy_parameters(policy: object) -> tuple[str, ...]:
     return () if policy is None else tuple(declared(behaviour_class(str(policy))))
 
 
+def usual_policy_parameters() -> tuple[str, ...]:
+    """The costs and times of the everyday policies, all of which a proof test takes."""
+    return policy_parameters("proof-test")
+
+
 def sorted_figures(figures: Mapping[str, object], policy: object) -> ComponentFigures:
     """The figures of a component that is to have `policy`, which may be None."""
     parts, problems = ComponentFigures({}, {}, {}), Problems()
@@ -51,10 +56,12 @@ def sorted_figures(figures: Mapping[str, object], policy: object) -> ComponentFi
             parts.failure[name] = value
         elif parameter_of(name) in OWN:
             parts.own[name] = value
-        elif value is None and name in policy_parameters("proof-test"):
-            continue  # an empty cell in a row of figures for several policies
-        elif policy is None and name in policy_parameters("proof-test"):
-            problems.error(f"{name} is given, but no policy", fix="Add policy=..., or remove it.")
+        elif name in usual_policy_parameters():
+            if policy is not None:
+                parts.policy[name] = value  # its reader says which policy would take it
+            elif value is not None:
+                fix = "Add policy=..., or remove it."
+                problems.error(f"{name} is given, but no policy", fix=fix)
         else:
             under = "" if policy is None else f" under the policy {policy}"
             fix = suggest(name, [*of_policy, *OWN, *FAILURE])
@@ -79,7 +86,7 @@ def with_failure_changes(event: Entry, changes: Mapping[str, object]) -> Entry:
             fix = "Give either a Life, such as Weibull(1000, 2), or the figures of one."
             raise InputError(f"life cannot be {life!r:.60} here", fix=fix)
         values = _keeping(values, ())
-        return with_changes(replace(event, values=values, failure=life), changes)  # type: ignore[arg-type]
+        return with_changes(replace(event, values=values, failure=life), changes)
     if not changes.keys().isdisjoint(FAILURE_PARAMETERS):
         values, failure = values | failure_parameters(failure), None
     if "distribution" in given and changes["distribution"] != values.get("distribution"):

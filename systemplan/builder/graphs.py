@@ -16,6 +16,7 @@ from systemplan.builder.figures import (
     OWN,
     parameter_of,
     policy_parameters,
+    usual_policy_parameters,
     with_failure_changes,
 )
 from systemplan.builder.sketch import Sketch
@@ -117,7 +118,7 @@ def _add_event(
         "policy",
         *OWN,
         *policy_parameters(values.get("policy")),
-        *policy_parameters("proof-test"),
+        *usual_policy_parameters(),
     ]
     figures = {key: values.pop(key) for key in list(values) if parameter_of(key) in known}
     owner = values.pop("component", name if figures else "")

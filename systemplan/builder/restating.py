@@ -54,9 +54,8 @@ def restated(system: System) -> Iterator[Entry]:
         values = {"class": each.deviation_class, "label": each.label}
         yield Entry("deviation", name, values, each.location or whole, each.port)
     for connection in system.connections:
-        *sources, destination = ports_of(connection)
-        values = {"from": tuple(sources), "to": destination}
-        yield Entry("connection", name_of(connection), values, connection.location or whole)
+        place, ports = connection.location or whole, tuple(ports_of(connection))
+        yield Entry("connection", name_of(connection), {}, place, ports=ports)
     for name, gate in system.gates.items():
         yield Entry("gate", name, {"name": name, "label": gate.label}, gate.location or whole)
     for name, hazard in system.hazards.items():

@@ -71,9 +71,8 @@ class Sketch:
         for other, entry in self.entries.items() if ports else ():
             if entry.kind == "deviation" and entry.scope in outputs:
                 gone.append(other)
-            if entry.kind == "connection":
-                ends = {*entry.values["from"], entry.values["to"]}  # type: ignore[misc]
-                gone += [] if ends.isdisjoint(ports) else [other]
+            if not ports.isdisjoint(entry.ports):
+                gone.append(other)
         for each in gone:
             self.entries.pop(each, None)
             self._kept.discard(each)
@@ -85,6 +84,7 @@ class Sketch:
         draft, base = reader.draft, self._base
         self._seed(draft)
         stated = [entry for key, entry in self.entries.items() if key in self._stated]
+        stated += self._implied_events()
         for entry in stated:
             reader.read(_in_its_scope(entry, self.entries) if entry.kind == "connection" else entry)
         read_deferred(draft)
@@ -98,6 +98,15 @@ class Sketch:
         ]
         settings = replace(reader.settings, common_cause_groups=tuple(groups))
         return _with_citations_checked(assembled(draft, settings))
+
+    def _implied_events(self) -> Iterator[Entry]:
+        """A new component with nothing in it fails as a whole, and awaits its failure data."""
+        filled = {e.scope for e in self.entries.values() if e.kind != "maintenance"}
+        filled |= {name for kind, name in self.entries if kind in ("event", "gate")}
+        filled |= {name.rpartition(".")[0] for _, name in self.entries}
+        for (kind, name), entry in self.entries.items():
+            if kind == "component" and name not in filled and (kind, name) not in self._kept:
+                yield Entry("event", name, {}, entry.location, name)
 
     def _is_untouched(self, key: Key) -> bool:
         return key in self._kept and key not in self._stated
@@ -148,7 +157,7 @@ class Sketch:
 
 def _in_its_scope(connection: Entry, entries: Mapping[Key, Entry]) -> Entry:
     """A connection between a component and one inside it is read as a file has it, within."""
-    (source,), destination = connection.values["from"], str(connection.values["to"])  # type: ignore[misc]
+    source, destination = connection.ports
     owners = [
         next((entries[kind, port].scope for kind in _PORTS if (kind, port) in entries), "")
         for port in (source, destination)

@@ -164,6 +164,20 @@ def test_a_life_of_ones_own_and_a_table():
     assert system.events["P"].failure == ConstantRate(0.01)
 
 
+def test_a_bare_component_awaits_its_data():
+    plant = SystemBuilder().add_component("P", unit_cost=3).add_hazard("H", "P")
+    assert "build(components=...)" in analyse(plant.build()).warnings[-1].fix
+    system = plant.build(components=[{"component": "P", "rate": 0.01}])
+    assert "SystemBuilder(risk_time=...)" in analyse(system).warnings[0].fix
+    assert analyse(system, risk_time=1).hazards[0].probability == pytest.approx(-math.expm1(-0.01))
+
+
+def test_constants_come_back_from_a_graph(build):
+    xml = '<system><event name="P"/><hazard name="H">P AND TRUE OR FALSE</hazard></system>'
+    system = SystemBuilder.from_graph(fault_tree(build(xml))).change("P", probability=0.3)
+    assert chance(system) == 0.3
+
+
 def test_a_life_given_by_its_mean_keeps_it():
     plant = SystemBuilder().add_event("P", mean=1000, shape=2).add_hazard("H", "P")
     assert plant.change("P", shape=4).build().events["P"].failure.mean == pytest.approx(1000)
