@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from systemplan.base.parameters import Given
 from systemplan.errors import InputError, Problems
 from systemplan.formats.gate_groups import with_declaration, with_members_as_events
-from systemplan.formats.group_values import values_of, with_values
+from systemplan.formats.group_values import parsed, values_of, with_values
 from systemplan.lives.distributions import Repairable
 from systemplan.model.common_cause import CommonCauseGroup
 from systemplan.model.names import appearance
@@ -146,13 +146,11 @@ def _is_detected(system: System, row: ComponentRow) -> bool:
 
 def _agreed(name: str, rows: Sequence[ComponentRow]) -> dict[str, Given]:
     """The group's values, which its rows may repeat or leave blank."""
-    from systemplan.formats.component_rows import same_value
-
     values: dict[str, Given] = {}
     for column, value in _VALUE_OF_COLUMN.items():
         for given in (row.values[column] for row in rows if column in row.values):
             first = values.setdefault(value, given)
-            if not same_value(first, given):
+            if parsed(name, value, first) != parsed(name, value, given):
                 raise InputError(
                     f"the group '{name}' has {column} {given.value} here but {first.value} in an "
                     "earlier row",

@@ -22,20 +22,9 @@ def with_values(group: CommonCauseGroup, values: Mapping[str, Given]) -> CommonC
         message = f"the group '{group.name}' has both rate and probability"
         raise InputError(message, values["rate"].location, "Keep one.")
     for name, given in values.items():
-        subject = f"{name} of the group '{group.name}'"
-        with located(given.location or group.location):
-            if name == "model":
-                changes[name] = model_named(str(given.value))
-            elif name == "factors":
-                listed = convert(subject, given.value, numbers)
-                subject = f"a factor of the group '{group.name}'"
-                changes[name] = tuple(convert(subject, factor, fraction) for factor in listed)
-            elif name == "test_all":
-                changes[name] = convert(subject, given.value, flag)
-            elif name == "rate":
-                changes["failure"] = ConstantRate(convert(subject, given.value, not_negative))
-            else:
-                changes["failure"] = FixedProbability(convert(subject, given.value, fraction))
+        with located(group.location):
+            field = "failure" if name in ("rate", "probability") else name
+            changes[field] = parsed(group.name, name, given)
     if group.model not in (None, changes["model"]) and "factors" not in values:
         message = f"the factors of the group '{group.name}' are those of the {group.model} model"
         raise InputError(message, values["model"].location, "Give the new model's factors too.")
@@ -43,6 +32,22 @@ def with_values(group: CommonCauseGroup, values: Mapping[str, Given]) -> CommonC
     with located(values["factors"].location if "factors" in values else group.location):
         group.shares()
     return group
+
+
+def parsed(group: str, name: str, given: Given) -> object:
+    """What one of `GROUP_VALUES` means."""
+    subject = f"{name} of the group '{group}'"
+    with located(given.location):
+        if name == "model":
+            return model_named(str(given.value))
+        if name == "factors":
+            listed = convert(subject, given.value, numbers)
+            return tuple(convert(f"a factor of the group '{group}'", f, fraction) for f in listed)
+        if name == "rate":
+            return ConstantRate(convert(subject, given.value, not_negative))
+        if name == "probability":
+            return FixedProbability(convert(subject, given.value, fraction))
+        return convert(subject, given.value, flag)
 
 
 def values_of(group: CommonCauseGroup) -> dict[str, object]:

@@ -124,7 +124,10 @@ def test_detected_failures_have_their_own_factor_in_a_table(build):
 
 
 def test_a_slip_in_case_does_not_part_a_group(build):
-    table = "component,common_cause,beta_factor\na,Pumps,10%\nb,pumps,\nc,PUMPS,\nd,none,\n"
+    table = (
+        "component,common_cause,beta_factor,ccf_model\n"
+        "a,Pumps,10%,Beta\nb,pumps,0.1,beta-factor\nc,PUMPS,,\nd,none,,\n"
+    )
     assert [g.members for g in build(ours(None), table).common_cause_groups] == [("a", "b", "c")]
 
 

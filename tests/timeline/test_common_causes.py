@@ -9,7 +9,9 @@ import pytest
 
 import systemplan
 from systemplan import Programme
+from systemplan.faulttree.solution import solve
 from systemplan.timeline.scheduled import ScheduledSystem
+from systemplan.timeline.timeline import time_mean
 
 YEAR = 8760
 TESTED = 'policy="proof-test" pm-cost="10" repair-cost="500"'
@@ -178,6 +180,9 @@ def test_in_a_running_plant_each_member_has_its_own_repair_time():
         assert mean(system, {"A": 5, "B": 5}) == pytest.approx(expected, rel=1e-4)
         checked = systemplan.check(system, {"A": 5, "B": 5}, objective="planning")
         assert checked.unavailability == pytest.approx(expected, rel=1e-4)
+        planned = systemplan.plan(system, objective="planning").front[0]
+        assert planned.unavailability == pytest.approx(expected, rel=1e-4)
+        assert planned.cost == pytest.approx(2 * 500 * 1e-6 * 1e5)
 
 
 def test_a_pm_takes_out_only_its_own_member():
@@ -190,6 +195,26 @@ def test_the_planning_objective_refuses_tested_members():
     system = model([TESTED] * 2, 'beta="0.1"', risk_time=2 * YEAR)
     with pytest.raises(systemplan.InputError, match=r"objective.*mean"):
         systemplan.check(system, together("AB"), objective="planning")
+    with pytest.raises(systemplan.InputError, match=r"objective.*mean"):
+        systemplan.plan(system, objective="planning")
+
+
+def test_plan_staggers_the_tests_as_well_as_enumeration_does():
+    system = model([TESTED] * 2, 'beta="0.3"', rate=1e-5, risk_time=6000, base=1000)
+    periodic = [
+        Programme(comi=comi, first=1000 * first)
+        for comi in range(1, 7)
+        for first in range(1, comi + 1)
+    ]
+    start = ScheduledSystem.of(system, dict.fromkeys("AB", 1), False)
+    exact = solve(systemplan.fault_tree(system), "Top").evaluator("exact")
+    pairs = itertools.combinations_with_replacement(periodic, 2)
+    tried = (start.changed({"A": a, "B": b}) for a, b in pairs)
+    cheapest = min(each.cost for each in tried if time_mean(each, exact) <= 2e-3)
+    best = systemplan.plan(system, max_unavailability=2e-3, effort=0.1).recommended
+    assert best.cost <= cheapest * (1 + 1e-9)
+    assert mean(system, best.schedule) == pytest.approx(best.unavailability)
+    assert best.unavailability <= 2e-3
 
 
 @pytest.mark.parametrize(("size", "convention"), [(5, "false"), (5, "true"), (24, "true")])
