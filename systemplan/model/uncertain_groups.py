@@ -41,7 +41,7 @@ def group_value(group: CommonCauseGroup, parameter: str) -> object:
 
 
 def with_factors(group: CommonCauseGroup, factors: Mapping[str, float]) -> CommonCauseGroup:
-    return replace(group, factors=tuple((_factors(group) | factors).values()))
+    return replace(group, factors=tuple({**_factors(group), **factors}.values()))
 
 
 def event_shares(group: CommonCauseGroup) -> list[float]:
@@ -66,7 +66,7 @@ def changed_group(
                 events[member] = replace(events[member], failure=new.failure)
         total = sum(new.factors) if new.model == "phi-factor" else 1.0
         return replace(new, factors=tuple(factor / (total or 1.0) for factor in new.factors))
-    whole = new.failure and as_expression(new.failure)
+    whole = as_expression(new.failure) if new.failure else None
     assert whole is not None
     for name, share in zip(group.events, event_shares(new), strict=True):
         failure = as_failure(apply("mul", [constant(share), whole]), subject)
@@ -92,7 +92,7 @@ def random_events(
     group: CommonCauseGroup, parts: Mapping[str, Expression]
 ) -> dict[str, Expression]:
     """Each event with the group's deviates in it; none unless it is written out as gates."""
-    total = parts.get(WHOLE_EXPRESSION) or (group.failure and as_expression(group.failure))
+    total = parts.get(WHOLE_EXPRESSION) or (as_expression(group.failure) if group.failure else None)
     if not group.as_gates or total is None:
         return {}
     factors: dict[str, Any] = {p: _Symbol(e) for p, e in parts.items() if p != WHOLE_EXPRESSION}

@@ -112,10 +112,9 @@ def with_values(system: System, values: Mapping[tuple[Holder, str], Mapping[str,
     """`system` with other values, given by holder and name, and then by parameter."""
     events, components = dict(system.events), dict(system.components)
     hazards, plant = dict(system.hazards), system.plant
+    of_groups = {name: changes for (holder, name), changes in values.items() if holder == "group"}
     groups = tuple(
-        changed_group(group, values[key], events)
-        if (key := ("group", group.name)) in values
-        else group
+        changed_group(group, of_groups[group.name], events) if group.name in of_groups else group
         for group in system.common_cause_groups
     )
     for (holder, name), changes in values.items():
@@ -191,7 +190,7 @@ def random_failure(
     """The reverse of `deviates_of`; None if no one Open-PSA function gives `failure`."""
     if whole := parts.get("probability") or parts.get(WHOLE_EXPRESSION):
         return whole
-    if type(failure) not in ARGUMENTS or getattr(failure, "constant_rate", 0.0):
+    if type(failure) not in ARGUMENTS or "constant_rate" in failure_parameters(failure):
         return None
     function, names = ARGUMENTS[type(failure)]
     arguments = [parts.get(n, constant(getattr(failure, n))) if n else constant(0) for n in names]

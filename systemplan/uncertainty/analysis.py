@@ -77,22 +77,20 @@ def analyse(
         node_budget=node_budget,
         progress=progress,
     )
-    return sampled_analysis(result, sampling, node_budget, progress)
+    return sampled_analysis(result, sampling, progress)
 
 
 def sampled_analysis(
-    analysis: Analysis, sampling: Sampling | None, node_budget: int | None, progress: Progress
+    analysis: Analysis, sampling: Sampling | None, progress: Progress
 ) -> Analysis:
     """`analysis` with the spread of each exact probability; as it is without `sampling`."""
     if sampling is None:
         return analysis
     system = analysis.system
-    known = [hazard.name for hazard in analysis.hazards if hazard.probability is not None]
-    if not known:
+    if all(hazard.probability is None for hazard in analysis.hazards):
         fix = "Run without --samples to see why."
         raise InputError("no hazard has an exact probability to sample", system.location, fix)
-    solutions = (solve(analysis.graph, name, node_budget=node_budget) for name in known)
-    model = Unmaintained(analysis, {s.hazard: s.evaluator("exact") for s in solutions})
+    model = Unmaintained(analysis)
     samples = sample(model, sampling, progress)
     found = summarise(samples, "probability")
     skipped = [

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from systemplan.base.types import Progress, no_progress
+from systemplan.base.units import Time
 from systemplan.checking import checker as at_point_values
 from systemplan.checking.results import Check, Criterion
 from systemplan.faulttree.measures.evaluator import EvaluatorName
@@ -25,8 +26,8 @@ def check(
     top: str | None = None,
     evaluator: EvaluatorName = "esary-proschan",
     as_published: bool = False,
-    max_unavailability: float | None = None,
-    limits: Mapping[str, float] | None = None,
+    max_unavailability: float | str | None = None,
+    limits: Mapping[str, float | str] | None = None,
     max_cost: float | None = None,
     verdict: Criterion | None = None,
     advise: bool = True,
@@ -35,10 +36,10 @@ def check(
     objective: ObjectiveName | None = None,
     stop_cost: float | None = None,
     downtime_cost: DowntimeCost | None = None,
-    crew_hours: float | None = None,
+    crew_hours: Time | None = None,
     yearly_budget: float | None = None,
-    fixed_stops: Iterable[float] | None = None,
-    no_stops: Iterable[tuple[float, float]] | None = None,
+    fixed_stops: Iterable[Time] | None = None,
+    no_stops: Iterable[tuple[Time, Time]] | None = None,
     samples: int | None = None,
     seed: int = 0,
     jobs: int = 1,
@@ -60,9 +61,9 @@ def check(
             ``"rare-event"`` or ``"exact"``. The timeline is always exact.
         as_published: Follow Nggada's paper: every component needs a PM, and the planning figures
             of imperfect PM end at the last one.
-        max_unavailability: A limit from 0 to 1 that replaces the model's: for `top`, or without
-            `top` for every hazard that `limits` does not name.
-        limits: Limits from 0 to 1 by the name of a hazard or gate, which replace the model's.
+        max_unavailability: A limit from 0 to 1, or such as ``"SIL 2"``, that replaces the model's:
+            for `top`, or without `top` for every hazard that `limits` does not name.
+        limits: Such limits by the name of a hazard or gate, which replace the model's.
         max_cost: The highest expected cost allowed over the risk time, in the model's currency.
         verdict: Which figure of each hazard must meet its limit: the ``"planning"`` figure, the
             time ``"mean"`` or the ``"peak"``. By default, the objective's.
@@ -75,7 +76,8 @@ def check(
         stop_cost: What each stop with any work costs. This and the rest replace the model's.
         downtime_cost: The cost of a unit of time for which the leading hazard holds, or such
             costs by the name of a hazard or gate.
-        crew_hours: The most that the PM times in one stop may add up to, in the model's time unit.
+        crew_hours: The most that the PM times in one stop may add up to. It and the times below
+            are in the model's time unit, or carry their own, as ``"6 months"`` does.
         yearly_budget: The most that stops and dated PMs may cost in any one year.
         fixed_stops: The times of stops that take place, and are paid for, with work or without.
         no_stops: Pairs of a first and a last time, between which no stop is allowed.

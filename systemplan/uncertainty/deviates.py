@@ -18,6 +18,9 @@ from systemplan.model.expression_functions import FUNCTIONS, Value
 Terms: TypeAlias = list[Value]
 """An expression in postfix order, whose numbers may be arrays with a value for each sample."""
 
+_ENOUGH_TO_ORDER = 200
+"""Among fewer samples, a draw's rank tells too little of its score for drivers to be found."""
+
 
 def uniform_of(scores: Floats) -> Floats:
     """Normal scores as chances."""
@@ -41,13 +44,30 @@ def _normal_score(level: Value) -> Value:
     return ndtri(level)
 
 
+def _in_order_of(scores: Floats, kind: str, *arguments: Value) -> Floats | None:
+    """Draws of one fixed distribution, put in the order of `scores`; None if that will not do.
+
+    They are as good as its quantiles at the scores, which take ten times as long to find.
+    """
+    if len(scores) < _ENOUGH_TO_ORDER or not all(a.ndim == 0 and a > 0 for a in arguments):
+        return None
+    generator = np.random.default_rng(scores[:4].view(np.uint64))
+    values = np.empty(len(scores))
+    values[scores.argsort()] = np.sort(getattr(generator, kind)(*arguments, len(scores)))
+    return values
+
+
 def _gamma(scores: Floats, shape: Value, scale: Value) -> Value:
+    if (values := _in_order_of(scores, "standard_gamma", shape)) is not None:
+        return scale * values
     from scipy.special import gammaincinv
 
     return scale * gammaincinv(shape, uniform_of(scores))
 
 
 def _beta(scores: Floats, alpha: Value, beta: Value) -> Value:
+    if (values := _in_order_of(scores, "beta", alpha, beta)) is not None:
+        return values
     from scipy.special import betaincinv
 
     return betaincinv(alpha, beta, uniform_of(scores))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 
 import numpy as np
@@ -13,6 +13,7 @@ import numpy as np
 from systemplan.base.parameters import Parser, declared, fraction, not_negative, number, positive
 from systemplan.base.types import Floats
 from systemplan.errors import InputError, Problem, located
+from systemplan.lives.distributions import FAILURE_PARAMETERS
 from systemplan.model.expression import MAX_TERMS, TOO_LONG, Call, Expression
 from systemplan.model.shared_events import as_declared
 from systemplan.model.system import System
@@ -41,7 +42,7 @@ class Sampler:
     def __init__(self, system: System) -> None:
         self.system = as_declared(system)
         """With the members of common-cause groups as the files state them."""
-        self.entries = standing(self.system)
+        self.entries = _with_like_members_sharing(self.system, standing(self.system))
         self._partners = _partners(self.entries)
         labels = {draw: label for entry in self.entries for draw, label in self._draws(entry)}
         self._rows = {draw: row for row, draw in enumerate(sorted(labels))}
@@ -62,12 +63,30 @@ class Sampler:
             names = ", ".join(entry.subject for entry in lapsed[:3])
             message = f"the uncertainty of {names}{more} is dropped with the value that it was for"
             yield Problem(message, lapsed[0].location, "Give the new value its own, if it has any.")
+        yield from self._of_members_drawn_apart()
         if not self.count:
             yield Problem(
                 "the model has no uncertain parameter, so every sample gives the point value",
                 self.system.location,
                 "Give a parameter X an X_error_factor, or X_low and X_high.",
             )
+
+    def _of_members_drawn_apart(self) -> Iterator[Problem]:
+        for group in self.system.common_cause_groups:
+            if group.as_gates:
+                continue
+            draws: dict[str, set[_Draw]] = {member: set() for member in group.members}
+            for entry in self.entries:
+                is_life = entry.holder == "event" and entry.parameter in FAILURE_PARAMETERS
+                if is_life and entry.name in draws:
+                    draws[entry.name].update(draw for draw, _ in self._draws(entry))
+            if not group.failure and len(set(map(frozenset, draws.values()))) > 1:
+                yield Problem(
+                    f"the members of the common-cause group '{group.name}' are drawn apart, and "
+                    "its shared failures follow the smallest draw, so they come out low",
+                    group.location,
+                    "Give members of one type one uncertainty_group.",
+                )
 
     def scores(self, block: Block) -> Floats:
         """A row for each draw, and a column for each sample."""
@@ -130,6 +149,22 @@ class Sampler:
         cls: type = type(owner)
         parse: Parser = declared(cls)[name].metadata["check"] if name in declared(cls) else positive
         return parse
+
+
+def _with_like_members_sharing(
+    system: System, entries: tuple[Uncertain, ...]
+) -> tuple[Uncertain, ...]:
+    """Members of a common-cause group that are given the same figures are of one type."""
+    group_of = {member: g.name for g in system.common_cause_groups for member in g.members}
+    alike: dict[object, list[Uncertain]] = {}
+    for e in entries:
+        if e.holder == "event" and e.name in group_of and not e.group:
+            alike.setdefault((group_of[e.name], e.parameter, e.value, e.distribution), []).append(e)
+    shared = {}
+    for first, *others in alike.values():
+        for entry in (first, *others) if others and first.parameter in FAILURE_PARAMETERS else ():
+            shared[entry.key] = replace(entry, group=f"{group_of[first.name]} ({first.name})")
+    return tuple(shared.get(entry.key, entry) for entry in entries)
 
 
 def _draw(entry: Uncertain) -> _Draw:

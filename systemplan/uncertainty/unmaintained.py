@@ -24,15 +24,15 @@ from systemplan.uncertainty.drawn_system import drawn_systems
 from systemplan.uncertainty.sampler import Block, Sampler
 from systemplan.uncertainty.sampling import Figure, Outcome
 
-_VALUES_A_BLOCK = 1 << 19
+_VALUES_A_BLOCK = 1 << 20
 _LARGEST_BLOCK = 2048
 
 
 class Unmaintained:
     """The hazards of an analysis that have an exact probability, ready to be sampled."""
 
-    def __init__(self, analysis: Analysis, evaluators: Mapping[str, Evaluator]) -> None:
-        system, hazards = analysis.system, [h for h in analysis.hazards if h.name in evaluators]
+    def __init__(self, analysis: Analysis) -> None:
+        system, hazards = analysis.system, [h for h in analysis.hazards if h.exact is not None]
         self.sampler = Sampler(system)
         self.figures: Sequence[Figure] = [
             Figure(
@@ -41,7 +41,7 @@ class Unmaintained:
             for h in hazards
         ]
         self._time = analysis.risk_time or 0.0
-        self._evaluators = [evaluators[hazard.name] for hazard in hazards]
+        self._evaluators = [hazard.exact for hazard in hazards if hazard.exact is not None]
         self._points = {e: p for h in hazards for e, p in (h.event_probabilities or {}).items()}
         width = max(len(self.sampler.labels), len(self._points), 1)
         self.block_size = min(max(_VALUES_A_BLOCK // width, 32), _LARGEST_BLOCK)

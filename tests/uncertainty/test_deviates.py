@@ -177,7 +177,9 @@ def test_percentiles_agree_with_scram(build, scram, tmp_path):
     command = [scram, "--bdd", "--ccf", "true", "--uncertainty", "true", "--num-trials", "100000"]
     done = subprocess.run([*command, tmp_path / "model.xml"], capture_output=True, check=True)
     measure = etree.fromstring(done.stdout).find(".//measure")
-    theirs = {round(float(q.get("value")), 2): q.get("upper-bound") for q in measure.iter("quantile")}
+    theirs = {
+        round(float(q.get("value")), 2): q.get("upper-bound") for q in measure.iter("quantile")
+    }
     expected = [float(theirs[level]) for level in LEVELS]
     assert [spread.p05, spread.p50, spread.p95] == pytest.approx(expected, rel=0.02)
     assert spread.mean == pytest.approx(float(measure.find("mean").get("value")), rel=0.01)

@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 from systemplan import InputError, analyse, check, load
+from systemplan.uncertainty import unmaintained
 
 Z95 = stats.norm.ppf(0.95)
 PAIR = """<system name="Pair" format="1" risk-time="1000" base-interval="100">
@@ -19,7 +20,8 @@ PAIR = """<system name="Pair" format="1" risk-time="1000" base-interval="100">
 VALVE = """<system name="Valve" format="1" risk-time="1000" base-interval="100" stop-cost="50">
   <component name="V">
     <failure rate="1e-5" rate-error-factor="3"/>
-    <maintenance policy="perfect" pm-cost="10" pm-cost-low="5" pm-cost-high="25"/>
+    <maintenance policy="proof-test" repair-cost="0"
+                 pm-cost="10" pm-cost-low="5" pm-cost-high="25"/>
   </component>
   <hazard name="Stuck" max-unavailability="2e-3" downtime-cost="7">V</hazard>
 </system>"""
@@ -64,7 +66,10 @@ def test_scale_and_shape_keep_their_correlation(build, correlation):
 @pytest.mark.parametrize(
     ("failure", "probability"),
     [
-        ('mean="500" mean-low="400" mean-high="900"', lambda u: stats.expon.cdf(100, 0, 400 + 500 * u)),
+        (
+            'mean="500" mean-low="400" mean-high="900"',
+            lambda u: stats.expon.cdf(100, 0, 400 + 500 * u),
+        ),
         (
             'mean="500" shape="2" shape-low="1.5" shape-high="3"',
             lambda u: stats.weibull_min.cdf(
@@ -107,12 +112,12 @@ def test_check_gives_the_time_mean_and_the_whole_cost(build):
 def test_tested_members_of_a_common_cause_group(build):
     """For small rates the time mean is nearly beta rate tau / 2, and so as wide as the rate."""
     member = """<component name="{}">
-      <failure rate="1e-7" rate-error-factor="3" uncertainty-group="valves"/>
+      <failure rate="1e-7" rate-error-factor="3"/>
       <maintenance policy="proof-test" pm-cost="1" repair-cost="1"/></component>"""
     system = build(
         f"""<system name="1oo2" format="1" risk-time="4000" base-interval="1000">
         {member.format("A")}{member.format("B")}
-        <common-cause name="G" members="A B" beta="0.1"/>
+        <common-cause name="G" beta="0.1"><member name="A"/><member name="B"/></common-cause>
         <hazard name="Top">A AND B</hazard></system>"""
     )
     means = check(system, {"A": 1, "B": 1}, samples=25).hazards[0].uncertainty.values
@@ -191,16 +196,17 @@ def test_options_that_need_samples_are_not_ignored(run, models):
     assert "--samples" in result.stderr
 
 
-def test_the_draws_are_never_all_in_memory(build):
-    names = [f"E{number}" for number in range(200)]
-    events = "".join(f'<event name="{n}" rate="1e-6" rate-error-factor="3"/>' for n in names)
+def test_the_draws_are_never_all_in_memory(build, monkeypatch):
+    monkeypatch.setattr(unmaintained, "_LARGEST_BLOCK", 500)
+    names = [f"E{number}" for number in range(100)]
+    event = '<event name="{}" probability="1e-6" probability-error-factor="3"/>'
     system = build(
-        f'<system name="Wide" format="1" risk-time="100">{events}'
+        f'<system name="Wide" format="1" risk-time="100">{"".join(map(event.format, names))}'
         f'<hazard name="Any">{" OR ".join(names)}</hazard></system>'
     )
     spread_of(system, 10)
     tracemalloc.start()
-    spread_of(system, 50_000)
+    spread_of(system, 10_000)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 200 * 50_000 * 8 / 2
+    assert peak < 100 * 10_000 * 8 / 2
