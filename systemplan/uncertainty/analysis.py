@@ -10,7 +10,6 @@ from systemplan.errors import InputError, Problem
 from systemplan.faulttree import analysis as at_point_values
 from systemplan.faulttree.analysis import DEFAULT_LISTED
 from systemplan.faulttree.results import Analysis
-from systemplan.faulttree.solution import solve
 from systemplan.model.system import System
 from systemplan.uncertainty.sampling import Sampling, sample
 from systemplan.uncertainty.summary import summarise
@@ -77,11 +76,11 @@ def analyse(
         node_budget=node_budget,
         progress=progress,
     )
-    return sampled_analysis(result, sampling, progress)
+    return sampled_analysis(result, sampling, node_budget, progress)
 
 
 def sampled_analysis(
-    analysis: Analysis, sampling: Sampling | None, progress: Progress
+    analysis: Analysis, sampling: Sampling | None, node_budget: int | None, progress: Progress
 ) -> Analysis:
     """`analysis` with the spread of each exact probability; as it is without `sampling`."""
     if sampling is None:

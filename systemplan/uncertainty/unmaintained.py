@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -11,7 +11,6 @@ import numpy as np
 
 from systemplan.base.types import Floats
 from systemplan.errors import InputError
-from systemplan.faulttree.measures.evaluator import Evaluator
 from systemplan.faulttree.results import Analysis
 from systemplan.lives.distributions import FailureModel
 from systemplan.model.common_cause import CommonCauseGroup

@@ -54,9 +54,7 @@ def test_the_chance_is_met_without_much_to_spare(build):
 
 
 def test_all_limits_hold_together(build):
-    result = plan(
-        build(plant(1e-3, 2e-3)), top="H0", effort=0.1, confidence=0.75, samples=200
-    )
+    result = plan(build(plant(1e-3, 2e-3)), top="H0", effort=0.1, confidence=0.75, samples=200)
     assert 0.75 <= true_chance(result, "P0", 1e-3) * true_chance(result, "P1", 2e-3) < 0.97
     assert [hazard.limit for hazard in result.check.hazards] == [1e-3, 2e-3]
 
@@ -74,14 +72,25 @@ def test_a_confidence_that_cannot_be_had_exits_with_the_best_chance(run, build):
     with pytest.raises(UnreachableError, match="best chance found") as raised:
         plan(system, max_unavailability=2.6e-3, confidence=0.9, samples=200)
     assert raised.value.closest[0].schedule["P0"].comi == 1
-    result = run("plan", "model.xml", "--max-unavailability", 2.6e-3, "--confidence", 0.9, "--samples", 200)
+    result = run(
+        "plan", "model.xml", "--max-unavailability", 2.6e-3, "--confidence", 0.9, "--samples", 200
+    )
     assert result.exit_code == 1
     assert "best chance found" in result.output
 
 
 def test_the_reports_give_the_price(run, run_json, build, tmp_path):
     build(WEARING)
-    command = ("plan", "model.xml", "--max-unavailability", 0.02, "--confidence", 0.8, "--samples", 200)
+    command = (
+        "plan",
+        "model.xml",
+        "--max-unavailability",
+        0.02,
+        "--confidence",
+        0.8,
+        "--samples",
+        200,
+    )
     assurance = run_json(*command)["assurance"]
     assert assurance["chance"] > assurance["lower_bound"] >= 0.8 > assurance["point_chance"]
     assert f"{assurance['extra_cost']:,.2f}" in run(*command, "--out", "out").stdout
