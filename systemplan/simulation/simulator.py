@@ -248,7 +248,10 @@ def _assumptions(scheduled: ScheduledSystem, tree: FaultTree) -> Iterator[Proble
             "PM stop at the last PM",
             fix="Where an interval does not divide the risk time, expect it to cost more.",
         )
-    events = (event for name, event in scheduled.system.events.items() if name in tree)
+    drawn = scheduled.modes.keys() | scheduled.shared.keys()
+    events = (
+        e for name, e in scheduled.system.events.items() if name in tree and name not in drawn
+    )
     curves = [e for e in events if e.failure is not None and is_only_a_curve(e.failure)]
     if curves:
         others = f" and {len(curves) - 1} more" if len(curves) > 1 else ""

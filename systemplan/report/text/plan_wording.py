@@ -71,7 +71,8 @@ def _how_good_over_time(plan: Plan, point: FrontPoint) -> str:
     if plan.is_exact:
         claim = (
             f"Optimal: no schedule on offer that is this safe costs less than {money(point.cost)}. "
-            "On offer are PMs at multiples of the base interval, within your restrictions."
+            f"On offer are {'any' if plan.settings.irregular else 'periodic'} PMs at multiples of "
+            "the base interval, within your restrictions."
         )
     elif point.cost_lower_bound is None:
         claim = "Best found: nothing proves that no cheaper schedule is as safe."
