@@ -101,7 +101,7 @@ class AgeLimits:
 
     def remainder(self, span: Floats, cells: int) -> tuple[Floats, Floats]:
         """A grid that covers `span`, and the counts on it that `closed_forms` leaves out."""
-        per_cycle = np.floor(cells * self.limit / span)
+        per_cycle = np.floor(cells * self.limit / span).clip(min=1.0)
         step, index = self.limit / per_cycle, np.arange(cells + 1)
         # The FFT convolves in a circle. Damping keeps late terms from wrapping on to early ones.
         size = 4 * cells

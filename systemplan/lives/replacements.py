@@ -16,6 +16,9 @@ from systemplan.lives.life import Life
 from systemplan.lives.part_life import PartLife
 
 _FINENESS = 64
+"""Cells in a cycle and in the life's spread, as the rates need them."""
+FOR_COUNTS = 16
+"""The counts need fewer."""
 _FEWEST_CELLS = 1024
 _MOST_CELLS = 1 << 16
 _ZOOM = 8
@@ -74,6 +77,11 @@ class Replacements:
     def __init__(self, part: ReplacedPart, limit: float, fineness: int = _FINENESS) -> None:
         self.part, self.limit, self._fineness = part, limit, fineness
         self._process = part.under(np.array([limit]))
+
+    @functools.cached_property
+    def refined(self) -> Replacements:
+        """The same, fine enough for the rates at each instant."""
+        return self if self._fineness == _FINENESS else Replacements(self.part, self.limit)
 
     @functools.cached_property
     def settled(self) -> float:

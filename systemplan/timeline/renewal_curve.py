@@ -44,7 +44,9 @@ class RenewalCurve:
         self._cumulative_hazard = course.lives[mode].cumulative_hazard
         self._replacements = None
         if isinstance(course, ReplacementCourse):
-            self._lives, self._replacements = course.lives, course.replacements
+            self._lives, self._replacements = course.lives, course.replacements.refined
+            if course.at_limit:
+                self._expected = self._replacements.failures
             self._cumulative_hazard = course.replacements.part.new.cumulative_hazard
         starts, rates = np.array([(stage.start, stage.usage) for stage in course.stages]).T
         self._edges = np.append(starts, max(risk_time, starts[-1]))

@@ -17,7 +17,7 @@ class PlannedCurve:
 
     def __init__(self, course: ReplacementCourse, duration: float, risk_time: float) -> None:
         self._course, self._risk_time = course, risk_time
-        self._replacements = replacements = course.replacements
+        self._replacements = replacements = course.replacements.refined
         self._new = replacements.part.new
         self._lags = outage_lags(duration, self._new.cumulative_hazard(duration))
         # While nothing has failed, the PMs fall on known dates, and the curve jumps.

@@ -10,16 +10,18 @@ from systemplan.errors import InputError
 from systemplan.lives.distributions import ConstantRate, Weibull
 from systemplan.lives.gamma import Gamma
 from systemplan.lives.normal import Lognormal, Normal
-from systemplan.lives.replacements import ReplacedPart, Replacements
+from systemplan.lives.replacements import FOR_COUNTS, ReplacedPart, Replacements
 
 PUMP = Weibull(1000, 2.5)
 
 
-def both_ways(lives, age, limit, end):
-    """The counts as `evaluate` has them, and as a course does."""
+def each_way(lives, age, limit, end):
+    """The counts as `evaluate` has them, as a course does, and as the timeline does."""
     part, times = ReplacedPart(lives, age, end), np.array([float(end)])
-    curve = Replacements(part, limit)
-    return part.totals(np.array([limit]))[0], np.append(curve.failures(times), curve.planned(times))
+    yield part.totals(np.array([limit]))[0]
+    course = Replacements(part, limit, FOR_COUNTS)
+    for counts in (course, course.refined):
+        yield np.append(counts.failures(times), counts.planned(times))
 
 
 def stepped(lives, age, limit, end):
@@ -68,7 +70,7 @@ def stepped(lives, age, limit, end):
     ],
 )
 def test_counts_agree_with_a_plain_recursion(lives, age, limit, end):
-    for counts in both_ways(lives, age, limit, end):
+    for counts in each_way(lives, age, limit, end):
         assert counts == pytest.approx(stepped(lives, age, limit, end), rel=1e-4, abs=1e-9)
 
 
@@ -78,7 +80,7 @@ def test_counts_agree_with_a_plain_recursion(lives, age, limit, end):
 def test_a_constant_rate_has_closed_forms(limit, end, rate):
     ages = limit * np.arange(1, end // limit + 1)
     planned = np.exp(-rate * ages) @ (1 + rate * (end - ages))
-    for counts in both_ways([ConstantRate(rate)], 0, limit, end):
+    for counts in each_way([ConstantRate(rate)], 0, limit, end):
         assert counts == pytest.approx([rate * end, planned], rel=2e-5)
 
 

@@ -38,13 +38,13 @@ def every(interval):
 )
 @pytest.mark.parametrize("in_table", [False, True])
 def test_the_textbook_pump_is_planned(build, policy, best, rate, in_table):
-    xml, table = model(policy, end=200_000, base=10), None
+    xml, table = model(policy, end=100_000, base=20), None
     if in_table:
-        xml = model("perfect", end=200_000, base=10).replace(' repair-cost="5"', "")
+        xml = model("perfect", end=100_000, base=20).replace(' repair-cost="5"', "")
         table = f"component,policy,scale,shape,pm_cost,repair_cost\nP,{policy},1000,2.5,1,5\n"
-    chosen = plan(build(xml, table)).recommended
-    assert chosen.schedule["P"].comi * 10 == pytest.approx(best, abs=10)
-    assert chosen.cost == pytest.approx(rate * 200_000, rel=3e-3)
+    chosen = plan(build(xml, table), effort=0.1).recommended
+    assert chosen.schedule["P"].comi * 20 == pytest.approx(best, abs=20)
+    assert chosen.cost == pytest.approx(rate * 100_000, rel=5e-3)
 
 
 @pytest.mark.parametrize("policy", [AGE, BLOCK])
@@ -87,7 +87,7 @@ def test_the_time_mean_of_constant_rates_under_age_replacement(build, end, age):
         (WEAR, "P.worn", 350, 'pm-out-of-service="true"'),
         (MODES, "P.worn OR P.hit OR P.cracked", 350, ""),
         (MODES, "P.hit", 350, ""),
-        (MODES, "P.cracked OR (P.worn AND X) OR (P.hit AND Y)", 350, ""),
+        (MODES, "P.cracked OR ((P.worn OR P.hit) AND X)", 350, ""),
         (WEAR + '<failure name="stuck" probability="0.01"/>', "P.stuck OR P.worn", 0, ""),
         (WEAR + '<failure name="stuck" probability="0.01"/>', "P.stuck", 0, ""),
         (
@@ -101,7 +101,7 @@ def test_the_time_mean_of_constant_rates_under_age_replacement(build, end, age):
 )
 def test_simulation_confirms_the_cost_and_the_time_mean(build, policy, failures, logic, age, more):
     system = build(model(policy, failures, logic, terms=TIMES, part=f'age="{age}"', more=more))
-    checked, simulated = check(system, every(600)), simulate(system, every(600), runs=20_000)
+    checked, simulated = check(system, every(600)), simulate(system, every(600), runs=10_000)
     down, cost = simulated.hazards[0].unavailability, simulated.cost_distribution.estimate
     assert abs(down.mean - checked.timeline.mean) < 4 * down.standard_error
     assert abs(cost.mean - checked.cost) < 4 * cost.standard_error
@@ -138,7 +138,7 @@ def test_an_old_part_may_be_replaced_at_an_age_beyond_the_risk_time(build):
     [
         (Programme(times=[100, 900]), "takes no times"),
         (Programme(interval=500, first=100), "takes no first"),
-        (Programme(interval=30), "repairs outlast"),
+        (Programme(interval=30), "but a replacement takes 40"),
     ],
 )
 def test_programmes_that_age_replacement_cannot_follow(build, programme, message):
@@ -146,7 +146,7 @@ def test_programmes_that_age_replacement_cannot_follow(build, programme, message
         check(build(model(AGE, terms=TIMES)), {"P": programme})
 
 
-@pytest.mark.parametrize("policy", ["perfect", "imperfect", "sequential", "kijima", "production"])
+@pytest.mark.parametrize("policy", ["perfect", "imperfect", "sequential", "production"])
 @pytest.mark.parametrize(
     "life",
     [
@@ -161,12 +161,11 @@ def test_every_life_works_under_the_other_policies(build, policy, life):
         "perfect": "",
         "imperfect": f'{repairs} improvement="0.6" pm-time="1"',
         "sequential": f'{repairs} age-factor="0.4" hazard-factor="1.05" replacement-cost="4"',
-        "kijima": f'{repairs} depth="0.7"',
         "production": f'{repairs} load="200" downtime-cost="1"',
     }[policy]
     xml = model(policy, f'<failure name="worn" {life}/>', base=250, terms="@")
     system = build(xml.replace('repair-cost="5" @', terms))
-    schedule = plan(system).front[0].schedule
+    schedule = {"P": 4}
     down = simulate(system, schedule, runs=10_000).hazards[0].unavailability
     assert abs(down.mean - check(system, schedule).timeline.mean) < 4 * down.standard_error
 

@@ -10,7 +10,7 @@ from typing import ClassVar
 import numpy as np
 
 from systemplan.errors import InputError
-from systemplan.lives.replacements import Replacements
+from systemplan.lives.replacements import FOR_COUNTS, Replacements
 from systemplan.maintenance.behaviour import (
     Course,
     Figures,
@@ -50,15 +50,24 @@ class AgeReplacement(Replacement):
         self, modes: Sequence[Mode], horizon: Horizon, programmes: Sequence[Programme]
     ) -> Figures:
         limits = np.array([_limit(programme, horizon) for programme in programmes])
+        job = self._longest_job(modes)
+        too_young = limits * (1 + 2 * ROUNDING) < job
+        if too_young.all():
+            raise InputError(
+                f"it would fall due at the age {limits[0]:g}, but a replacement takes {job:g}",
+                fix="Use a longer interval, or check its pm_time and repair_time.",
+            )
         counts = self._part(modes, horizon).totals(limits)
         figures = self._figures(modes, horizon, counts[:, -1], counts[:, :-1])
-        figures.unavailability[limits * (1 + 2 * ROUNDING) < self._longest_job(modes)] = np.nan
+        figures.cost[too_young] = np.nan
         return figures
 
     def course(self, modes: Sequence[Mode], horizon: Horizon, programme: Programme) -> Course:
         part = self._part(modes, horizon)
         limit = _limit(programme, horizon)
-        replacements = part.unlimited if programme.is_none else Replacements(part, limit)
+        replacements = (
+            part.unlimited if programme.is_none else Replacements(part, limit, FOR_COUNTS)
+        )
         return ReplacementCourse(
             part.new.lives,
             (Stage(0.0),),
