@@ -138,7 +138,7 @@ class ShockCurves:
             if member.repair_time == np.inf:
                 return np.full(len(now), -np.inf)
             if not member.hidden:
-                return np.maximum(now - delay, 0.0)
+                return np.asarray(np.maximum(now - delay, 0.0))
             covered = depth <= member.coverage
             finds = member.tests if covered and place not in assumed else member.overhauls
             look = np.append(member.origin, finds)[(finds + delay).searchsorted(now, side="right")]
