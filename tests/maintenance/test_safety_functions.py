@@ -50,7 +50,8 @@ def test_a_row_with_costs_keeps_the_durations_of_a_test(build):
     # Under Open-PSA a test also finds the failures of its own 12 h, in each of two channels.
     assert 1 < systemplan.check(costed, {}).timeline.mean / expected < (1 + 12 / 2190) ** 2
     assert not costed.warnings
-    assert systemplan.analyse(costed).probability == systemplan.analyse(bare).probability
+    ours, theirs = (systemplan.analyse(system).hazards[0] for system in (costed, bare))
+    assert ours.probability == theirs.probability
 
 
 def test_a_schedule_replaces_the_models_own_tests(build):
