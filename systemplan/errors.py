@@ -126,7 +126,8 @@ class Problem:
     def __post_init__(self) -> None:
         object.__setattr__(self, "message", worded(self.message))
         fix = worded(self.fix)
-        if self.location is None and fix != self.fix:  # the model may have no file to load
+        if fix != self.fix and (self.location is None or self.location.file.startswith("<")):
+            # The model may have no file to load.
             fix = re.sub(
                 r"load(\((?:risk_time|base_interval)=.*?\))", r"\g<0> or SystemBuilder\1", fix
             )
@@ -142,6 +143,9 @@ class SystemPlanError(Exception):
     """The root of every exception that systemplan raises on purpose.
 
     Its text is written for the user. Any other exception from systemplan is a fault in it.
+
+    Args:
+        *args: The message, as for any exception.
 
     Examples:
         >>> try:

@@ -16,6 +16,7 @@ from systemplan.builder.sketch import Sketch
 from systemplan.errors import InputError, Location, Problem, located, suggest
 from systemplan.formats.model_formats import refuse_repairs_without_policy
 from systemplan.formats.tables.grid import TableLike
+from systemplan.model.policy_warnings import with_policy_warnings
 from systemplan.model.shared_events import with_shared_events
 from systemplan.model.system import System
 
@@ -77,7 +78,10 @@ class SystemBuilder:
                 fix = "Give a System, such as load(path) returns."
                 raise InputError(f"the system is a {type(system).__name__}", fix=fix)
             builder = cls()
-            builder._sketch = Sketch(system, call)
+            # Building gives these warnings again, if they still hold.
+            of_policies = with_policy_warnings(replace(system, warnings=())).warnings
+            warnings = tuple(each for each in system.warnings if each not in of_policies)
+            builder._sketch = Sketch(replace(system, warnings=warnings), call)
         return builder
 
     @classmethod
@@ -422,10 +426,9 @@ class SystemBuilder:
             InputError: Listing every fault, each with the call that gave rise to it.
 
         Examples:
-            >>> systemplan.SystemBuilder().add_event("Pump").add_hazard("Dry", "Pmp").build()
-            Traceback (most recent call last):
-            systemplan.errors.InputError: add_hazard('Dry'): 'Pmp' is not a failure, gate or \
-deviation. Did you mean 'Pump'?
+            >>> plant = systemplan.SystemBuilder().add_component("Pump").add_hazard("Dry", "Pump")
+            >>> plant.build(components=[{"component": "Pump", "rate": 1e-5}]).events["Pump"].failure
+            ConstantRate(rate=1e-05)
         """
         system = self._sketch.system()
         system = replace(system, warnings=(*system.warnings, *self._warnings))
@@ -434,7 +437,7 @@ deviation. Did you mean 'Pump'?
 
             system = apply_components(system, components)
         refuse_repairs_without_policy(system)
-        return with_shared_events(system)
+        return with_policy_warnings(with_shared_events(system))
 
     def _new(self, kind: str, name: str) -> str:
         name = checked_name(name)

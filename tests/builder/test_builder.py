@@ -172,6 +172,13 @@ def test_a_bare_component_awaits_its_data():
     assert analyse(system, risk_time=1).hazards[0].probability == pytest.approx(-math.expm1(-0.01))
 
 
+def test_a_doubtful_policy_is_warned_of_while_it_lasts():
+    plant = SystemBuilder().add_component("P", rate=0.1, policy="perfect", pm_cost=1)
+    system = plant.add_hazard("H", "P").build()
+    assert "not wear out" in str(system.warnings[0])
+    assert not SystemBuilder.from_system(system).change("P", scale=9, shape=2).build().warnings
+
+
 def test_constants_come_back_from_a_graph(build):
     xml = '<system><event name="P"/><hazard name="H">P AND TRUE OR FALSE</hazard></system>'
     system = SystemBuilder.from_graph(fault_tree(build(xml))).change("P", probability=0.3)

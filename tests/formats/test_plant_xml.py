@@ -22,7 +22,7 @@ PLANT = """<system name="Train" risk-time="5 years" base-interval="quarterly" ob
                  max-interval="3 years"/>
   </component>
   <component name="A">
-    <failure rate="500 FIT" label="Channel A, stuck"/>
+    <failure rate="500 FIT" rate-error-factor="3" label="Channel A, stuck"/>
     <maintenance policy="proof-test" pm-cost="1" repair-cost="5" last-test="1 week"
                  coverage="0.9" overhaul-interval="4 years"/>
   </component>
@@ -45,6 +45,9 @@ def assert_is_the_plant(system):
     assert (tested.last_test, tested.behaviour.overhaul_interval) == (168, 35040)
     assert system.common_cause_groups[0].stated == (ConstantRate(5e-7),) * 2
     assert (system.events["C"].failure.centre, system.events["D"].failure.shape) == (78840, 3)
+    assert [(u.key, u.distribution.factor) for u in system.uncertain] == [
+        (("event", "A", "rate"), 3)
+    ]
     assert (system.hazard().max_unavailability.sil, system.hazard().downtime_cost) == (2, 5000)
 
 

@@ -16,7 +16,7 @@ def test_all_of_a_models_problems_come_at_once(run_json):
 
 
 def test_all_of_a_tables_problems_come_at_once(run_json):
-    table = 'component,policy,scale,shape,pm_cost\na,ppm,-1,x,-2\nbb,ppm,1,2,3\nc,ppm,"1,000",2,3\n'
+    table = "component,policy,scale,shape,pm_cost\na,ppm,-1,x,-2\nbb,ppm,1,2,3\nc,ppm,1 moon,2,3\n"
     result = run_json(
         "validate",
         write("model.xml", TREE),
