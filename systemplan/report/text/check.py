@@ -179,4 +179,7 @@ def _remedy(check: Check, remedy: Remedy, number: int) -> str:
     if not rows:
         return text
     shown = table(["Component", "From", "To", "Cost"], rows[:_MOST_COMPONENTS], "<<<>")
-    return f"{text}\n{shown}{_left_out(rows, _MOST_COMPONENTS)}"
+    rest = remedy.extra_cost - sum(change.extra_cost for change in remedy.changes)
+    is_priced = check.objective == "mean" and abs(rest) >= 0.005
+    note = f"\n  Stops and downtime make up the other {rest:+,.2f}." * is_priced
+    return f"{text}\n{shown}{_left_out(rows, _MOST_COMPONENTS)}{note}"
