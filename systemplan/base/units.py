@@ -143,8 +143,10 @@ def rate_factor(written: str, unit: str) -> Fraction:
     text = re.sub(r"\b(failures?|faults?|events?|repairs?|f)\b", "", _normal(written)).strip()
     text = re.sub(r"([^\W\d]+)\^?-1$", r"/\1", text.removesuffix(".")).replace("per ", "/")
     text = re.sub(r"(?<=\d)[, ](?=000\b)", "", text)
+    text = re.sub(r"^(x ?)?(10|e)(?=-\d)", "1e", text)
     match = _RATE_UNIT.fullmatch(_NAMED_RATES.get(text, text))
-    if not match or not (length := _exact(match[2] or "1")):
+    # "Per 106 h" is 10⁶ h that has lost its superscript.
+    if not match or match[2] in ("106", "109") or not (length := _exact(match[2] or "1")):
         raise ValueError(_EXAMPLES["rate"])
     count = _exact((match[1] or "1").replace("%", "0.01"))
     return count / (length * _ratio(match[3], unit, "rate"))

@@ -9,14 +9,18 @@ from datetime import datetime
 from pathlib import Path
 
 from systemplan.errors import InputError, Location
+from systemplan.export.uncertainty import _attributes as stated_values
 from systemplan.faulttree.building.graph import FaultTree
 from systemplan.formats.component_causes import group_cells
 from systemplan.formats.component_columns import CLEAR_HEADINGS
 from systemplan.formats.csv_text import csv_text
 from systemplan.formats.parameter_values import failure_values, parameter_values, value_text
+from systemplan.model.expression import Expression
 from systemplan.model.periodic_tests import PeriodicTest
 from systemplan.model.shared_events import as_declared
 from systemplan.model.system import BasicEvent, Component, System
+from systemplan.model.uncertain_values import standing
+from systemplan.model.uncertainty import Uncertain
 
 _COLUMNS = (
     "component",
@@ -110,6 +114,7 @@ def _cell(value: object) -> str | float | None:
 
 def _rows(system: System, graph: FaultTree) -> Iterator[dict[str, object]]:
     system, groups = as_declared(system), group_cells(system)
+    uncertain = _uncertain_by_holder(system)
     owners = {event: c for c in system.components.values() for event in c.events}
     expanded = {
         event for group in system.common_cause_groups if group.as_gates for event in group.events
@@ -118,15 +123,24 @@ def _rows(system: System, graph: FaultTree) -> Iterator[dict[str, object]]:
         if name not in expanded:
             owner = owners.get(name) or Component(name)
             is_used = name in graph or name in groups
-            yield (
-                _values(event, owner)
-                | groups.get(name, {})
-                | {_NOTES: _notes(event, owner, is_used)}
-            )
+            row = _values(event, owner) | groups.get(name, {})
+            holders = [("event", name), ("policy", owner.name), ("component", owner.name)]
+            holders.append(("group", str(row.get("common_cause"))))
+            row.update(stated_values([e for key in holders for e in uncertain.pop(key, [])]))
+            yield row | {_NOTES: _notes(event, owner, is_used)}
     for group in system.common_cause_groups:
         note = f"in the common-cause group {group.name}"
         for member in group.members if group.as_gates else ():
             yield {"component": member, _NOTES: note}
+
+
+def _uncertain_by_holder(system: System) -> dict[tuple[str, str], list[Uncertain]]:
+    """The error factors and ranges. An expression's deviates stay in the model."""
+    stated: dict[tuple[str, str], list[Uncertain]] = {}
+    for entry in standing(system):
+        if not isinstance(entry.distribution, Expression):
+            stated.setdefault((entry.holder, entry.name), []).append(entry)
+    return stated
 
 
 def _values(event: BasicEvent, component: Component) -> dict[str, object]:
@@ -153,7 +167,9 @@ def _values(event: BasicEvent, component: Component) -> dict[str, object]:
 def _has_cells(event: BasicEvent, component: Component) -> bool:
     """Other failure data is only noted, so that a life can be typed in beside it."""
     names = failure_values(event.failure).keys()
-    return bool(names & {"shape", "deviation"} or ("rate" in names and component.behaviour))
+    is_from_table = event.location is not None and event.location.cell is not None
+    is_maintained = "rate" in names and component.behaviour is not None
+    return bool(names & {"shape", "deviation"} or (names and is_from_table) or is_maintained)
 
 
 def _notes(event: BasicEvent, component: Component, is_used: bool) -> str:

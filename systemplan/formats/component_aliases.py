@@ -30,6 +30,8 @@ ALIASES = {
     "deviation": "standard deviation, std dev, st dev, std, sd",
     "rate": "failure rate, fail rate, lambda, λ, hazard rate, lambda du, λ du",
     "rate FIT": "fit, fits, fit rate",
+    "rate /year": "failures per year, annual failure rate",
+    "rate /h": "failures per hour",
     "rate FPMH": "fpmh",
     "probability": "prob, failure probability, probability of failure",
     "pm_cost": _each(_PLANNED, "* cost, * costs, cost of *, cost per *"),
@@ -52,12 +54,18 @@ ALIASES = {
 }
 """Each column's other headings. A unit after the column is the one that those headings imply."""
 
-SUFFIX_ALIASES = {"error_factor": "error factor, ef", "low": "low, lower", "high": "high, upper"}
+SUFFIX_ALIASES = {
+    "error_factor": "error factor, ef",
+    "low": "low, lower",
+    "high": "high, upper",
+    "uncertainty_group": "uncertainty group",
+}
 
 POLICY_ALIASES = {
     **dict.fromkeys(
         [
             "rtf",
+            "nopm",
             "runtofail",
             "runtofailurertf",
             "corrective",

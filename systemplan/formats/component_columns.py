@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
 from systemplan.base.parameters import (
+    Given,
     Parser,
     declared,
     flag,
@@ -26,7 +28,7 @@ from systemplan.formats.tables.foreign import is_figure, words_of
 from systemplan.formats.tables.grid import Grid
 from systemplan.formats.tables.headings import Vocabulary, squashed, without_unit
 from systemplan.formats.tables.table import Row, Table
-from systemplan.lives.distributions import FAILURE_PARAMETERS
+from systemplan.lives.distributions import FAILURE_PARAMETERS, Life, Weibull, build_failure
 from systemplan.maintenance.policies.imperfect import Imperfect
 from systemplan.maintenance.policies.registry import behaviour_class, policy_names
 from systemplan.model.names import NameIndex
@@ -81,6 +83,7 @@ class ComponentLayout(Layout):
 
     def __init__(self, grid: Grid, system: System) -> None:
         self._system = system
+        self._header = grid.header.cells
         self._parsers: dict[str, Parser] = {}
         # Importing every policy takes time, which a table of the common columns is spared.
         if any(
@@ -102,13 +105,15 @@ class ComponentLayout(Layout):
             return any(self._names.find(text) or self._modes.find(text) for text in texts)
         if column.name == "policy" and not is_own_name:
             return "policy" in words_of(column.heading) or any(map(_is_policy, texts))
+        if column.name == "location" and is_own_name and not self._may_have_weibull():
+            return False
         if column.name in _EVERYDAY_WORDS and is_own_name:
             in_words = [
                 text
                 for cell, text in zip(column.cells, texts, strict=True)
                 if not is_figure(cell) and not self._is_accepted(column.name, text)
             ]
-            return 2 * len(in_words) <= len(texts)
+            return not texts or 2 * len(in_words) < len(texts)
         return True
 
     def takes_as_written(self, name: str, cell: str) -> bool:
@@ -121,6 +126,11 @@ class ComponentLayout(Layout):
         words = words_of(column.heading)
         fitting = (text for pattern, text in ADVICE.items() if re.search(pattern, words))
         return next(fitting, None) or super().advice(column)
+
+    def _may_have_weibull(self) -> bool:
+        named = self.vocabulary.named_in(self._header)
+        is_in_model = any(isinstance(e.failure, Weibull) for e in self._system.events.values())
+        return is_in_model or "shape" in named or not named & {"rate", "mean", "probability"}
 
     def _is_accepted(self, name: str, cell: str) -> bool:
         with suppress(Exception):  # a plug-in's parser may raise anything
@@ -165,9 +175,21 @@ def rows_by_parameter(table: Table, problems: Problems) -> Sequence[Row]:
         values = {name: given for name, given in row.values.items() if name != "time_unit"}
         if "policy" in values:
             values["policy"] = replace(values["policy"], value=policies[row.text("policy")])
+        if "mean" in values and _has_implied_mean(values):
+            del values["mean"]
         if values:
             rows.append(replace(row, values=values))
     return rows
+
+
+def _has_implied_mean(values: Mapping[str, Given]) -> bool:
+    """Whether the MTBF is only what the rate, or the scale and shape, give, rounded to 1%."""
+    rest = {n: v for n, v in values.items() if n in FAILURE_PARAMETERS and n != "mean"}
+    with suppress(InputError, ValueError):
+        life = build_failure(rest, "", None) if rest.keys() & {"rate", "scale"} else None
+        stated = number(values["mean"].value)
+        return isinstance(life, Life) and math.isclose(life.mean, stated, rel_tol=0.01)
+    return False
 
 
 def _question_location(table: Table, problems: Problems) -> None:

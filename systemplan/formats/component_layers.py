@@ -25,7 +25,7 @@ def with_owners_joined(
 
     An event's rows all go to the last component that any table puts it in.
     """
-    owners = {
+    owners: dict[str | None, str] = {
         row.event: name
         for table in tables
         for name, rows in table.items()

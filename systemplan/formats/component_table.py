@@ -37,6 +37,7 @@ def apply_components(
     problems = Problems()
     matcher, money = RowMatcher(system), OneCurrency()
     sources, layers = [], []
+    faulty: set[str] = set()
     named = _named(tables)
     for name, given in named.items():
         with problems.collect():
@@ -45,12 +46,14 @@ def apply_components(
             problems.warnings += left_out_notes([column.given for column in table.foreign])
             layers.append(rows_by_component(matcher, rows_by_parameter(table, problems), problems))
             sources.append(grid.source)
+            faulty.update(table.faulty)
     if len(layers) < len(named):
         problems.raise_errors()  # the other tables would seem to lack what this one holds
     grouped = {}
     for name, own in with_owners_joined(layers).items():
         with problems.collect():
-            grouped[name] = overlaid(own)
+            if name not in faulty:  # its other rows would seem to lack what the bad one holds
+                grouped[name] = overlaid(own)
     system = _merged(system, grouped, policy, problems)
     return replace(
         system,

@@ -47,7 +47,7 @@ class ScheduleLayout(Layout):
         # A "frequency" of 4 may be four a year, and a "period" a plug-in's setting.
         name = squashed(without_unit(column.heading))
         needs_unit = column.name == "interval" and re.search("frequency|^period", name)
-        if needs_unit and not column.unit:
+        if needs_unit and not column.unit and not column.has_unit_column:
             return all(has_unit(cell) for cell in column.cells)
         return True
 

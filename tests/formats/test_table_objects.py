@@ -140,7 +140,7 @@ def test_lives_from_one_table_and_costs_from_another(order):
 def test_fitted_lives_alone():
     assert read(texts(LIVES)).events["b"].failure == Weibull(4800, 3)
     assert "lacks 'a', 'b', 'z'" in refusal(read, texts(LIVES), PUMPS)
-    assert "time_unit" in refusal(read, texts(LIVES.replace(",d,", ",km,")))
+    assert "has the unit 'km'" in refusal(read, texts(LIVES.replace(",d,", ",km,")))
 
 
 @pytest.mark.parametrize(

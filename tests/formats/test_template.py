@@ -59,3 +59,27 @@ def test_events_that_are_only_cited_get_their_data_from_the_table(run, run_json)
     write("data.csv", "component,probability\na,0.1\nb,0.2\n")
     (hazard,) = run_json("analyse", "cited.xml", "--components", "data.csv")["hazards"]
     assert hazard["probability"] == pytest.approx(1 - 0.9 * 0.8)
+
+
+PLANT_TABLE = """component,policy,distribution,scale,shape,rate,pm_cost,repair_cost,coverage,\
+overhaul_interval,age,last_test,max_interval,needs_stop,scale_error_factor,pm_cost_low,pm_cost_high
+a,age-replacement,gamma,900,2,,5,50,,,100,,4000,,1.5,,
+b,proof-test,,,,1e-6,5,50,0.9,87600,,300,8760,no,,4,8
+c,run-to-failure,lognormal,900,0.5,,,50,,,,,,,,,
+"""
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_a_template_keeps_all_that_a_table_gave(suffix, run):
+    model, table = write("model.xml", TREE), write("given.csv", PLANT_TABLE)
+    assert run("template", model, "--components", table, "--out", f"t.{suffix}").exit_code == 0
+    given, kept = (load(model, components=path) for path in (table, f"t.{suffix}"))
+    assert data_of(kept) == data_of(given)
+    assert [(c.age, c.last_test, c.max_interval, c.needs_stop) for c in kept.scheduled[:2]] == [
+        (100, 0, 4000, True),
+        (0, 300, 8760, False),
+    ]
+    assert [(u.key, u.distribution) for u in kept.uncertain] == [
+        (u.key, u.distribution) for u in given.uncertain
+    ]
+    assert len(kept.uncertain) == 2

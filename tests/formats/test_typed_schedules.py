@@ -28,6 +28,8 @@ def applied(text, unit="h"):
         ("Asset,Test interval (months)\nPump,6\n", {"interval": 4380}),
         ("Tag;PM interval [a]\nPump;0,5\n", {"interval": 4380}),
         ('Tag,Interval\nPump,"4,380"\n', {"interval": 4380}),
+        ("Tag,Interval,Unit\nPump,6,Months\n", {"interval": 4380}),
+        ("Tag,Frequency,Frequency unit\nPump,6,Months\n", {"interval": 4380}),
         ("Tag,Frequency\nPump,Half-yearly\n", {"interval": 4380}),
         (",component,comi,interval,first\n0,Pump,n/a,6 months,-\n", {"interval": 4380}),
         ("Tag,Interval,First PM\nPump,annual,2 weeks\n", {"interval": 8760, "first": 336}),

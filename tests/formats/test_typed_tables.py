@@ -57,6 +57,9 @@ TYPED = [
     ("rate", "λ (per year)", "", "0.01752"),
     ("rate", "λ [1/a]", "", "0.01752"),
     ("rate", "Failure rate (per 10^6 h)", "", "2"),
+    ("rate", "Failure rate (x10-6/h)", "", "2"),
+    ("rate", "Failures per year", "", "0.01752"),
+    ("scale", "Scale (η, years)", "5", ""),
     ("rate", "Failure rate (1e-6/h)", "", "2"),
     ("rate", "λ (\xd710⁻⁶/h)", "", "2"),
     ("rate", "Failure rate (per million hours)", "", "2"),
@@ -164,6 +167,24 @@ def test_a_row_of_units():
     assert_clean({heading: [units.get(heading, ""), *cells] for heading, cells in typed.items()})
 
 
+def test_a_column_of_units():
+    assert_clean(retyped("scale", "Eta", "5", "") | {"Eta unit": ["years", ""]})
+    assert_clean(retyped("rate", "λ", "", "2000") | {"Failure rate units": ["", "FIT"]})
+    assert read("Tag,MTBF,UoM\na,5,yr\n").events["a"].failure == ConstantRate(1 / 43800)
+    assert read("Tag,MTBF,Unit\na,5,A\n").events["a"].failure == ConstantRate(1 / 5)
+    assert "units of 'MTBF', 'MTTR'" in refusal(read, "Tag,MTBF,MTTR,Unit\na,5,8,years\n")
+    assert "one currency" in refusal(read, "Tag,Unit cost,Currency\na,5,EUR\nb,5,USD\n")
+
+
+def test_a_mean_that_the_sheet_worked_out():
+    assert_clean(CLEAN | {"MTBF": ["38862", "500000"]})
+    assert "both mean and rate" in refusal(read, "Tag,rate,MTBF\na,1e-4,9000\n")
+
+
+def test_an_area_code_beside_constant_rates():
+    assert notes_of(read("Tag,MTBF,Location\na,5,101\n")) == ["the column 'Location' is left out"]
+
+
 @pytest.mark.parametrize("heading", ["", "Unnamed: 0", "index"])
 def test_an_index_column(heading):
     assert_clean({heading: ["0", "1"], **CLEAN})
@@ -224,6 +245,7 @@ def test_a_column_that_was_meant_to_count_is_an_error(heading, cell, advice):
         (("scale", "Scale (km)"), "takes a unit of time"),
         (("shape", "Beta (%)"), "takes no unit"),
         (("rate", "Failure rate (h)"), "takes a unit of rate"),
+        (("rate", "Failure rate (per 106 h)"), "takes a unit of rate"),
         (("pm_cost", "PM cost (h)"), "takes a currency"),
         (("pm_cost", "PM cost (EUR/year)"), "takes a currency"),
         (("pm_cost", "pm_cost", "2 h", "5"), "cell F2"),
@@ -273,7 +295,7 @@ def test_thousands_that_the_table_settles(table, expected):
 @pytest.mark.parametrize(
     "table",
     [
-        "Tag;Age\na;1,500\n",
+        "Tag;MTTR\na;1,500\n",
         "Tag;Unit cost (k€)\na;1,200\n",
         "Tag;MTBF\na;1,500 years\n",
         "Tag;MTBF;Shape\na;40,000;2,5\n",
@@ -344,3 +366,8 @@ def test_names_that_look_empty_keep_their_meaning():
     model = TREE.replace('"a"', '"NA"').replace('"b"', '"-"')
     system = read("component,event,probability\nNA,n/a,0.5\nP,-,0.25\n", model)
     assert [system.events[name].failure.value for name in ("NA", "-")] == [0.5, 0.25]
+
+
+def test_a_bad_cell_is_not_blamed_on_its_components_other_rows():
+    table = "component,event,policy,rate,pm_cost\nP,a,perfect,often,5\nP,b,,1e-4,5\n"
+    assert [line.split(":")[0][-2:] for line in refusal(read, table).splitlines()] == ["D2"]

@@ -23,7 +23,7 @@ from systemplan.lives.distributions import FAILURE_PARAMETERS
 Measure: TypeAlias = Literal["text", "time", "rate", "money", "share", "small", "count", "other"]
 
 _NAMES: dict[Measure, str] = {
-    "text": "component event policy time_unit distribution objective uncertainty_group "
+    "text": "component event policy time_unit distribution objective "
     "common_cause common_cause_model",
     "share": "improvement probability coverage max_unavailability common_cause_factor "
     "common_cause_probability",
@@ -32,10 +32,12 @@ _NAMES: dict[Measure, str] = {
 }
 _MEASURES = {name: measure for measure, names in _NAMES.items() for name in names.split()}
 _LISTS = ("times", "replacements")
-_LONG_TIMES = ("scale", "mean", "interval", "max_interval", "overhaul_interval", "risk_time")
+_LONG_TIMES = re.compile(r"scale|mean|deviation|age|last_test|first|times|risk_time|.*interval")
 _FIGURE = re.compile(
     r"(?<![\d.,])(?:[1-9]\d{0,2}(?: \d{3})+\b|\d[\d'\u2019\xa0\u202f\u2009]*)(?:[.,]\d+)*"
 )
+_NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+"""Full-width characters, as East Asian keyboards type them."""
 _UNITS_WANTED = {
     "time": "a unit of time, such as h, days or years",
     "rate": "a unit of rate, such as 1/h, per year or FIT",
@@ -48,6 +50,8 @@ _UNITS_WANTED = {
 def measure_of(name: str) -> Measure:
     """What a column holds, and so which units suit it."""
     stem = re.sub(r"_(low|high)$", "", name)
+    if name.endswith("uncertainty_group"):
+        return "text"
     if name.endswith("_error_factor"):
         return "small"
     usual: Measure = "money" if re.search("cost|price", name) else "other"
@@ -85,12 +89,12 @@ class CellReader:
         self._is_list = column.name in _LISTS or (None if self._measure == "other" else False)
         self._currency = currency_in(column.unit) if self._measure in ("money", "other") else None
         self._in_percent = column.unit.casefold() in PERCENT and self._measure in ("share", "other")
-        plain = [float(c) for c in column.cells if isinstance(c, float) or str(c).isdecimal()]
+        plain = [float(str(c)) for c in column.cells if isinstance(c, float) or str(c).isdecimal()]
         self._has_thousands = max(plain, default=0) >= 1000 and min(filter(None, plain)) >= 100
         # Under "(%)", a column of shares that are all 1 or less may well hold fractions.
-        self._may_be_fractions = column.name.startswith(("improvement", "coverage")) and not any(
-            re.match(r"[2-9]|1\d", str(cell)) for cell in column.cells
-        )
+        self._may_be_fractions = column.name.startswith(
+            ("improvement", "coverage", "common_cause_factor")
+        ) and not any(re.match(r"[2-9]|1\d|1[.,]0*[1-9]", str(cell)) for cell in column.cells)
         if self._currency:
             money.require(self._currency, column.location)
         elif column.unit and not self._in_percent:
@@ -103,7 +107,7 @@ class CellReader:
         elif cell.isdecimal():
             text, own_unit = cell, False
         else:
-            text, own_unit = self._plain(cell, row_unit, location)
+            text, own_unit = self._plain(cell.translate(_NARROW), row_unit, location)
         if self._measure in ("time", "rate"):
             return self._in_model_unit(text, row_unit, location)
         if own_unit or units.has_unit(text):
@@ -166,7 +170,8 @@ class CellReader:
             is_short_unit = self._numerals.delimiter == ","
         else:
             is_short_unit = (units.hours_in(unit) or 1) <= 1 and not unit[0].isdigit()
-        return "seldom small" if self._column.name in _LONG_TIMES and is_short_unit else "any"
+        is_long = _LONG_TIMES.fullmatch(re.sub("_(low|high)$", "", self._column.name))
+        return "seldom small" if is_long and is_short_unit else "any"
 
     def _in_model_unit(self, text: str, row_unit: str, location: Location) -> str:
         """In the model's unit. While that is unknown, a time that has a unit keeps one."""
@@ -177,8 +182,11 @@ class CellReader:
                 values = numbers(units.in_model_unit(name, text, target))
         elif written or row_unit:
             if not written:
-                written = row_unit if self._measure == "time" else f"/{row_unit}"
-            factor, target = self._check_unit(written, "the row's time_unit", location)
+                is_per = self._measure == "rate" and not re.search(
+                    "/|per|-1|fit|fpmh", row_unit, re.I
+                )
+                written = f"/{row_unit}" if is_per else row_unit
+            factor, target = self._check_unit(written, "the row", location)
             with _refusing(f"{name} is '{text[:60]}'", location):
                 values = numbers([Fraction(repr(value)) * factor for value in numbers(text)])
         else:

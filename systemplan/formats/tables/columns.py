@@ -7,11 +7,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from systemplan.base.parameters import Given, field_name
+from systemplan.base.units import dimension_of
 from systemplan.errors import InputError, Location, Problems, suggest
 from systemplan.formats.csv_text import number_text
-from systemplan.formats.tables.foreign import is_figure, is_quantity, near_miss, would_count
+from systemplan.formats.tables.foreign import (
+    is_figure,
+    is_quantity,
+    near_miss,
+    words_of,
+    would_count,
+)
 from systemplan.formats.tables.grid import Grid
 from systemplan.formats.tables.headings import Heading, Vocabulary, is_unit, squashed, without_unit
+from systemplan.formats.tables.money import currency_in
 from systemplan.formats.tables.sheet import Cell, SheetRow, Unusable
 
 NOTE_COLUMNS = ("label", "description", "note", "notes", "comment", "comments", "remark", "remarks")
@@ -26,7 +34,7 @@ COMPONENT_ALIASES = ", ".join(
 """Other headings for the column of names. Of several in one table, the earliest here wins."""
 
 _PREFERRED = [squashed(alias) for alias in COMPONENT_ALIASES.split(",")]
-_EMPTY = re.compile(r"[-\u2013\u2014\u2212]{0,3}|n/a|n\.?a\.?|<na>|nan|null|not applicable", re.I)
+_EMPTY = re.compile(r"[-\u2013\u2014\u2212]{0,3}|n/a|n\.?a\.?|<na>|null|not applicable", re.I)
 _INDEX = re.compile(r"|unnamed: ?\d+(\.\d+)?|index|level_0", re.IGNORECASE)
 
 
@@ -44,6 +52,7 @@ class Column:
     heading: str
     location: Location
     cells: Sequence[Cell]
+    has_unit_column: bool = False
 
     @property
     def given(self) -> Given:
@@ -60,6 +69,8 @@ class Columns:
     foreign: dict[int, Column] = field(default_factory=dict)
     unread: set[int] = field(default_factory=set)
     """Every column that has a heading or is an index, and is not read."""
+    units: dict[int, int] = field(default_factory=dict)
+    """For a column whose units stand in another, row by row, the index of that other."""
 
 
 class Layout:
@@ -96,9 +107,17 @@ def find_columns(grid: Grid, layout: Layout, problems: Problems) -> Columns:
         columns.body = grid.body[1:]
         headed = _headed_columns(replace(grid, body=columns.body), layout.vocabulary, grid.body[0])
     for index, column in headed.items():
+        if not column.name and (owner := _measured_by(column, headed, layout)) is not None:
+            columns.units[owner] = index
+            headed[owner] = replace(headed[owner], has_unit_column=True)
+    for index, column in headed.items():
         if index == key:
             columns.read[index] = replace(column, name="component", unit="")
-        elif _INDEX.fullmatch(column.heading) or column.name in NOTE_COLUMNS:
+        elif (
+            _INDEX.fullmatch(column.heading)
+            or column.name in NOTE_COLUMNS
+            or index in columns.units.values()
+        ):
             columns.unread.add(index)
         elif name := _name_to_read(column, headed, layout, problems):
             twin = next((c for c in columns.read.values() if c.name == name), None)
@@ -106,9 +125,7 @@ def find_columns(grid: Grid, layout: Layout, problems: Problems) -> Columns:
                 raise _repeated(twin, column)
             columns.read[index] = replace(column, name=name)
         else:
-            if column.name == "component" and squashed(column.heading) == squashed(
-                headed[key].heading
-            ):
+            if squashed(column.heading) == squashed(headed[key].heading):
                 raise _repeated(headed[key], column)
             columns.foreign[index] = column
             columns.unread.add(index)
@@ -168,6 +185,26 @@ def _is_row_of_units(row: SheetRow, key: int, headed: dict[int, Column]) -> bool
     ours = [cell for index, cell in cells.items() if index in headed and headed[index].name]
     others = [cell for cell in ours if not is_unit(cell.strip("()[]"))]
     return len(others) < len(ours) and not any(map(is_figure, others))
+
+
+def _measured_by(column: Column, headed: dict[int, Column], layout: Layout) -> int | None:
+    """The column whose units this one holds, as "Interval unit" or a lone "Unit" may."""
+    match = re.fullmatch(r"(.*?) ?\b(units?|uo ?m|units? of measure)", words_of(column.heading))
+    if not match or not column.cells:
+        return None
+    timed = [i for i, c in headed.items() if dimension_of(c.name) and c.cells and not c.unit]
+    named = layout.vocabulary.read(match[1])
+    if owners := [index for index in timed if named and headed[index].name == named.column]:
+        return owners[0]
+    # A plant has units too, such as "A".
+    texts = [text for text in map(_text, column.cells) if not re.fullmatch("[A-Z]", text)]
+    if not timed or not any(is_unit(text) and not currency_in(text) for text in texts):
+        return None
+    if len(timed) > 1:
+        names = ", ".join(f"'{headed[index].heading}'" for index in timed)
+        fix = "Put each unit in its heading or its cell, or head this one 'time_unit' to serve all."
+        raise InputError(f"'{column.heading}' may hold the units of {names}", column.location, fix)
+    return timed[0]
 
 
 def _name_to_read(

@@ -23,8 +23,9 @@ _EVERYDAY = re.compile(
     r"installed|built|allocation|usage|rank|class|category|type)\b"
 )
 _ABOUT_A_FIGURE = re.compile(
-    r"\b(cent(re|er)|code|account|order|id|ref|reference|source|lead|delivery|warranty|stock|flow|"
-    r"rated|power|pressure|temperature|speed|voltage|weight|date|class|category|serial)\b"
+    r"\b(cent(re|er)|code|account|order|id|ref|reference|source|date|class|category|type|zone)"
+    r"( no| number)?$|^(?!.*(cost|price|fail|repair)).*\b(lead|delivery|warranty|stock|flow|rated|"
+    r"power|pressure|temp|temperature|capacity|speed|voltage|weight|date|serial)\b"
 )
 _FIGURE = re.compile(
     r"cost|price|life|interval|freq|period|time|duration|hours|fail|repair|prob|weibull|lambda|"

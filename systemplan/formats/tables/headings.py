@@ -85,7 +85,11 @@ class Vocabulary:
         found = self._with_bare_unit(without_unit(heading))
         if found is None:
             return None
-        remarks = [" ".join(text.split()) for text in _BRACKETS.findall(heading)]
+        remarks = [
+            " ".join(part.split())
+            for text in _BRACKETS.findall(heading)
+            for part in text.split(", ")
+        ]
         # Brackets may hold the column's symbol, as in "Shape (β)".
         units = [
             re.sub("^in ", "", text)

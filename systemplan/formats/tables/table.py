@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -13,7 +13,7 @@ from systemplan.formats.csv_text import number_text
 from systemplan.formats.tables.cells import CellReader, measure_of, numerals_of
 from systemplan.formats.tables.columns import Column, Columns, Layout, find_columns, means_empty
 from systemplan.formats.tables.grid import Grid
-from systemplan.formats.tables.money import OneCurrency
+from systemplan.formats.tables.money import Currency, OneCurrency
 from systemplan.formats.tables.sheet import (
     ERROR_TEXT,
     Cell,
@@ -48,6 +48,8 @@ class Table:
     columns: Mapping[str, Column]
     rows: tuple[Row, ...]
     foreign: Sequence[Column]
+    faulty: Collection[str]
+    """The components whose rows are left out for a bad cell."""
 
 
 def read_table(
@@ -63,15 +65,22 @@ def read_table(
             message, grid.sheet.locate(grid.header, 0), "Add a row for each component."
         )
     columns = find_columns(grid, layout, problems)
-    reader = _RowReader(grid.sheet, columns, layout, money or OneCurrency(), problems)
+    money = money or OneCurrency()
+    for column in columns.foreign.values():
+        if "currency" in column.heading.casefold():
+            for sign in dict.fromkeys(column.cells):
+                money.require(Currency(str(sign)), column.location)
+    reader = _RowReader(grid.sheet, columns, layout, money, problems)
     rows = tuple(row for row in map(reader.read, columns.body) if row and row.values)
-    return Table({c.name: c for c in columns.read.values()}, rows, list(columns.foreign.values()))
+    named = {column.name: column for column in columns.read.values()}
+    return Table(named, rows, list(columns.foreign.values()), reader.faulty)
 
 
 class _RowReader:
     def __init__(
         self, sheet: Sheet, columns: Columns, layout: Layout, money: OneCurrency, problems: Problems
     ) -> None:
+        self.faulty: set[str] = set()
         self._sheet = sheet
         self._columns = columns
         self._layout = layout
@@ -94,7 +103,6 @@ class _RowReader:
         errors_before = len(self._problems.errors)
         if self._sheet.delimiter == ",":
             self._refuse_split_numbers(row)
-        unit = self._unit_of(row)
         for index, cell in enumerate(row.cells):
             column = self._columns.read.get(index)
             if index in self._columns.unread or (
@@ -112,24 +120,27 @@ class _RowReader:
                 )
                 continue
             try:
-                text = self._value(index, cell, unit, location)
+                text = self._value(index, cell, self._unit_of(row, index), location)
             except InputError:
                 with self._problems.collect(location):
                     raise
             else:
                 if column and text:
                     values[column.name] = Given(text, location)
-        if len(self._problems.errors) > errors_before:
-            return None
         named = values.get("component")
+        if len(self._problems.errors) > errors_before:
+            self.faulty.add(str(named.value) if named else "")
+            return None
         return Row((named and named.location) or self._sheet.locate(row, 0), values)
 
-    def _unit_of(self, row: SheetRow) -> str:
-        """The unit in which a row's plain times are to be taken, if it is not the model's."""
-        index, own = self._unit_index, self._layout.time_unit
-        if own is None or index is None or index >= len(row.cells) or means_empty(row.cells[index]):
+    def _unit_of(self, row: SheetRow, index: int) -> str:
+        """The unit that another cell of the row gives to this one, if it is not the model's."""
+        own = self._layout.time_unit
+        # A schedule's time_unit is part of its basis, and converts nothing.
+        other = self._columns.units.get(index, None if own is None else self._unit_index)
+        if other is None or other >= len(row.cells) or means_empty(row.cells[other]):
             return ""
-        return "" if row.cells[index] == own else str(row.cells[index])
+        return "" if row.cells[other] == own else str(row.cells[other])
 
     def _value(self, index: int, cell: Cell, unit: str, location: Location) -> str:
         column = self._columns.read.get(index)
