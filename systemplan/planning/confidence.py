@@ -85,7 +85,8 @@ def assured(
     least = 0.0
     for stream, risk in enumerate(_RISKS, 2):
         trial = search.run(max(_aim(level, sampling.samples, risk), least))
-        if trial.chance < level - 2 * _error(level, fewer.samples):
+        is_hopeless = trial.chance < level - 2 * _error(level, fewer.samples)
+        if is_hopeless or any(trial is earlier for earlier, _ in tested):
             break
         fresh = sample(trial.samples.model, replace(sampling, stream=stream), progress)
         met = fresh.meets_all

@@ -87,7 +87,11 @@ class Search:
 
     def _try(self, plan: Plan, index: int) -> Trial:
         model = self._model.on(plan.front[index].schedule)
-        self._trials.append(Trial(plan, index, sample(model, self._sampling, self._progress)))
+        known = (
+            t.samples for t in self._trials if t.plan.front[t.index].schedule == model.schedule
+        )
+        samples = next(known, None) or sample(model, self._sampling, self._progress)
+        self._trials.append(Trial(plan, index, samples))
         return self._trials[-1]
 
     def _best(self, aim: float) -> Trial:
@@ -147,7 +151,8 @@ class Search:
     def _with_tighter_limits(self, trial: Trial, aim: float, easing: float) -> System | None:
         """Limits on the point values that should give `aim`, with the misses shared evenly.
 
-        With `easing` below 1, they are only part of the way there. None if none is tighter.
+        With `easing` below 1, they go only part of the way from the trial's own figures. None if
+        none is tighter.
         """
         figures = trial.samples.model.figures
         values = np.nan_to_num(trial.samples.outcome.values, nan=np.inf)
@@ -161,13 +166,16 @@ class Search:
             return None
         worst_rank = np.max([ratios[c].argsort(kind="stable").argsort() for c in at_risk], axis=0)
         rank = int(np.quantile(worst_rank, aim, method="higher"))
-        margins = {c: max(float(np.sort(r)[rank]), 1.0) ** easing for c, r in ratios.items()}
+        margins = {c: max(float(np.sort(r)[rank]), 1.0) for c, r in ratios.items()}
         if not 1 < max(margins.values()) < np.inf:
             return None
         system = self._point.system
         for column, figure in enumerate(figures):
             if figure.limit is not None:
-                system = _with_limit(system, figure, figure.limit / margins.get(column, 1.0))
+                limit = figure.limit / margins.get(column, 1.0)
+                if 0 < limit < figure.point:
+                    limit = figure.point * (limit / figure.point) ** easing
+                system = _with_limit(system, figure, limit)
         return system
 
 
