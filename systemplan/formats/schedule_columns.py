@@ -8,7 +8,7 @@ from systemplan.base.parameters import declared
 from systemplan.base.units import has_unit
 from systemplan.formats.schedule_settings import SETTINGS
 from systemplan.formats.tables.columns import COMPONENT_ALIASES, Column, Layout
-from systemplan.formats.tables.foreign import is_everyday, is_figure, would_count
+from systemplan.formats.tables.foreign import is_figure, words_of, would_count
 from systemplan.formats.tables.headings import Vocabulary, squashed, without_unit
 from systemplan.maintenance.programme import Programme
 
@@ -25,6 +25,7 @@ _ALIASES = {
     "times": "pm times, test times, maintenance times",
     "first": "first pm, first test, first at, first due, first pm time, time of first pm",
 }
+_IDENTIFIER = re.compile(r"\b(serial|work order|id|code|cent(re|er)|no|rev|revision|criticality)\b")
 _NO_PM = ("none", "nopm", "never", "runtofailure", "runtofail", "rtf")
 
 HEADINGS = Vocabulary(("component", *FIELDS), _ALIASES)
@@ -56,7 +57,7 @@ class ScheduleLayout(Layout):
         is_plain = all(
             isinstance(c, float) or re.fullmatch(r"[-+\d\s.,'eE%]+", str(c)) for c in column.cells
         )
-        return is_numeric and is_plain and not is_everyday(column.heading)
+        return is_numeric and is_plain and not _IDENTIFIER.search(words_of(column.heading))
 
     def takes_as_written(self, name: str, cell: str) -> bool:
         return name in TIMINGS and means_no_pm(cell)

@@ -85,6 +85,11 @@ def test_refusals(text, expected):
     assert expected in refusal(lambda: check(pumps(), load_schedule(write("schedule", text))))
 
 
+def test_a_column_of_numbers_may_be_a_plug_ins_setting():
+    schedule = load_schedule(write("s.csv", "component,comi,speed\nPump,4,0.5\n"))
+    assert schedule["Pump"].settings == (("speed", 0.5),)
+
+
 def test_the_first_pm_reads_back():
     choices = {"Pump": {"comi": 6, "first": 1440}, "Fan": {"interval": 90.5, "first": 7}}
     schedule = Schedule(choices)
