@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -110,8 +111,12 @@ def fit(
 
     if out and report and out.resolve() == report.resolve():
         raise click.UsageError("--out and --report name the same file.")
-    with progress_bar() as progress:
-        result = fitter.fit(records, progress=progress, **settings)
+    gc.disable()  # it would sweep a long log's rows again and again, and free none
+    try:
+        with progress_bar() as progress:
+            result = fitter.fit(records, progress=progress, **settings)
+    finally:
+        gc.enable()
     is_any_fitted = any(life.distribution for life in result.fits)
     files: dict[Path, str | bytes] = {}
     table = lives_table(result)

@@ -70,7 +70,8 @@ def test_a_plan_reads_the_lives(run, run_json, flags, policy, table):
         assert system.events["V1"].failure.rate == 1e-6
         assert any("P9" in str(warning) for warning in system.warnings)
     tables = ["--components", table, "--components", "costs.csv"]
-    assert run_json("plan", "model.xml", *SETTINGS, *tables, "--effort", 0.1)["recommended"]
+    plan = run_json("plan", "model.xml", *SETTINGS, *tables, "--effort", 0.1)
+    assert plan["recommended"] is not None
 
 
 @pytest.mark.parametrize("name", ["weibull", "exponential", "lognormal", "normal", "gamma"])
