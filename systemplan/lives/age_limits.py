@@ -41,7 +41,7 @@ class AgeLimits:
     @cached_property
     def due(self) -> Floats:
         """When the first part reaches the limit."""
-        return np.maximum(self.limit - self.first.age, 0.0)
+        return (self.limit - self.first.age).clip(min=0.0)
 
     @cached_property
     def _hazard(self) -> Floats:
@@ -157,7 +157,7 @@ class AgeLimits:
         longest = np.minimum(self.limit, self.new.time_at(_FORGOTTEN))
         jumps = longest * np.minimum(_FORGOTTEN / self._hazard, 1e12)
         start = np.minimum(self.due, self.first.time_at(_FORGOTTEN))
-        return start + np.maximum(waves, jumps) + 8 * longest
+        return np.asarray(start + np.maximum(waves, jumps) + 8 * longest)
 
     def _long_run(self, time: float) -> Floats:
         limit, mean = self.limit[..., None], self.new.time_survived(self.limit)[..., None]

@@ -63,7 +63,7 @@ class PartLife:
     def time_at(self, cumulative_hazard: ArrayLike) -> Floats:
         """Roughly when the cumulative hazard reaches a value; the span if it does not."""
         total = np.maximum.accumulate(self._hazards.sum(axis=1))
-        return np.asarray(np.interp(cumulative_hazard, total, self.nodes))
+        return np.asarray(np.interp(np.asarray(cumulative_hazard, dtype=float), total, self.nodes))
 
     @cached_property
     def spread(self) -> float:

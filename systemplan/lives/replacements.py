@@ -108,7 +108,7 @@ class Replacements:
         multiples = self.limit * np.arange(1.0, len(due) + 1)
         first = self.part.first.time_at([1e-4, 0.01, 0.1, 0.4, 1, 2, 4, 8])
         knots = np.concatenate([due, multiples, first if self.part.first.age else []])
-        return knots[knots <= self.settled]
+        return np.asarray(knots[knots <= self.settled])
 
     def failures(self, times: Floats) -> Floats:
         """The failures expected by each time, with a column for each mode."""
@@ -151,4 +151,4 @@ class Replacements:
             kept = (grid > times[-1] + grid[1] / 2) & (grid < span + grid[1])
             times = np.append(times, grid[kept])
             counts = np.concatenate([counts, values[kept] + (counts[-1] - seam)])
-        return Cubic(times, counts, np.gradient(counts, times, axis=0, edge_order=2))
+        return Cubic(times, counts, np.asarray(np.gradient(counts, times, axis=0, edge_order=2)))

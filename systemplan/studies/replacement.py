@@ -91,7 +91,7 @@ class _ReplacementStudy(Study[ReplacementResult]):
         nodes = PartLife([life], 0.0, max(self._last_age, self.max_interval or 0.0)).nodes
 
         def worth(age: Floats) -> Floats:
-            return np.exp(-discount * age)
+            return np.asarray(np.exp(-discount * age))
 
         length = running_integral(lambda t: worth(t) * np.exp(-life.cumulative_hazard(t)), nodes)
         earlier = running_integral(lambda t: discount * worth(t) * life.probability(t), nodes)
@@ -244,7 +244,7 @@ class BlockReplacementStudy(_ReplacementStudy):
             worth = np.exp(-discount * interval)
             failures = worth * renewals(interval) + earlier(interval)
             cost = self.pm_cost * worth + self.repair_cost * failures
-            return cost * discount / -np.expm1(-discount * interval)
+            return np.asarray(cost * discount / -np.expm1(-discount * interval))
 
         return cost_rate
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -23,7 +24,7 @@ _MOST_RIPPLE_KNOTS = 2_000_000
 def outage_lags(duration: float, hazard: Floats) -> Floats:
     """Times that cut up an outage, in which the new part meets the cumulative `hazard`."""
     # The likelier a second failure within the outage, the more the survival varies over it.
-    steps = min(1 + int(200 * math.sqrt(-math.expm1(-float(hazard)))), _MOST_LAGS)
+    steps = min(1 + int(100 * math.sqrt(-math.expm1(-float(hazard)))), _MOST_LAGS)
     # Short steps first, where a falling hazard changes fastest.
     return duration * np.linspace(0.0, 1.0, steps + 1) ** 2
 
@@ -41,7 +42,7 @@ class RenewalCurve:
             raise InputError("it renews on failure, but its failures cannot be counted", fix=fix)
         self._expected, self._mode = course.expected_failures, mode
         self._lives: tuple[Life, ...] = (course.lives[mode],)
-        self._cumulative_hazard = course.lives[mode].cumulative_hazard
+        self._cumulative_hazard: Callable[[Floats], Floats] = course.lives[mode].cumulative_hazard
         self._replacements = None
         if isinstance(course, ReplacementCourse):
             self._lives, self._replacements = course.lives, course.replacements.refined

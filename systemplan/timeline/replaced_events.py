@@ -30,6 +30,28 @@ from systemplan.timeline.spans import NEVER
 _MOST_MISSED = 0.05
 
 
+class _State:
+    """A curve that several events ask for at the same times, and that is worked out once."""
+
+    def __init__(self, curve: ModeCurve) -> None:
+        self._curve, self._times, self._values = curve, NEVER, NEVER
+
+    @property
+    def relative_error(self) -> float:
+        return self._curve.relative_error
+
+    def at(self, times: Floats) -> Floats:
+        if not np.array_equal(times, self._times):
+            self._times, self._values = times.copy(), self._curve.at(times)
+        return self._values
+
+    def steps(self) -> Floats:
+        return steps_of(self._curve)
+
+    def bends(self) -> Floats:
+        return self._curve.bends()
+
+
 @dataclass(frozen=True)
 class _EventCurve:
     states: Sequence[ModeCurve]
@@ -87,11 +109,11 @@ def _part_curves(
     assert isinstance(course, ReplacementCourse) and course.expected_failures
     is_mode = np.array([event in modes for event in events])
     present = [modes.index(event) for event in events if event in modes]
-    states: list[ModeCurve] = [RenewalCurve(course, mode, risk_time) for mode in present]
+    states: list[ModeCurve] = [_State(RenewalCurve(course, mode, risk_time)) for mode in present]
     down = np.eye(len(events), dtype=bool)[is_mode]  # a row a state, and a column an event
     planned = None if scheduled.system.pm_out_of_service else planned_curve(course, risk_time)
     if planned:
-        states.append(planned)
+        states.append(_State(planned))
         down = np.vstack([down, np.ones(len(events), dtype=bool)])
     counted, covering, missed = down.copy(), np.zeros_like(down), 0.0
     if exact is not None and len(events) > 1 and states:

@@ -9,7 +9,7 @@ import numpy as np
 from systemplan.base.types import Floats
 from systemplan.maintenance.replacement_course import ReplacementCourse
 from systemplan.timeline.renewal_curve import LAG_ERROR, RenewalCurve, outage_lags
-from systemplan.timeline.spans import NEVER, snap
+from systemplan.timeline.spans import snap
 
 
 class PlannedCurve:
@@ -48,7 +48,7 @@ class PlannedCurve:
 
     def bends(self) -> Floats:
         knots = RenewalCurve(self._course, 0, self._risk_time).knots()
-        return np.concatenate([NEVER, knots, knots + self._lags[-1]])
+        return np.append(knots, knots + self._lags[-1])
 
 
 def planned_curve(course: ReplacementCourse, risk_time: float) -> PlannedCurve | None:
