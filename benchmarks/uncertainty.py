@@ -1,9 +1,9 @@
 """Sampling beside SCRAM: 10,000 samples of a tree's exact probability, as whole commands.
 
-Every probability of an Aralia tree becomes a made-up deviate with that mean: all lognormal with an
-error factor of 3, or the kinds in turn. SCRAM is given `-l 1`, which spares it most of its cut sets
-and leaves its probability exact; systemplan counts them all. Name trees on the command line to run
-others.
+The trees are jbd9601 of the Aralia set, and a made-up one so plain that only sampling takes time.
+Every probability becomes a made-up deviate with that mean: all lognormal with an error factor of 3,
+or the kinds in turn. SCRAM is given `-l 1`, which spares it most of its cut sets and leaves its
+probability exact; systemplan counts them all. Name trees on the command line to run others.
 """
 
 import itertools
@@ -16,8 +16,8 @@ from lxml import etree
 from measure import SYSTEMPLAN, best_in_turns, markdown_table, reference_folder
 
 SAMPLES = 10_000
-TREES = ("jbd9601", "edf9202")
-"""The two whose numbers of events are nearest to 500."""
+MADE_UP = "made-up"
+TREES = (MADE_UP, "jbd9601")
 
 DEVIATES = {
     "lognormal": lambda mean: (mean, 3, 0.95),
@@ -25,6 +25,24 @@ DEVIATES = {
     "gamma": lambda mean: (2, mean / 2),
     "beta": lambda mean: (2, 2 / mean - 2),
 }
+
+
+def plain_tree(target):
+    """500 events in 125 pairs of redundant trains, any one pair of which fails the system."""
+    event = '<basic-event name="e{}"/>'.format
+    trains = [f"<or>{event(n)}{event(n + 1)}</or>" for n in range(0, 500, 2)]
+    gate = '<define-gate name="{}">{}</define-gate>'.format
+    gates = [gate(f"t{n}", train) for n, train in enumerate(trains)]
+    cite = '<gate name="{}"/>'.format
+    pairs = range(0, len(trains), 2)
+    gates += [gate(f"p{n}", f"<and>{cite(f't{n}')}{cite(f't{n + 1}')}</and>") for n in pairs]
+    gates.append(gate("top", f"<or>{''.join(cite(f'p{n}') for n in pairs)}</or>"))
+    data = '<define-basic-event name="e{}"><float value="0.01"/></define-basic-event>'.format
+    body = "".join([*gates, *map(data, range(500))])
+    target.write_text(
+        f'<opsa-mef><define-fault-tree name="T">{body}</define-fault-tree></opsa-mef>'
+    )
+    return target
 
 
 def with_deviates(source, kinds, target):
@@ -40,10 +58,11 @@ def with_deviates(source, kinds, target):
 
 def compare(name, kinds, folder):
     source, report = reference_folder() / "aralia" / f"{name}.xml", folder / "report.xml"
+    source = plain_tree(folder / "plain.xml") if name == MADE_UP else source
     model = with_deviates(source, kinds, folder / "model.xml")
     scram = ["scram", "--bdd", "--uncertainty", "true", "--num-trials", SAMPLES, "-l", 1]
     ours, theirs = best_in_turns(
-        3,
+        3 if name == MADE_UP else 1,
         [*SYSTEMPLAN, "analyse", model, "--samples", SAMPLES, "--json"],
         [*scram, "-o", report, model],
     )
