@@ -9,7 +9,7 @@ from datetime import datetime
 from pathlib import Path
 
 from systemplan.errors import InputError, Location
-from systemplan.export.uncertainty import _attributes as stated_values
+from systemplan.export.uncertainty import stated_values
 from systemplan.faulttree.building.graph import FaultTree
 from systemplan.formats.component_causes import group_cells
 from systemplan.formats.component_columns import CLEAR_HEADINGS

@@ -66,7 +66,7 @@ def add_to_system_xml(root: Element, system: System) -> Element:
         if not isinstance(entry.distribution, Expression):
             stated.setdefault((entry.holder, entry.name), []).append(entry)
     for holder, entries in stated.items():
-        set_attributes(elements[holder], **dict(_attributes(entries)))
+        set_attributes(elements[holder], **dict(stated_values(entries)))
     return root
 
 
@@ -156,8 +156,8 @@ def _holders(root: Element) -> Iterator[tuple[tuple[str, str], Element]]:
         yield (kinds.get(str(element.tag), str(element.tag)), name), element
 
 
-def _attributes(entries: list[Uncertain]) -> Iterator[tuple[str, object]]:
-    """Those of one element."""
+def stated_values(entries: list[Uncertain]) -> Iterator[tuple[str, object]]:
+    """The attributes or cells that give the entries of one element or row."""
     groups = {entry.group for entry in entries if entry.distribution is not None}
     for entry in entries:
         distribution, name = entry.distribution or ErrorFactor(1.0), entry.parameter
