@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 
 from systemplan.base.parameters import declared
-from systemplan.base.units import has_unit
 from systemplan.formats.schedule_settings import SETTINGS
 from systemplan.formats.tables.columns import COMPONENT_ALIASES, Column, Layout
 from systemplan.formats.tables.foreign import is_figure, words_of, would_count
@@ -49,7 +48,7 @@ class ScheduleLayout(Layout):
         name = squashed(without_unit(column.heading))
         needs_unit = column.name == "interval" and re.search("frequency|^period", name)
         if needs_unit and not column.unit and not column.has_unit_column:
-            return all(has_unit(cell) for cell in column.cells)
+            return all(re.search("[a-df-z]", str(cell), re.IGNORECASE) for cell in column.cells)
         return True
 
     def is_open(self, column: Column) -> bool:

@@ -123,7 +123,7 @@ def test_old_and_hand_edited_files(content, every):
     ("column", "value", "expected"),
     [
         ("risk_time", "9000", "for a risk time of 9000 h, not 12000 h"),
-        ("as_published", "true", "with --as-published"),
+        ("as_published", "true", "with as_published=True"),
         ("policy", "PPM", "with the policy perfect for 'B' (here imperfect),"),
     ],
 )
