@@ -98,7 +98,7 @@ def analyse(
             node_budget=node_budget,
             progress=progress,
         )
-        result = sampled_analysis(result, sampling, node_budget, progress)
+        result = sampled_analysis(result, sampling, progress)
         document = json_text(analysis_document(result))
         if out:
             from systemplan.report.html.analysis import analysis_html

@@ -28,6 +28,7 @@ from systemplan.report.data.json_text import json_text
 from systemplan.report.text.simulation import simulation_document, simulation_text
 from systemplan.simulation import simulator as simulation
 from systemplan.simulation.cluster import LostWorkerError
+from systemplan.simulation.workers import job_count
 from systemplan.timeline.scheduled import sources_of
 
 
@@ -45,7 +46,7 @@ from systemplan.timeline.scheduled import sources_of
 @options.seed
 @click.option(
     "--jobs",
-    type=options.Parsed(simulation.job_count),
+    type=options.Parsed(job_count),
     default=1,
     metavar="N",
     help="How many processes to use; -1 for one a core.  [default: 1]",

@@ -28,7 +28,7 @@ from systemplan.simulation.results import CostDistribution, SimulatedHazard
 from systemplan.simulation.results import Simulation as Simulation
 from systemplan.simulation.tallies import ENOUGH_EVENTFUL, UNSEEN, quantile
 from systemplan.simulation.unmaintained import is_only_a_curve
-from systemplan.simulation.workers import simulate_blocks
+from systemplan.simulation.workers import job_count, refuse_both, simulate_blocks
 from systemplan.timeline.costs import whole_cost
 from systemplan.timeline.scheduled import ScheduledSystem
 
@@ -104,8 +104,7 @@ def simulate(
     runs = convert("runs", runs, within(whole_number, at_least=2))
     jobs = convert("jobs", jobs, job_count)
     seed = convert("seed", seed, within(whole_number, at_least=0))
-    if scheduler is not None and (jobs != 1 or not scheduler.strip()):
-        raise InputError("a scheduler needs an address, and no jobs", fix="Give one or the other.")
+    refuse_both(jobs, scheduler)
     schedule = None if schedule is None else as_schedule(schedule)
     system = settle(
         system.with_top(top),
@@ -152,14 +151,6 @@ def simulate(
         tuple(dict.fromkeys(warnings)),
         tuple(plant_breaches(scheduled)),
     )
-
-
-def job_count(value: object) -> int:
-    """Parse a number of processes, or raise a `ValueError` that says what is wanted."""
-    jobs = whole_number(value)
-    if jobs < 1 and jobs != -1:
-        raise ValueError("at least 1, or -1 for one process a core")
-    return jobs
 
 
 def _hazards_with_data(

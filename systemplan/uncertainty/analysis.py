@@ -76,12 +76,10 @@ def analyse(
         node_budget=node_budget,
         progress=progress,
     )
-    return sampled_analysis(result, sampling, node_budget, progress)
+    return sampled_analysis(result, sampling, progress)
 
 
-def sampled_analysis(
-    analysis: Analysis, sampling: Sampling | None, node_budget: int | None, progress: Progress
-) -> Analysis:
+def sampled_analysis(analysis: Analysis, sampling: Sampling | None, progress: Progress) -> Analysis:
     """`analysis` with the spread of each exact probability; as it is without `sampling`."""
     if sampling is None:
         return analysis
