@@ -119,14 +119,13 @@ def _is_beyond_the_paper(
     """Whether the input holds anything that the published objective was not made for."""
     components, hazards = system.components.values(), system.hazards.values()
     given = [Schedule.of(schedule) for schedule in schedules if schedule is not None]
-    maintained = [c for c in components if c.behaviour and c.behaviour.maintains]
     return (
         bool(_in_use(system.plant))
         or not system.scheduled
         or any(hazard.downtime_cost for hazard in hazards)
         or any(map(_is_sil, limits))
         or any(c.age or c.last_test or c.max_interval or not c.needs_stop for c in components)
-        or any(c.behaviour and not c.behaviour.within_mean_life for c in maintained)
+        or any(c.behaviour and not c.behaviour.within_mean_life for c in components)
         or any(not group.as_gates for group in system.common_cause_groups)
         or any(_is_other_life(event.failure) for event in system.events.values())
         or any(schedule.basis.objective == "mean" for schedule in given)

@@ -159,7 +159,7 @@ def _part(system: System, component: Component, horizon: Horizon) -> MaintainedC
             history = component.age, component.last_test
             modes[event.name] = Mode(life, event.repair_cost, event.repair_time, *history)
             own_programmes.add(test.programme(horizon.risk_time) if test else None)
-    if behaviour.maintains and not modes:
+    if (behaviour.maintains or behaviour.policy == "run-to-failure") and not modes:
         fix = "Give it a failure with scale and shape, or with a rate, or use the policy none."
         raise InputError("it has no life distribution for maintenance to act on", fix=fix)
     if component.age and not modes:

@@ -362,6 +362,16 @@ def test_run_to_failure(policy):
     assert "has no PMs" in refusal(check, system, {"a": 2, "b": "none"})
 
 
+def test_run_to_failure_is_judged_on_the_time_mean_and_needs_a_life():
+    def checked(name):
+        table = [{"Tag": name, "policy": "RTF", "rate": {"a": 1e-3}.get(name), "MTTR": 10}]
+        return check(load("tree.xml", components=table, risk_time=1e4, base_interval=1e3), {})
+
+    write("tree.xml", TREE)
+    assert checked("a").objective == "mean"
+    assert "life" in refusal(checked, "b")
+
+
 def test_names_that_look_empty_keep_their_meaning():
     model = TREE.replace('"a"', '"NA"').replace('"b"', '"-"')
     system = read("component,event,probability\nNA,n/a,0.5\nP,-,0.25\n", model)
