@@ -100,6 +100,8 @@ def propose(
                 else:
                     move.role[component] = STARTS_AFRESH
         possible = True
+        # A first component that pays no heed to crews and budgets makes the others give way.
+        fine = 0.0 if odds.tries and moving > 1 and _random(seed) < 0.3 else odds.fine
         for component in move.order[:moving]:
             if move.role[component] == IS_CARRIED:
                 continue
@@ -116,7 +118,7 @@ def propose(
                     terms,
                     component,
                     weight,
-                    odds.fine,
+                    fine,
                     freely == 1,
                 )
                 if possible:
@@ -124,6 +126,7 @@ def propose(
             if not possible:
                 break
             book(stops, work, trial, component, 1)
+            fine = odds.fine
         if possible:
             loss = _predicted_loss(
                 stops, work, stretches, listed, prices, layout, trial, move, odds
@@ -240,9 +243,15 @@ def _draw(
             used += 1
     for component in range(count):
         move.role[component] = STAYS
+    role = STARTS_AFRESH if _random(seed) < 0.3 else RESPONDS
+    if len(work.stoppers) and _random(seed) < 0.3:
+        # Work that starts afresh would otherwise shun the outages that it shares at present.
+        for date in move.used[:used]:
+            for hazard in range(len(layout.outage)):
+                outage = layout.outage[hazard, date * stops.stride]
+                terms.shelter[date * stops.stride] = max(terms.shelter[date * stops.stride], outage)
     if _random(seed) >= odds.of_stops:
         chosen = int((count + 1) ** _random(seed))
-        role = STARTS_AFRESH if _random(seed) < 0.3 else RESPONDS
         component = 0
         for _ in range(chosen):
             component = _below(seed, count)
@@ -261,7 +270,7 @@ def _draw(
         if not work.needs_stop[component]:
             continue
         if _random(seed) < share:
-            move.role[component] = RESPONDS
+            move.role[component] = role
         for date in move.used[:used]:
             if layout.work[component, date * stops.stride] and move.shift[date] != date:
                 dropped = move.shift[date] == NONE or move.role[component] == STARTS_AFRESH
@@ -314,7 +323,8 @@ def _change_stops(
             move.shift[date] = NONE
     for date in move.used[:used]:
         if move.shift[date] != NONE:
-            terms.held[move.shift[date] * stops.stride] = True
+            stop = move.shift[date] * stops.stride
+            terms.held[stop], terms.shelter[stop] = True, terms.shelter[date * stops.stride]
     shelter = 0.0
     if len(work.stoppers):
         stopper = work.stoppers[_below(seed, len(work.stoppers))]
