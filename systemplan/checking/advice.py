@@ -18,8 +18,10 @@ from systemplan.checking.staggering import stagger
 from systemplan.errors import Problem
 from systemplan.maintenance.programme import Programme
 from systemplan.model.options import Options
-from systemplan.model.schedule import Schedule
 from systemplan.timeline.scheduled import ScheduledComponent, ScheduledSystem
+
+OWN_BREACHES = ("component", "C2", "max-interval")
+"""The kinds of breach that only a change of the component itself can mend."""
 
 _MOST_COMPONENTS = 120  # components for each limit
 _MOST_ALTERNATIVES = 400
@@ -28,9 +30,34 @@ _ATTEMPTS = 5
 _MARGIN = 0.98  # each further attempt tightens the targets by this factor
 
 
+def with_staggering(assessor: Assessor, scheduled: ScheduledSystem, result: Check) -> Check:
+    return replace(result, staggering=_staggering(assessor, scheduled, result))
+
+
+def remedy_of(
+    scheduled: ScheduledSystem,
+    failed: Check,
+    changes: Mapping[str, Programme],
+    passed: Check,
+    staggered: bool,
+) -> Remedy:
+    """`passed` is the check of `scheduled` after `changes`, and perhaps after staggering."""
+    figure, extra = passed.hazards[0].figure(passed.criterion), passed.cost - failed.cost
+    listed = _listed(scheduled, changes)
+    return Remedy(listed, staggered, passed.cost, extra, figure, passed.schedule)
+
+
+def _listed(scheduled: ScheduledSystem, changes: Mapping[str, Programme]) -> tuple[Change, ...]:
+    olds = (scheduled.parts[name] for name in changes)
+    return tuple(
+        Change(name, old.programme, new, float(old.part.option(new).cost[0]) - old.cost)
+        for old, (name, new) in zip(olds, changes.items(), strict=True)
+    )
+
+
 def with_advice(assessor: Assessor, scheduled: ScheduledSystem, result: Check) -> Check:
     """`result` with its staggering and, if it failed, its remedies."""
-    result = replace(result, staggering=_staggering(assessor, scheduled, result))
+    result = with_staggering(assessor, scheduled, result)
     if result.passed:
         return result
     search = _RemedySearch(assessor, scheduled, result)
@@ -51,7 +78,7 @@ def _staggering(assessor: Assessor, scheduled: ScheduledSystem, result: Check) -
 class _RemedySearch:
     def __init__(self, assessor: Assessor, scheduled: ScheduledSystem, failed: Check) -> None:
         self._assessor, self._scheduled, self._failed = assessor, scheduled, failed
-        in_breach = (b.subject for b in failed.breaches if b.kind in ("component", "C2"))
+        in_breach = (b.subject for b in failed.breaches if b.kind in OWN_BREACHES)
         self._must_change = list(dict.fromkeys(in_breach))
         self.warnings: list[Problem] = []
 
@@ -89,7 +116,7 @@ class _RemedySearch:
             return []
         events = [event for hazard in hazards for event in hazard.solution.events]
         search = ChangeSearch(self._scheduled, options, events)
-        if failed.criterion != "planning":
+        if failed.criterion != "planning" or failed.objective == "mean":
             return self._confirmed_on_timeline(search)
         targets = [(h.evaluator, h.limit) for h in hazards if h.limit is not None]
         found = search.find(targets, failed.max_cost, self._must_change)
@@ -145,7 +172,7 @@ class _RemedySearch:
     def _scaled_targets(self, latest: Check, margin: float) -> list[Target]:
         """Targets for the planning figures, supposing each mean or peak moves in proportion."""
         return [
-            (solved.evaluator, min(margin * hazard.limit * hazard.unavailability / figure, 1.0))
+            (solved.evaluator, min(margin * hazard.limit * hazard.figure("planning") / figure, 1.0))
             for solved, hazard in zip(self._assessor.hazards, latest.hazards, strict=True)
             if hazard.limit is not None and (figure := hazard.figure(latest.criterion)) > 0
         ]
@@ -153,25 +180,10 @@ class _RemedySearch:
     def _planning_remedy(self, changes: Mapping[str, Programme]) -> Remedy:
         scheduled, evaluator = self._scheduled.changed(changes), self._assessor.hazards[0].evaluator
         figure = float(evaluator(scheduled.planning_probabilities(evaluator.events)[None])[0])
-        return self._remedy(changes, False, scheduled.cost, figure, scheduled.schedule)
+        listed, extra = _listed(self._scheduled, changes), scheduled.cost - self._failed.cost
+        return Remedy(listed, False, scheduled.cost, extra, figure, scheduled.schedule)
 
     def _checked_remedy(
         self, changes: Mapping[str, Programme], result: Check, staggered: bool
     ) -> Remedy:
-        figure = result.hazards[0].figure(result.criterion)
-        return self._remedy(changes, staggered, result.cost, figure, result.schedule)
-
-    def _remedy(
-        self,
-        changes: Mapping[str, Programme],
-        staggered: bool,
-        cost: float,
-        figure: float,
-        schedule: Schedule,
-    ) -> Remedy:
-        listed = []
-        for name, new in changes.items():
-            old = self._scheduled.parts[name]
-            extra = float(old.part.option(new).cost[0]) - old.cost
-            listed.append(Change(name, old.programme, new, extra))
-        return Remedy(tuple(listed), staggered, cost, cost - self._failed.cost, figure, schedule)
+        return remedy_of(self._scheduled, self._failed, changes, result, staggered)

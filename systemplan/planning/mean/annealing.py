@@ -18,6 +18,7 @@ _ADAPTATION = 0.03
 _FINE = 100.0  # for a unit of overrun, in whole costs
 _PRICE_RANGE = 1e-6, 300.0  # of a limit, in whole costs
 _REPRICING_STEPS = 8
+_FEWEST_STEPS = 12
 
 
 @dataclass
@@ -110,7 +111,7 @@ class Annealer:
         estimate, begun = self._estimate, self._estimate.work
         best, blunt, step, priced = point, goal.sharpness, 0, None
         curvature = fine = 0.0
-        while (done := (estimate.work - begun) / stage.work) < 1:
+        while (done := min((estimate.work - begun) / stage.work, step / _FEWEST_STEPS)) < 1:
             if priced is not point or step % _REPRICING_STEPS == 0:
                 goal.sharpness = blunt * (stage.sharpest / blunt) ** done
                 of_means, curvature = goal.marginal(point)

@@ -16,6 +16,7 @@ from systemplan.maintenance.programme import NO_PM, ROUNDING, Programme, whole_p
 from systemplan.maintenance.timing.spacing import ladder
 from systemplan.model.options import MaintainedComponent, Options, chosen_options
 from systemplan.model.plant import Plant, stop_numbers
+from systemplan.planning.mean.ages import shortlisted_ages
 from systemplan.planning.restrictions import Restrictions
 
 _MOST_DATES = 160
@@ -193,7 +194,10 @@ class Choices:
         if not options.programmes and not choice.is_free:
             message = f"'{part.name}' has no programme that its model and its restrictions allow"
             raise InputError(message, fix="Check its life, its longest interval and the CoMIs.")
-        is_complete = not part.behaviour.dated and self.horizon.stops < self._most_listed
+        is_complete = (
+            not part.behaviour.dated
+            and len(part.behaviour.programmes(part.modes, self.horizon)) < self._most_listed
+        )
         return replace(choice, options=options, is_complete=is_complete)
 
     def _offered(self, choice: Choice) -> Iterator[Programme]:
@@ -203,8 +207,9 @@ class Choices:
             yield from (Programme(comi=comi) for comi in comis if comi <= count)
             yield from self._at_the_limit(choice)
         elif not part.behaviour.dated:
-            comis = self.comis or _thinned_comis(count, self._most_listed - 2)
-            yield from (Programme(comi=comi) for comi in comis)
+            if self.comis is None:
+                yield from shortlisted_ages(part, self._most_listed - 2)
+            yield from (Programme(comi=comi) for comi in self.comis or ())
             yield from (NO_PM, *(replace(p, first=None) for p in self._at_the_limit(choice)))
         elif part.behaviour.memoryless:
             yield from self.periodic(choice, self._most_listed)

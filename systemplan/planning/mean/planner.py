@@ -34,9 +34,13 @@ def search_mean(
     restrictions: Restrictions,
     settings: Settings,
     focus: Focus,
-    baseline: Mapping[str, Programme] | None,
+    baseline: Mapping[str, Programme] | None = None,
+    is_remedy: bool = False,
 ) -> Findings:
-    """The first hazard leads. The others count if they have a limit or a downtime cost."""
+    """The first hazard leads. The others count if they have a limit or a downtime cost.
+
+    A remedy needs only the cheapest schedule, and may shift the fixed components' work in a stop.
+    """
     hazards, progress = assessor.hazards, assessor.progress
     progress("Tabulating the components", 0, None)
     choices = Choices(parts, restrictions, system.plant, settings.irregular)
@@ -51,9 +55,13 @@ def search_mean(
         or (hazard.limit is not None and ceiling(hazard.limit) < 1)
         or system.hazards[hazard.name].downtime_cost
     ]
-    objective = MeanObjective(anyhow, assessor.tree, counted, list(restrictions.fixed))
+    objective = MeanObjective(
+        anyhow, assessor.tree, counted, () if is_remedy else list(restrictions.fixed)
+    )
     estimate = Estimate(anyhow, choices, counted, settings.seed)
-    findings = MeanSearch(objective, estimate, settings, focus, progress).run(baseline)
+    findings = MeanSearch(objective, estimate, settings, focus, progress).run(
+        baseline, cheapest_only=is_remedy
+    )
     return replace(findings, recommends_cheapest=_prices_failure(anyhow), warnings=_notes(choices))
 
 

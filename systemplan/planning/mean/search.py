@@ -52,8 +52,11 @@ class MeanSearch:
         self._work = settings.effort * _work_for_one_limit(estimate)
         self._solved: list[tuple[Point, Goal]] = []
 
-    def run(self, baseline: Mapping[str, Programme] | None) -> Findings:
-        """Raises `UnreachableError` if no schedule was found that keeps the plant's rules."""
+    def run(self, baseline: Mapping[str, Programme] | None, cheapest_only: bool) -> Findings:
+        """Raises `UnreachableError` if no schedule was found that keeps the plant's rules.
+
+        With `cheapest_only`, no work is spent on schedules safer than the limit needs.
+        """
         is_exact = False
         if self._settings.method == "nsga2":
             from systemplan.planning.mean.evolution import evolved
@@ -69,7 +72,7 @@ class MeanSearch:
                 # The order of work within a stop comes from a rule, and not every one is tried.
                 is_exact = not self._objective.has_reordered
             else:
-                self._anneal()
+                self._anneal(cheapest_only)
         if not len(self._archive) and not len(self._archive.nearest_miss):
             raise self._solver.failure(is_exact)
         return Findings(self._archive, is_exact)
@@ -87,7 +90,7 @@ class MeanSearch:
             self._solver.offer(dict(zip(offered, chosen, strict=True)))
         return True
 
-    def _anneal(self) -> None:
+    def _anneal(self, cheapest_only: bool) -> None:
         focus, limit = self._focus, float(self._limits[0])
         goal = self._solver.goal(self._limits)
         start = self._solver.first_point(goal)
@@ -97,11 +100,13 @@ class MeanSearch:
         self._progress("Finding the cheapest schedule", 0, None)
         self._solve(limit, 1.0, widely=True)
         self._refine(limit)
-        if not len(self._archive):
+        if not len(self._archive) or (cheapest_only and self._archive.score[-1] <= limit):
             return
         if self._archive.score[-1] > limit:
-            # It is out of reach, and the schedule just found is the safest.
-            return
+            self._solve(0.0, 0.3)
+            if self._archive.score[-1] > limit:
+                return
+            self._solve(limit, 0.5)
         budgets = [] if focus.max_cost is None else [focus.max_cost]
         if focus.baseline is not None:
             self._progress("Matching the baseline", 0, None)
@@ -190,6 +195,6 @@ class MeanSearch:
 def _work_for_one_limit(estimate: Estimate) -> float:
     """Less for a small system; for a large one, enough for a useful number of steps."""
     choices = estimate.choices
-    small = 1.5e5 + 6_000 * len(choices.each) * choices.date_count
+    small = 1.5e5 + 18_000 * len(choices.each) * choices.date_count
     step = estimate.step_work
     return max(min(small, _USUAL_WORK), min(1_500 * step, 12e6), 400 * step)

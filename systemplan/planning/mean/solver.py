@@ -22,6 +22,9 @@ from systemplan.planning.objective import Objective
 from systemplan.planning.unreachable import UnreachableError, rules
 
 _HEAT = 0.01  # of the whole cost, for a single component
+_MARGINS = 0.99, 0.9, 0.5
+_STEPS_A_CYCLE = 500
+_MOST_CYCLES = 5
 
 
 class Solver:
@@ -63,14 +66,23 @@ class Solver:
             point = self._best_of_grids(point, goal, 0.35 * work, heat, widely)
         else:
             work *= 1.5
-        point = annealer.run(point, goal, Stage(0.35 * work, heat, heat / 30, 0.4))
+        cycles = min(1 + int(0.35 * work / self._estimate.step_work / _STEPS_A_CYCLE), _MOST_CYCLES)
+        for cycle in range(cycles):
+            # Where steps are cheap, hotter spells can leave the valley that the first one found.
+            hot = heat * (3 if cycle % 2 else 1)
+            point = annealer.run(point, goal, Stage(0.35 * work / cycles, hot, heat / 30, 0.4))
         if np.isfinite(limits).any():
             self._confirm(point.layout.key(), point.means)
             goal.limits = limits / self._calibration
             point = annealer.run(point, goal, Stage(0.2 * work, heat / 5, heat / 100, 0.1, 300.0))
         if point.overrun:
             self._confirm(point.layout.key(), point.means)
-        self._confirm_cheapest(goal, limits, 0.15 * work)
+        for margin in _MARGINS:
+            if self._confirm_cheapest(goal, limits, 0.15 * work) or not (limits > 0).all():
+                break
+            # The estimate may put a schedule on the wrong side of a limit, so aim further inside.
+            goal.limits, goal.prices = margin * limits / self._calibration, 3 * goal.prices
+            point = annealer.run(point, goal, Stage(0.1 * work, heat / 5, heat / 100, 0.3, 30.0))
         return point
 
     def _best_of_grids(
@@ -118,11 +130,11 @@ class Solver:
                 held[dates * choices.stride] = True
                 yield held
 
-    def _confirm_cheapest(self, goal: Goal, limits: Floats, work: float) -> None:
-        """Confirm the cheapest schedules met that may keep the limits, until one does."""
+    def _confirm_cheapest(self, goal: Goal, limits: Floats, work: float) -> bool:
+        """Confirm the cheapest schedules met that may keep the limits. False if none does."""
         keys, costs, means = self._visited(goal)
         if not keys:
-            return
+            return False
         begun, to_beat = self._objective.work, math.inf
         worst = (means * self._calibration / np.maximum(limits, 1e-200)).max(axis=1)
         untried, slack = np.ones(len(keys), dtype=bool), 0.0
@@ -150,6 +162,7 @@ class Solver:
             elif to_beat == math.inf:
                 worst = (means * self._calibration / np.maximum(limits, 1e-200)).max(axis=1)
                 slack = -0.0002 * 2.0 ** min(attempt, 11)
+        return to_beat < math.inf
 
     def confirm_trade_offs(self, goal: Goal, count: int, span: float) -> None:
         """Confirm a few more schedules met, whose means lie within a factor of the goal's."""
