@@ -51,7 +51,7 @@ def main() -> None:
         log = Path(folder) / "log.csv"
         for types, repair in ((1, "replace"), (100, "replace"), (1, "minimal"), (100, "minimal")):
             write_log(log, types, repair == "minimal")
-            ours = best_of(2, [*SYSTEMPLAN, "fit", log, "--repair", repair, "--json"])
+            ours = best_of(1, [*SYSTEMPLAN, "fit", log, "--repair", repair, "--json"])
             row = [
                 types,
                 repair,
@@ -62,7 +62,7 @@ def main() -> None:
             if repair == "minimal":
                 rows.append([*row, "-", "-"])
                 continue
-            peer = best_of(2, [sys.executable, "-c", PEER, log])
+            peer = best_of(1, [sys.executable, "-c", PEER, log])
             shapes = [fit["shape"] for fit in json.loads(ours.stdout)["fits"]]
             gap = np.abs(np.array(peer.stdout.split(), dtype=float) / shapes - 1).max()
             rows.append([*row, f"{peer.cpu_seconds:.1f}", f"{gap:.0e}"])

@@ -15,6 +15,7 @@ from scipy import special
 from systemplan.base.types import Floats
 
 _LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
+_MOST_EXACT_AGES = 800
 
 
 class Family(ABC):
@@ -111,6 +112,28 @@ class _Gamma(Family):
         return np.asarray((shape - 1) * np.log(z) - z - special.gammaln(shape))
 
     def cumulative_hazard(self, z: Floats, shape: Floats) -> Floats:
+        if z.ndim == 2 and z.shape[1] > _MOST_EXACT_AGES:
+            return np.array([self._interpolated(*row) for row in zip(z, shape, strict=True)])
+        return self._exact(z, shape)
+
+    def _interpolated(self, z: Floats, shape: Floats) -> Floats:
+        """Cubics between fixed values of ln z: the exact function is most of a long log's time."""
+        per_unit = 64 * 2 ** np.ceil(np.log2(np.maximum(shape[0], 4) / 4) / 2)
+        place = np.log(z) * per_unit
+        first, last = np.floor(place.min()), place.max()
+        if not last - first < len(z) / 2:
+            return self._exact(z, shape)
+        nodes = np.exp(np.arange(first, last + 2) / per_unit)
+        values = self._exact(nodes, shape)
+        slopes = nodes * np.exp(self.log_density(nodes, shape) + values) / per_unit
+        index = (place - first).astype(np.intp)
+        share, rise = place - first - index, np.diff(values)
+        cubic = slopes[:-1] + slopes[1:] - 2 * rise
+        square = rise - slopes[:-1] - cubic
+        bend = share * (square[index] + share * cubic[index])
+        return np.asarray(values[index] + share * (slopes[index] + bend))
+
+    def _exact(self, z: Floats, shape: Floats) -> Floats:
         with np.errstate(divide="ignore"):
             result = np.asarray(-np.log(special.gammaincc(shape, z)))
         far = result > 600  # the survival underflows, and its continued fraction is short

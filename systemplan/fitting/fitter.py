@@ -94,7 +94,7 @@ def fit(
     rows, file = len(table.rows), Location(table.source.path)
     read, understood = read_records(table, events or {}, date_order)
     is_dated = isinstance(read, Log) and read.dates is not None
-    given = {"--hours-per-day": hours_per_day, "--date-order": date_order}
+    given: dict[str, object] = {"--hours-per-day": hours_per_day, "--date-order": date_order}
     _refuse(
         given,
         "date" in table.roles and (is_dated or hours_per_day is None),
@@ -182,7 +182,7 @@ def _samples(lives: LifeTable, factor: float) -> dict[str, Sample]:
     by_name = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
     samples = {}
     for name, rows in zip(names.tolist(), by_name, strict=True):
-        suspensions = round(lives.count[rows] @ (1 - lives.failed[rows]))
+        suspensions = round(float(lives.count[rows] @ (1 - lives.failed[rows])))
         rows = rows[(lives.count[rows] > 0) & (lives.time[rows] > lives.entry[rows])]
         start, end = lives.entry[rows] * factor, lives.time[rows] * factor
         no_pms = np.zeros(len(rows))

@@ -163,7 +163,7 @@ class Fit:
             that life's uncertainty and its age. Without a fit a row has only the age, and without
             an age either there is no row.
         """
-        rows = []
+        rows: list[dict[str, str | float]] = []
         for fit in self.fits:
             life = _life_cells(fit)
             for name, age in fit.ages.items() if self.kind == "log" else [(fit.component, None)]:

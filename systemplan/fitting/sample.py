@@ -31,7 +31,7 @@ class Sample:
 
     @property
     def failures(self) -> int:
-        return round(self.failed @ self.count)
+        return round(float(self.failed @ self.count))
 
     @property
     def has_pms(self) -> bool:

@@ -134,6 +134,14 @@ def test_the_gamma_hazard_on_both_sides_of_underflow():
     assert FAMILIES["gamma"].cumulative_hazard(z, np.array([[3.0]])) == pytest.approx(exact)
 
 
+@pytest.mark.parametrize("ages", [100, 20_000])
+@pytest.mark.parametrize("shape", [0.6, 3.0, 80.0])
+def test_the_gamma_hazard_for_few_ages_and_for_many(ages, shape):
+    z = stats.gamma(shape).ppf(np.linspace(1e-3, 1 - 1e-6, ages))
+    found = FAMILIES["gamma"].cumulative_hazard(z[None], np.array([[shape]]))[0]
+    assert found == pytest.approx(-stats.gamma(shape).logsf(z), rel=1e-8, abs=1e-9)
+
+
 def stopped(size, end, latest_entry=0.0):
     """Made-up Weibull lives of scale 1 and shape 2, watched for `end(rng, times)`."""
 

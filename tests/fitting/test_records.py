@@ -224,6 +224,11 @@ def test_faults_name_their_row(run, text, said):
     assert re.search(f"records.csv.*{said}", result.stderr), result.stderr
 
 
+def test_a_name_in_another_code_page_is_questioned():
+    result = systemplan.fit(io.BytesIO("component,time,event\nНасос,10,1".encode("cp1251")))  # noqa: RUF001
+    assert "another code page" in str(result.warnings[0])
+
+
 def test_flags_answer_the_questions(run_json):
     rows = "A,01/01/2020,mounted\nA,02/03/2020,failure\nA,02/02/2020,greased"
     Path("log.csv").write_text("Floc,date,event\n" + rows)

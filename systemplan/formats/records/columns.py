@@ -28,6 +28,7 @@ _UNITS_IN_HEADINGS = {
 }
 _ROLES = {h.replace(" ", ""): (r, rank) for r, hs in HEADINGS.items() for rank, h in enumerate(hs)}
 _ROWS_NAMED = 8
+_GARBLED = re.compile("[\xa1-\xff]{4}")  # no Western language has such a run
 
 
 def _name_and_unit(heading: str) -> tuple[str, str]:
@@ -158,6 +159,9 @@ class Columns:
             for row, cell in enumerate(cells):
                 if texts[cell] is None:
                     self.problems.error(*self._unusable(cell, row, role))
+        if garbled := next((c for c, text in texts.items() if _GARBLED.search(text or "")), None):
+            message = f"'{texts[garbled]}' looks like text saved in another code page"
+            self.problems.warn(message, self.place(cells.index(garbled), role), "Save it as UTF-8.")
         return [texts[cell] or "" for cell in cells]
 
     def _unusable(self, cell: Cell, row: int, role: str) -> tuple[str, Location, str]:

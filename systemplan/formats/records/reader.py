@@ -167,7 +167,7 @@ def _lives(columns: Columns, events: Sequence[Event]) -> LifeTable:
         ),
     ]
     for rows, role, message, fix in faults:
-        for row in np.flatnonzero(rows):
+        for row in np.flatnonzero(rows).tolist():
             columns.problems.error(message, columns.place(row, role), fix)
     return LifeTable(_one_spelling(columns, components), time, failed * 1.0, count, entry, unit)
 
