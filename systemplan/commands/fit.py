@@ -13,7 +13,6 @@ from systemplan.base.parameters import fraction, positive
 from systemplan.commands import options
 from systemplan.commands.output import BAD_INPUT, progress_bar, say, say_error, say_warnings
 from systemplan.errors import InputError, Location
-from systemplan.export.template import table_content
 from systemplan.formats.files import refuse_overwriting, write_files
 from systemplan.formats.records.dates import DATE_ORDERS
 from systemplan.formats.tables.grid import read_grid
@@ -119,12 +118,14 @@ def fit(
         gc.enable()
     is_any_fitted = any(life.distribution for life in result.fits)
     files: dict[Path, str | bytes] = {}
-    table = lives_table(result)
+    header, rows = lives_table(result)
     if out and is_any_fitted:
+        from systemplan.export.template import table_content
+
         refuse_overwriting([out], [result.source])
         if not force:
             _refuse_losing(out)
-        files[out] = table_content(table.header, table.rows, out)
+        files[out] = table_content(header, rows, out)
     if report:
         from systemplan.report.html.fit import fit_html
 
@@ -133,8 +134,8 @@ def fit(
     say_warnings(result.warnings)
     say(fit_json(result) if as_json else fit_text(result))
     if not as_json and files:
-        rows = f" with {counted(len(table.rows), 'row')}, to pass with --components"
-        say("\n" + "\n".join(paragraph(f"Wrote {path}{rows * (path == out)}") for path in files))
+        use = f" with {counted(len(rows), 'row')}, to pass with --components"
+        say("\n" + "\n".join(paragraph(f"Wrote {path}{use * (path == out)}") for path in files))
     if not is_any_fitted:
         why = result.fits[0].reason if len(result.fits) == 1 else "Each component's line says why."
         unwritten = f" {out} was not written." if out else ""

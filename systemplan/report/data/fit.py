@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import asdict
 from typing import Any
 
-from systemplan.export.template import Template
 from systemplan.fitting.results import Fit, LifeFit
 from systemplan.report.data.json_text import json_text
 
@@ -26,12 +25,12 @@ TABLE_COLUMNS = (
 )
 
 
-def lives_table(result: Fit) -> Template:
-    """With only the columns that some row fills."""
+def lives_table(result: Fit) -> tuple[list[str], list[list[str | float | None]]]:
+    """The headings and the rows, with only the columns that some row fills."""
     rows = result.components()
     filled = {"component"}.union(*rows)
-    header = tuple(column for column in TABLE_COLUMNS if column in filled)
-    return Template(header, tuple(tuple(map(row.get, header)) for row in rows))
+    header = [column for column in TABLE_COLUMNS if column in filled]
+    return header, [[row.get(column) for column in header] for row in rows]
 
 
 def fit_json(result: Fit) -> str:
