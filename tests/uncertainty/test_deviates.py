@@ -194,3 +194,13 @@ def test_convert_keeps_deviates_and_what_they_share(build, run, tmp_path, to):
     assert after.point == pytest.approx(before.point, rel=1e-12)
     assert stats.ks_2samp(after.values, before.values).pvalue > 1e-3
     assert after.drivers[0].share == pytest.approx(before.drivers[0].share, abs=0.03)
+
+
+def test_a_group_keeps_its_deviates_when_a_table_maintains_its_members(build):
+    total = call("exponential", call("mul", LOGNORMAL, 1e-4), TIME)
+    xml = tree({}, "and", group("beta-factor", "AB", total, {2: call("add", 0.1)}), "AB")
+    table = "component,policy,pm_cost,repair_cost\nA,proof-test,1,1\nB,proof-test,1,1\n"
+    system = build(xml, table, risk_time=1000, base_interval=500)
+    assert_follows(sampled(system, 500), lambda value: ITS_LAW.cdf(value / (0.1 * 1e-4 * 1000)))
+    means = check(system, {"A": 1, "B": 1}, samples=25).hazards[0].uncertainty.values
+    assert means == pytest.approx(sampled(system, 25).values / 4, rel=0.01)
