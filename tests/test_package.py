@@ -51,6 +51,11 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     python("-m", "systemplan", "example", "schema")
     python("-m", "systemplan", "plan", "awbs.xml", "--effort", "0.1")
     assert "GreenPump" in (tmp_path / "awbs-plan" / "report.html").read_text(encoding="utf-8")
+    steps = python("-m", "systemplan", "example", "station").stdout.partition("Next:\n")[2]
+    _, fit, plan = (step.split() for step in steps.splitlines())
+    python("-m", *fit)
+    python("-m", *plan, "--effort", "0.1")
+    assert "Pump1" in (tmp_path / "fitted-plan" / "report.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="this system has no /dev/full")

@@ -14,7 +14,19 @@ from systemplan.report.text.terminal import table
 
 _PACKAGE = Path(__file__).parent.parent
 _FIRST_COMMENT = re.compile(r"(?:<!--|^#)\s*(.*?)\s*(?:-->|$)", re.MULTILINE)
-_NEXT_STEP = {".xml": "systemplan plan", ".toml": "systemplan unit"}
+_COMMAND_FOR = {".xml": "plan", ".toml": "unit"}
+# For the examples that have more to show than one command on one file.
+_NEXT_STEPS = {
+    "station": (
+        "plan station.xml --baseline station-today.csv",
+        "fit station-work-orders.csv --as-of 2027-01-01 --out lives.csv",
+        "plan station.xml --components lives.csv --out fitted-plan",
+    ),
+    "safety": (
+        "check safety.xml --schedule safety-today.csv",
+        "plan safety.xml --baseline safety-today.csv",
+    ),
+}
 
 
 def _bundled() -> dict[str, Path]:
@@ -22,7 +34,9 @@ def _bundled() -> dict[str, Path]:
     folder = (
         _PACKAGE / "examples" if (_PACKAGE / "examples").is_dir() else _PACKAGE.parent / "models"
     )
-    found = {path.stem: path for suffix in _NEXT_STEP for path in sorted(folder.glob(f"*{suffix}"))}
+    found = {
+        path.stem: path for suffix in _COMMAND_FOR for path in sorted(folder.glob(f"*{suffix}"))
+    }
     return found | {"schema": _PACKAGE / "formats" / "system.xsd"}
 
 
@@ -31,14 +45,25 @@ def _description(path: Path) -> str:
     return comment[1] if comment else ""
 
 
+def _files_of(source: Path) -> dict[Path, bytes]:
+    """An example's main file, and the tables named after it."""
+    sources = [source, *sorted(source.parent.glob(f"{source.stem}-*.csv"))]
+    return {Path(path.name): path.read_bytes() for path in sources}
+
+
+def _next_steps(source: Path) -> tuple[str, ...]:
+    command = _COMMAND_FOR.get(source.suffix)
+    return _NEXT_STEPS.get(source.stem, (f"{command} {source.name}",) if command else ())
+
+
 @click.command()
 @click.argument("name", required=False)
 def example(name: str | None) -> None:
-    """List the bundled models, or write one to this folder.
+    """List the bundled examples, or write one's files to this folder.
 
     \b
     Example:
-      systemplan example awbs
+      systemplan example station
     """
     bundled = _bundled()
     if name is None:
@@ -47,10 +72,12 @@ def example(name: str | None) -> None:
     source = bundled.get(name) or next((p for p in bundled.values() if p.name == name), None)
     if source is None:
         raise InputError(f"there is no example '{name}'", fix=suggest(name, bundled))
-    target, content = Path(source.name), source.read_bytes()
-    if target.is_file() and target.read_bytes() != content:
-        message = "this file exists and differs from the example"
-        raise InputError(message, Location(target.name), "Move it away first.")
-    write_files({target: content})
-    step = _NEXT_STEP.get(target.suffix)
-    say(f"Wrote {target}." + (f" Next: {step} {target}" if step else ""))
+    files = _files_of(source)
+    for target, content in files.items():
+        if target.is_file() and target.read_bytes() != content:
+            message = "this file exists and differs from the example"
+            raise InputError(message, Location(target.name), "Move it away first.")
+    write_files(files)
+    steps = [f"  systemplan {step}" for step in _next_steps(source)]
+    wrote = f"Wrote {', '.join(target.name for target in files)}."
+    say("\n".join([f"{wrote} Next:", *steps]) if steps else wrote)

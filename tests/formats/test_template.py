@@ -1,4 +1,5 @@
 import csv
+import re
 from pathlib import Path
 
 import openpyxl
@@ -9,6 +10,11 @@ from tests.formats.test_component_table import GROUPED
 from tests.formats.writing import PUMPS, TREE, call, define, open_psa, write
 
 RISKY = TREE.replace('"a"', '"=SUM(A1)"').replace('"b"', '"-b"')
+
+
+def rounded(data):
+    """A spreadsheet drops the last digit of a number such as 3 / 8760."""
+    return re.sub(r"\d+\.\d+(e-?\d+)?", lambda number: f"{float(number[0]):.12g}", repr(data))
 
 
 def data_of(system):
@@ -23,7 +29,8 @@ def test_an_unfilled_template_changes_nothing(suffix, models, run):
     made_up = [write(f"model{i}.xml", text) for i, text in enumerate([PUMPS, RISKY, GROUPED])]
     for path in [*made_up, *models.glob("*.xml")]:
         assert run("template", path, "--out", f"parts.{suffix}", "--force").exit_code == 0
-        assert data_of(load(path, components=f"parts.{suffix}")) == data_of(load(path))
+        filled = load(path, components=f"parts.{suffix}")
+        assert rounded(data_of(filled)) == rounded(data_of(load(path)))
 
 
 def test_planning_points_to_the_template_which_then_plans(run, run_json):
