@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 from systemplan.model.system import System
 
+_MOST_NAMES = 6
+
 
 def event_label(system: System, name: str) -> str:
     """The event's label, on one line. One that stands for a whole component takes that one's."""
@@ -18,6 +20,15 @@ def component_label(system: System, name: str) -> str:
     component = system.components.get(name)
     events = component.events if component else (name,)
     return _own_label(system, name) or (event_label(system, events[0]) if len(events) == 1 else "")
+
+
+def hazard_label(system: System, name: str) -> str:
+    return _one_line(system.hazards[name].label, name)
+
+
+def some_names(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
+    return ", ".join(names[:_MOST_NAMES]) + more
 
 
 def labelled(name: str, label: str) -> str:

@@ -1,0 +1,191 @@
+"""The decision: what a schedule achieves and costs, and whether it meets its limits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import ROUND_FLOOR, Context
+from typing import Literal, TypeAlias
+
+from systemplan.checking.results import Check, HazardCheck
+from systemplan.faulttree.results import FAR_RATIO
+from systemplan.model.sil import SafetyIntegrity
+from systemplan.planning.results import Plan
+from systemplan.report.decision.clock import Clock
+from systemplan.report.decision.comparison import against_today, saving_of
+from systemplan.report.decision.limits import SIL_EDGES, Limit, limits_of
+from systemplan.report.decision.optimality import choice_of, optimality_of
+from systemplan.report.decision.rounding import (
+    amount,
+    availability,
+    probabilities,
+    probability,
+    rounded,
+)
+from systemplan.report.decision.spending import maintenance_spending
+from systemplan.report.labels import hazard_label, labelled
+from systemplan.report.text.terminal import counted
+
+Status: TypeAlias = Literal["met", "not-met", "caution", "none"]
+
+OBJECTIVES = {
+    "mean": "Objective mean: the whole cost, and the share of time down.",
+    "planning": "Objective planning: the paper's cost, and its figure for ranking schedules.",
+}
+
+
+@dataclass(frozen=True)
+class Figure:
+    key: str
+    label: str
+    value: str
+    note: str = ""
+    number: float | None = None
+    """The value unrounded, where it is one number: a share from 0 to 1, or in `unit`."""
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Decision:
+    check: Check
+    clock: Clock
+    title: str
+    subject: str
+    """The hazard that the figures speak of."""
+    objective: str
+    choice: str
+    figures: tuple[Figure, ...]
+    limits: tuple[Limit, ...]
+    verdict: str
+    status: Status
+    optimality: str
+    baseline: tuple[str, ...]
+    cautions: tuple[str, ...]
+
+
+def decision_of(result: Plan | Check, hours_per_day: float | None = None) -> Decision:
+    plan = result if isinstance(result, Plan) else None
+    check = result.check if isinstance(result, Plan) else result
+    clock, hazard = Clock.of(check, hours_per_day), check.hazards[0]
+    limits = limits_of(check, clock, result.max_cost)
+    status, verdict = _verdict(check, limits)
+    figures = [*_risk(check, hazard, clock), *_money(check, clock), _stops(check, clock)]
+    if plan and plan.baseline:
+        figures.append(Figure("saving", *saving_of(check, plan.baseline.check, clock)))
+    return Decision(
+        check=check,
+        clock=clock,
+        title=check.system.name,
+        subject=labelled(hazard.name, hazard_label(check.system, hazard.name)),
+        objective=OBJECTIVES[check.objective],
+        choice=choice_of(plan) if plan else "",
+        figures=(*figures, *_spread(check, hazard)),
+        limits=limits,
+        verdict=verdict,
+        status=status,
+        optimality=optimality_of(plan, plan.recommended) if plan else "",
+        baseline=tuple(against_today(plan.baseline, clock)) if plan and plan.baseline else (),
+        cautions=tuple(_cautions(check, plan)),
+    )
+
+
+def _verdict(check: Check, limits: tuple[Limit, ...]) -> tuple[Status, str]:
+    if failed := sum(limit.met is False for limit in limits):
+        return "not-met", f"{counted(failed, 'limit')} {'is' if failed == 1 else 'are'} NOT met."
+    if check.unchecked:
+        return "caution", "Incomplete: a hazard is too large to solve."
+    if not limits:
+        return "none", "No limit is set, so none is judged."
+    if any(limit.note for limit in limits):
+        return "caution", "Met by the planning figure, but NOT by the time mean."
+    if all(hazard.limit is None for hazard in check.hazards):
+        return "met", "Every limit is met, but none is set on unavailability."
+    return "met", "Every limit is met." if len(limits) > 1 else "The limit is met."
+
+
+def _risk(check: Check, hazard: HazardCheck, clock: Clock) -> Iterator[Figure]:
+    mean, limit = hazard.timeline.mean, hazard.limit
+    if hazard.safety:
+        yield from _safety(hazard.safety, limit)
+    else:
+        note = f"unavailability {probability(mean, limit)}, the mean over time"
+        yield Figure("availability", "Availability", availability(mean, limit), note, 1 - mean)
+        planned = hazard.timeline.planned_outage_time / clock.risk_time
+        note = f"{clock.downtime(planned)} of it for planned work" if planned else ""
+        size, unit = clock.work_unit
+        down = clock.rate(mean * clock.risk_time) * size
+        yield Figure("downtime", f"Time down {clock.per}", clock.downtime(mean), note, down, unit)
+    if "planning" in (check.objective, check.criterion):
+        figure = hazard.planning_unavailability
+        note = f"only ranks schedules; the time mean is {probability(mean, limit)}"
+        yield Figure("planning", "Planning figure", probability(figure, limit), note, figure)
+
+
+def _safety(safety: SafetyIntegrity, limit: float | None) -> Iterator[Figure]:
+    pfd, edges = safety.pfd_avg, [*SIL_EDGES, *filter(None, [limit])]
+    yield Figure(
+        "pfd", "PFDavg", probability(pfd, edges), "the mean chance of failing on demand", pfd
+    )
+    if (factor := safety.risk_reduction_factor) is not None:
+        at_least = float(Context(3, ROUND_FLOOR).create_decimal(f"{factor:.12g}"))
+        yield Figure("risk_reduction", "Risk reduction", rounded(at_least), "", factor)
+    band = f"SIL {safety.sil}" if safety.sil else "below SIL 1"
+    yield Figure("sil", "Band", band, "by PFDavg alone, in low-demand mode")
+
+
+def _money(check: Check, clock: Clock) -> Iterator[Figure]:
+    costs, currency = check.cost_breakdown, check.system.currency
+    spending = maintenance_spending(costs)
+    planned = clock.rate(spending - costs.repairs)
+    note = f"{amount(planned)} planned, {amount(clock.rate(costs.repairs))} expected repairs"
+    for key, label, value, remark in (
+        ("spending", f"Maintenance {clock.per}", clock.rate(spending), note * bool(costs.repairs)),
+        ("lost_production", f"Downtime cost {clock.per}", clock.rate(costs.downtime), "expected"),
+        ("purchase", "Purchase price", costs.unit_costs, "once, whatever the schedule"),
+    ):
+        if value or key == "spending":
+            yield Figure(key, label, amount(value, currency), remark, value, currency)
+
+
+def _stops(check: Check, clock: Clock) -> Figure:
+    in_stops = sum(len(stop.work) for stop in check.stops)
+    outside = len(check.calendar) - in_stops
+    note = [f"with {counted(in_stops, 'job')}"] * bool(in_stops)
+    note += [f"{counted(outside, 'job')} outside stops"] * bool(outside)
+    label = f"Stops in {clock.length(clock.risk_time)}"
+    return Figure("stops", label, f"{len(check.stops):,}", "; ".join(note), len(check.stops))
+
+
+def _spread(check: Check, hazard: HazardCheck) -> Iterator[Figure]:
+    found, spread = check.uncertainty, hazard.uncertainty
+    if found is None or spread is None or not found.parameters:
+        return
+    name = {"planning": "Planning figure", "peak": "Peak"}.get(found.figure)
+    name = name or ("PFDavg" if hazard.safety else "Unavailability")
+    ends = " to ".join(probabilities([spread.p05, spread.p95], [hazard.limit] * 2))
+    yield Figure("spread", f"{name}, 90% range", ends, "from the uncertain data")
+    if chance := found.chance:
+        shown = f"{math.floor(1000 * chance.estimate + 1e-9) / 10:g}%"
+        note = f"of {counted(found.samples, 'sample')} meet every limit"
+        yield Figure("chance", "Chance of meeting limits", shown, note, chance.estimate)
+
+
+def _cautions(check: Check, plan: Plan | None) -> Iterator[str]:
+    """Why the schedule may be less safe than the figures that judge it say."""
+    for hazard in check.hazards if check.criterion == "planning" else ():
+        mean, figure = hazard.timeline.mean, hazard.planning_unavailability
+        misses = hazard.meets_limit("planning") and not hazard.meets_limit("mean")
+        if misses or (hazard is check.hazards[0] and mean > FAR_RATIO * figure):
+            flag = "--objective mean" if plan else "--verdict mean"
+            yield (
+                f"{hazard.name} holds for a share of {probability(mean, hazard.limit)} of the "
+                f"time, which is {'ABOVE its limit' if misses else 'far above its planning figure'}"
+                f". Use {flag} to judge by that share."
+            )
+    for unchecked in check.unchecked:
+        instead = f" The figures are those of {check.hazards[0].name}." * unchecked.leads
+        yield (
+            f"{unchecked.name} is too large to solve, so it is NOT checked.{instead} Raise "
+            "--node-budget."
+        )

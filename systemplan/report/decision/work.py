@@ -1,0 +1,131 @@
+"""The work that a schedule holds: job by job, stop by stop, and component by component."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from systemplan.checking.results import Check
+from systemplan.maintenance.replacement_course import expected_pms
+from systemplan.model.plant import stop_numbers
+from systemplan.report.decision.clock import Clock
+from systemplan.report.decision.remembering import once_a_result, scheduled_of
+from systemplan.report.decision.rounding import rounded
+from systemplan.report.decision.timing import is_due_by_age, rhythm, timing_text
+from systemplan.report.labels import component_label
+
+
+@dataclass(frozen=True)
+class Job:
+    component: str
+    label: str
+    action: str
+    time: float
+    duration: float
+    cost: float
+    stop: int | None
+    """The `number` of its stop; None if it needs none."""
+
+
+@dataclass(frozen=True)
+class StopRow:
+    number: int
+    """Counts the stops that take place, from 1."""
+    time: float
+    when: str
+    jobs: tuple[Job, ...]
+    crew_hours: float
+    outage: float
+    """How long planned work alone brings about the leading hazard, in and around this stop."""
+    cost: float
+    fixed: bool
+
+
+@dataclass(frozen=True)
+class ComponentRow:
+    name: str
+    label: str
+    policy: str
+    timing: str
+    interval: float | None
+    """Or the age at which it is replaced. None if its PMs are irregular, or it has none."""
+    first: float | None
+    """When its first PM is due."""
+    pms: float
+    pm_count: str
+    spending: float
+    """Its PMs and expected repairs over the risk time."""
+    unavailability_share: float
+
+
+@once_a_result
+def jobs(check: Check) -> tuple[Job, ...]:
+    """All planned work in order of time, with the overhauls of tested parts."""
+    labels = {c.name: component_label(check.system, c.name) for c in check.components}
+    stop_of = {job: number for number, stop in enumerate(check.stops, 1) for job in stop.work}
+    found = [
+        Job(e.component, labels[e.component], e.action, e.time, e.duration, e.cost, stop_of.get(e))
+        for e in check.calendar
+    ]
+    for name, part in scheduled_of(check).parts.items():
+        overhauls, cost = part.course.overhauls, part.course.fixed_cost
+        found += [
+            Job(name, labels[name], "overhaul", time, 0.0, cost / len(overhauls), None)
+            for time in overhauls
+        ]
+    return tuple(sorted(found, key=lambda job: job.time))
+
+
+def stop_rows(check: Check, clock: Clock) -> tuple[StopRow, ...]:
+    work: dict[int | None, list[Job]] = defaultdict(list)
+    for job in jobs(check):
+        work[job.stop].append(job)
+    windows = check.hazards[0].timeline.planned_outages
+    outages: dict[int, list[float]] = defaultdict(list)
+    starts = stop_numbers(np.array([window.start for window in windows]), check.horizon)
+    for start, window in zip(starts.tolist(), windows, strict=True):
+        outages[start].append(window.duration)
+    return tuple(
+        StopRow(
+            number=number,
+            time=stop.time,
+            when=clock.when(stop.time),
+            jobs=tuple(work[number]),
+            crew_hours=stop.crew_hours,
+            outage=math.fsum(outages[round(stop.time / check.horizon.base_interval)]),
+            cost=stop.cost,
+            fixed=stop.fixed,
+        )
+        for number, stop in enumerate(check.stops, 1)
+    )
+
+
+def component_rows(check: Check, clock: Clock) -> tuple[ComponentRow, ...]:
+    """Those that have a policy, in the model's order."""
+    system, parts, rows = check.system, scheduled_of(check).parts, []
+    firsts = {entry.component: entry.time for entry in reversed(check.calendar)}
+    for component in check.components:
+        name, programme = component.name, component.programme
+        if programme is None:
+            continue
+        pms = float(expected_pms(parts[name].course, check.horizon.risk_time))
+        is_random = is_due_by_age(system, name) and pms > 0
+        beat = rhythm(programme, check.horizon)
+        rows.append(
+            ComponentRow(
+                name=name,
+                label=component_label(system, name),
+                policy=str(component.policy),
+                timing=timing_text(programme, check, name, clock),
+                interval=beat.period if beat else None,
+                first=firsts.get(name),
+                pms=pms,
+                pm_count=f"about {rounded(pms, 2 + (pms >= 100))}" if is_random else f"{pms:,.0f}",
+                spending=max(component.cost - system.components[name].unit_cost, 0.0),
+                unavailability_share=component.unavailability_share,
+            )
+        )
+    return tuple(rows)
