@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from systemplan.checking.rows import Calendar, ComponentChecks, Stops
 from systemplan.base.types import Progress
 from systemplan.checking.cautions import approximation_warning, grid_warnings, planning_warnings
 from systemplan.checking.results import Breach, Check, ComponentCheck, Criterion, HazardCheck
@@ -76,12 +77,12 @@ class Assessor:
             cost=costs.total,
             max_cost=self.max_cost,
             hazards=hazards,
-            components=components,
+            components=ComponentChecks(components),
             breaches=breaches,
-            calendar=pm_calendar(scheduled),
+            calendar=Calendar(pm_calendar(scheduled), time_unit=system.time_unit, risk_time=scheduled.horizon.risk_time),
             warnings=tuple(dict.fromkeys(warnings)),
             cost_breakdown=costs,
-            stops=stops,
+            stops=Stops(stops),
             yearly_spending=yearly_spending(scheduled, stops),
         )
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Set
+from collections.abc import Iterable, Mapping, Iterator, Set
 from dataclasses import replace
 from itertools import compress
 from numbers import Integral
@@ -19,6 +19,7 @@ from systemplan.faulttree.building.synthesis import fault_tree
 from systemplan.faulttree.diagrams.structure import Structure
 from systemplan.faulttree.measures.importance import Importance, Ranking
 from systemplan.faulttree.measures.quantification import EsaryProschan, RareEvent
+from systemplan.faulttree.results import Importances, ListedCutSets
 from systemplan.faulttree.results import Analysis as Analysis
 from systemplan.faulttree.results import HazardAnalysis as HazardAnalysis
 from systemplan.faulttree.selection import Limits, Selection, select
@@ -79,7 +80,7 @@ def analyse(
         known = None if selection.lacking else probabilities
         hazard = _qualitative(system, structure, selection, known, listed)
         if known is not None:
-            hazard = _quantified(hazard, graph, selection, known, without_data)
+            hazard = _quantified(system, hazard, graph, selection, known, without_data)
         hazards.append(hazard)
         caveats += [*selection.warnings, *_approximation_warnings(hazard)]
     if refusals and len(refusals) == len(names):
@@ -143,6 +144,7 @@ def _qualitative(
     listed: int,
 ) -> HazardAnalysis:
     events, kept = structure.events, selection.kept
+    cut_sets = () if kept is None else tuple(kept.likeliest(probabilities, listed))
     return HazardAnalysis(
         structure.hazard,
         system.hazards[structure.hazard].label,
@@ -151,7 +153,7 @@ def _qualitative(
         event_probabilities=None,
         cut_set_count=None if kept is None else kept.count,
         cut_sets_by_order=None if kept is None else kept.count_by_order,
-        cut_sets=() if kept is None else tuple(kept.likeliest(probabilities, listed)),
+        cut_sets=ListedCutSets(cut_sets, labels=_labels(system, events)),
         truncation=selection.truncation,
         single_points_of_failure=tuple(
             sorted(events[i] for i in np.flatnonzero(selection.singles))
@@ -161,6 +163,7 @@ def _qualitative(
 
 
 def _quantified(
+    system: System,
     hazard: HazardAnalysis,
     graph: FaultTree,
     selection: Selection,
@@ -190,11 +193,18 @@ def _quantified(
     return replace(
         hazard,
         probability=ranking.risk,
-        importance=_most_critical_first(tuple(i for i in ranking.of_events() if i.name in known)),
-        component_importance=_most_critical_first(ranking.of_groups(components)),
+        importance=_most_critical_first((i for i in ranking.of_events() if i.name in known), _labels(system, known)),
+        component_importance=_most_critical_first(ranking.of_groups(components), {c.name: c.label for c in system.components.values()}),
     )
 
 
-def _most_critical_first(ranked: tuple[Importance, ...]) -> tuple[Importance, ...]:
+def _most_critical_first(ranked: Iterable[Importance], labels: Mapping[str, str]) -> Importances:
     # Rounded, so that events in symmetrical places come in the order of their names.
-    return tuple(sorted(ranked, key=lambda i: (-float(f"{i.criticality or 0:.9e}"), i.name)))
+    ordered = sorted(ranked, key=lambda i: (-float(f"{i.criticality or 0:.9e}"), i.name))
+    return Importances(ordered, labels=labels)
+
+
+def _labels(system: System, events: Iterable[str]) -> dict[str, str]:
+    """An event that stands for a whole component takes that one's label, if it has none."""
+    kinds = system.components, system.events
+    return {e: kind[e].label for e in events for kind in kinds if e in kind and kind[e].label}

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from types import MappingProxyType
 
+from systemplan.base.views import Axes, Rows, html_of, plot_of
 from systemplan.errors import Problem
 from systemplan.faulttree.building.graph import FaultTree
 from systemplan.faulttree.measures.cut_sets import CutSet, CutSets
@@ -16,6 +18,38 @@ from systemplan.model.uncertainty_results import Spread, Uncertainty
 
 FAR_RATIO = 1.1
 """An approximation is far from the exact figure once either is this many times the other."""
+
+
+class ListedCutSets(Rows[CutSet]):
+    """A tuple of the cut sets that `analyse` lists, which ``listed`` says how many of.
+
+    Attributes:
+        labels: The model's descriptions of their events, by name.
+    """
+
+    _kind = "cut_sets"
+    labels: Mapping[str, str] = MappingProxyType({})
+
+
+class Importances(Rows[Importance]):
+    """A tuple of events' or components' importance, by falling criticality.
+
+    Attributes:
+        labels: The model's descriptions of them, by name.
+    """
+
+    _kind = "importance"
+    labels: Mapping[str, str] = MappingProxyType({})
+
+    def plot(self, ax: Axes | None = None, *, measure: str = "criticality", top: int = 20) -> Axes:
+        """Draw a bar for each of those that matter most.
+
+        Args:
+            ax: The matplotlib Axes to draw on, which is returned; by default a new figure's.
+            measure: The attribute of `Importance` to rank by and draw.
+            top: The most bars to draw.
+        """
+        return plot_of("importance", self, ax, measure, top)
 
 
 @dataclass(frozen=True)
@@ -66,15 +100,18 @@ class HazardAnalysis:
     rare_event: float | None = None
     cut_set_count: int | None = None
     cut_sets_by_order: Mapping[int, int] | None = None
-    cut_sets: tuple[CutSet, ...] = ()
+    cut_sets: ListedCutSets = field(default_factory=ListedCutSets)
     truncation: Truncation | None = None
     single_points_of_failure: tuple[str, ...] = ()
-    importance: tuple[Importance, ...] = ()
-    component_importance: tuple[Importance, ...] = ()
+    importance: Importances = field(default_factory=Importances)
+    component_importance: Importances = field(default_factory=Importances)
     all_cut_sets: CutSets | None = field(default=None, repr=False, compare=False)
     solved: bool = True
     uncertainty: Spread | None = None
     exact: Evaluator | None = field(default=None, repr=False, compare=False)
+
+    def _repr_html_(self) -> str:
+        return html_of("hazard_analysis", self)
 
     @property
     def far_approximations(self) -> dict[str, float]:
@@ -89,7 +126,7 @@ class HazardAnalysis:
         }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Analysis:
     """The result of `analyse`.
 
@@ -115,3 +152,16 @@ class Analysis:
     warnings: tuple[Problem, ...]
     refusals: tuple[Problem, ...] = ()
     uncertainty: Uncertainty | None = None
+
+    def __repr__(self) -> str:
+        size = f"{len(self.hazards)} hazards, {len(self.warnings)} warnings"
+        first = (
+            f"; {h.name!r} has probability {h.probability:.4g}"
+            for h in self.hazards[:1]
+            if h.probability is not None
+        )
+        return f"<Analysis of {self.system.name!r}: {size}{''.join(first)}>"
+
+    def _repr_html_(self) -> str:
+        return html_of("analysis", self)
+

@@ -108,7 +108,15 @@ def _looks_like_json(data: bytes) -> bool:
 
 
 def schedule_csv(schedule: Mapping[str, Programme]) -> str:
-    """The table that `load_schedule` reads back: the columns it needs, then its basis.
+    """The table that `load_schedule` reads back."""
+    columns, rows = schedule_records(schedule)
+    for row in rows:
+        row.update({name: value_text(row[name]) for name in SETTINGS if name in row})
+    return csv_text(columns, ([*map(row.get, columns)] for row in rows))
+
+
+def schedule_records(schedule: Mapping[str, Programme]) -> tuple[list[str], list[dict[str, object]]]:
+    """The columns and rows of a schedule's table: the columns that it needs, then its basis.
 
     Every row repeats the basis, so that sorting or deleting rows by hand loses none of it.
     """
@@ -117,12 +125,11 @@ def schedule_csv(schedule: Mapping[str, Programme]) -> str:
     columns = [field for field in FIELDS if field in used] + sorted(used.difference(FIELDS))
     basis = Schedule.of(schedule).basis
     recorded = {name: getattr(basis, name) for name in SETTINGS}
-    settings = {n: value_text(v) for n, v in recorded.items() if v is not None and v is not False}
+    settings = {n: v for n, v in recorded.items() if v is not None and v is not False}
     columns += [*settings, *["policy"] * bool(basis.policies)]
     for name, cells in rows.items():
-        cells.update(settings, policy=basis.policies.get(name))
-    body = ([name, *map(cells.get, columns)] for name, cells in rows.items())
-    return csv_text(["component", *columns], body)
+        cells.update(settings, component=name, policy=basis.policies.get(name))
+    return ["component", *columns], list(rows.values())
 
 
 def _cells(programme: Programme) -> dict[str, object]:

@@ -6,8 +6,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import replace
 from datetime import timedelta
+from itertools import islice
 from typing import Any, TypeAlias
 
+from systemplan.base.views import DataFrame, frame_of, html_of
 from systemplan.errors import InputError, Location, Problem, located
 from systemplan.maintenance.programme import NO_PM, Programme
 from systemplan.model.names import NameIndex
@@ -20,6 +22,7 @@ Choice: TypeAlias = Programme | int | str | timedelta | Iterable[float] | Mappin
 settings: the forms that JSON output uses."""
 
 _FIELDS = ("comi", "interval", "first", "times", "replacements")
+_LONGEST_REPR = 400
 
 
 def as_programme(choice: Choice) -> Programme:
@@ -142,7 +145,21 @@ class Schedule(Mapping[str, Programme]):
         return len(self._programmes)
 
     def __repr__(self) -> str:
-        return f"Schedule({self.choices()})"
+        whole = f"Schedule({self.choices()})"
+        if len(whole) <= _LONGEST_REPR:
+            return whole
+        first = (f"{name!r:.40}: {as_choice(self[name])!r:.60}" for name in islice(self, 3))
+        return f"<Schedule of {len(self)} components: {', '.join(first)}, ...>"
+
+    def _repr_html_(self) -> str:
+        return html_of("schedule", self)
+
+    def to_frame(self) -> DataFrame:
+        """A pandas DataFrame with a row for each component, which `check` takes back.
+
+        It has the columns of a schedule file, with the `basis` repeated in every row.
+        """
+        return frame_of("schedule", self)
 
     def choices(self) -> dict[str, int | str | dict[str, object]]:
         """The schedule in JSON form, without its basis. The constructor reads it back.

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Literal
 
+from systemplan.base.views import html_of
 from systemplan.errors import InputError, Location, Problem, Problems, suggest
 from systemplan.lives.distributions import FailureModel
 from systemplan.maintenance.behaviour import Behaviour
@@ -291,6 +292,9 @@ class System:
 
     def __repr__(self) -> str:
         return f"<System {self.name!r}: {len(self.events)} events, {len(self.hazards)} hazards>"
+
+    def _repr_html_(self) -> str:
+        return html_of("system", self)
 
     @property
     def location(self) -> Location | None:

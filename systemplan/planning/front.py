@@ -8,6 +8,7 @@ from typing import overload
 
 import numpy as np
 
+from systemplan.base.views import Axes, DataFrame, frame_of, html_of, plot_of
 from systemplan.base.types import Floats, Ints
 from systemplan.maintenance.programme import Programme
 from systemplan.model.schedule import Schedule
@@ -59,6 +60,7 @@ class Front(Sequence[FrontPoint]):
         options: By component, the programmes that the points choose from.
         genes: A row for each point and a column for each component: an index into its `options`.
         basis: The settings that the schedules were made for.
+        currency: What the costs are in; may be empty.
 
     Examples:
         >>> brake = systemplan.load("models/awbs.xml")
@@ -74,12 +76,16 @@ class Front(Sequence[FrontPoint]):
     options: Mapping[str, Sequence[Programme]]
     genes: Ints
     basis: ScheduleBasis | None = None
+    currency: str = ""
 
     def __len__(self) -> int:
         return len(self.costs)
 
     def __repr__(self) -> str:
         return f"<Front of {len(self)} schedules>"
+
+    def _repr_html_(self) -> str:
+        return html_of("front", self)
 
     def __iter__(self) -> Iterator[FrontPoint]:
         return map(self._point, range(len(self)))
@@ -110,6 +116,22 @@ class Front(Sequence[FrontPoint]):
         logs = np.log(self.unavailabilities.clip(min=positive[-1] / 10))
         dearer = (self.costs - self.costs[0]) / (self.costs[-1] - self.costs[0])
         return int(np.argmax((logs[0] - logs) / (logs[0] - logs[-1] + 1e-300) - dearer))
+
+    def to_frame(self) -> DataFrame:
+        """A pandas DataFrame, whose row `i` is ``front[i]``.
+
+        Its columns are `cost` and `unavailability`; `cost_lower_bound` and `gap` where a bound is
+        proven; and one for each component, with its CoMI or else its programme as text.
+        """
+        return frame_of("front", self)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw unavailability against cost, with the knee and any lower bound.
+
+        Args:
+            ax: The matplotlib Axes to draw on, which is returned; by default a new figure's.
+        """
+        return plot_of("front", self, ax)
 
     def _point(self, index: int) -> FrontPoint:
         chosen = zip(self.options.items(), self.genes[index].tolist(), strict=True)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from systemplan.base.views import Axes, DataFrame, frame_of, html_of, plot_of
 from systemplan.checking.results import Check
 from systemplan.errors import Problem
 from systemplan.faulttree.measures.evaluator import EvaluatorName
@@ -65,7 +66,7 @@ class Baseline:
         ]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Plan:
     """What `plan` gives: a front for one hazard, and the schedule recommended from it.
 
@@ -118,6 +119,31 @@ class Plan:
     warnings: tuple[Problem, ...] = field(repr=False)
     other_limits: Mapping[str, float] = field(default_factory=dict)
     assurance: Assurance | None = None
+
+    def __post_init__(self) -> None:
+        if self.front.currency != self.system.currency:
+            object.__setattr__(self, "front", replace(self.front, currency=self.system.currency))
+
+    def __repr__(self) -> str:
+        best = self.recommended
+        figures = f"cost {best.cost:,.2f}, unavailability {best.unavailability:.4g}"
+        size = f"{len(self.front)} schedules, {len(self.warnings)} warnings"
+        return f"<Plan for {self.hazard!r}: {size}; recommended: {figures}>"
+
+    def _repr_html_(self) -> str:
+        return html_of("plan", self)
+
+    def to_frame(self) -> DataFrame:
+        """`Front.to_frame`, with a column `recommended` that is true in one row."""
+        return frame_of("plan", self)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the front, with the recommended schedule, the limits and any baseline.
+
+        Args:
+            ax: The matplotlib Axes to draw on, which is returned; by default a new figure's.
+        """
+        return plot_of("plan", self, ax)
 
     @property
     def objective(self) -> ObjectiveName:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from systemplan.base.views import html_of
 from systemplan.checking.results import Breach
 from systemplan.errors import Problem
 from systemplan.maintenance.programme import Horizon
@@ -64,7 +65,7 @@ class CostDistribution:
     breakdown: CostBreakdown = field(default_factory=CostBreakdown, repr=False)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Simulation:
     """The result of `simulate`: means over many lives of the system, with 95% intervals.
 
@@ -98,6 +99,14 @@ class Simulation:
     cost_distribution: CostDistribution
     warnings: tuple[Problem, ...]
     breaches: tuple[Breach, ...] = ()
+
+    def __repr__(self) -> str:
+        figures = f"cost {self.cost:,.2f}, unavailability {self.mean_unavailability:.4g}"
+        size = f"{self.runs:,} lives, {len(self.warnings)} warnings"
+        return f"<Simulation of {self.system.name!r}: {size}; {figures}>"
+
+    def _repr_html_(self) -> str:
+        return html_of("simulation", self)
 
     @property
     def objective(self) -> ObjectiveName:

@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from systemplan.base.views import Axes, DataFrame, frame_of, html_of, plot_of
 from systemplan.base.batches import batches
 from systemplan.base.types import Floats, Ints, Progress
 from systemplan.faulttree.measures.evaluator import Evaluator
@@ -60,6 +61,8 @@ class Timeline:
         interpolated: Always false, since curves are evaluated exactly at any size of model.
         times: At most 2,000 times for plotting, which keep every peak. A jump repeats its time.
         values: The probability at each of `times`.
+        time_unit: The unit of the times.
+        limit: The hazard's limit, or None.
 
     Examples:
         >>> brake = systemplan.load("models/awbs.xml")
@@ -80,6 +83,27 @@ class Timeline:
     interpolated: bool
     times: Floats = field(repr=False, compare=False)
     values: Floats = field(repr=False, compare=False)
+    time_unit: str = field(default="", repr=False, compare=False)
+    limit: float | None = field(default=None, repr=False, compare=False)
+
+    def _repr_html_(self) -> str:
+        return html_of("timeline", self)
+
+    def to_frame(self) -> DataFrame:
+        """A pandas DataFrame of `times` and `values`, as the columns `time` and `unavailability`.
+
+        The times are uneven, so the mean of its rows is not `mean`.
+        """
+        return frame_of("timeline", self)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the probability against time, with its mean, peak and limit.
+
+        Args:
+            ax: The matplotlib Axes to draw on, which is returned; by default a new figure's.
+        """
+        return plot_of("timeline", self, ax)
+
 
 
 def time_mean(scheduled: ScheduledSystem, exact: Evaluator) -> float:
@@ -119,6 +143,8 @@ def timeline(
         interpolated=False,
         times=times[shown],
         values=values[shown],
+        time_unit=scheduled.system.time_unit,
+        limit=limit,
     )
 
 

@@ -1,0 +1,36 @@
+"""Results as pandas DataFrames."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from systemplan.notebook import tables
+
+if TYPE_CHECKING:
+    from systemplan.planning.results import Plan
+
+_TEXT = ("name", "component", "components", "action", "policy", "programme", "events")
+
+
+def frame(kind: str, result: Any) -> pd.DataFrame:
+    """The frame of a result, whose kind is "plan" or the name of a function in `tables`."""
+    if kind == "plan":
+        return _plan(result)
+    columns: tables.Columns = getattr(tables, kind)(result)
+    return pd.DataFrame({name: _column(name, values) for name, values in columns.items()})
+
+
+def _plan(plan: Plan) -> pd.DataFrame:
+    points = frame("front", plan.front)
+    recommended = pd.DataFrame({"recommended": points.index == plan.recommended_index})
+    return pd.concat([points.iloc[:, :2], recommended, points.iloc[:, 2:]], axis=1)
+
+
+def _column(name: str, values: list[Any]) -> pd.Series:
+    """Missing figures are NaN even where all are missing, and a CoMI stays whole beside gaps."""
+    kinds = {type(value) for value in values}
+    if kinds <= {type(None)}:
+        return pd.Series(values, dtype=object if name in _TEXT else float)
+    return pd.Series(values, dtype="Int64" if kinds == {int, type(None)} else None)

@@ -1,0 +1,153 @@
+"""Results on matplotlib. Each function takes a result and Axes or None, and returns the Axes."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from systemplan.base.parameters import convert, whole_number, within
+from systemplan.errors import InputError, suggest
+from systemplan.notebook.axes import axes_for, finished, short
+from systemplan.notebook.life_plots import fit as fit
+from systemplan.notebook.life_plots import study as study
+from systemplan.notebook.markup import figure, with_unit
+from systemplan.notebook.tables import unavailability_name
+
+if TYPE_CHECKING:
+    from systemplan.checking.rows import Calendar
+    from systemplan.faulttree.results import Importances
+    from systemplan.planning.front import Front
+    from systemplan.planning.results import Plan
+    from systemplan.timeline.timeline import Timeline
+
+_MOST_MARKED_POINTS = 60
+_MOST_NAMED_ROWS = 50
+_SPIKE = 12
+"""A peak this many times the usual level would flatten the rest on a linear axis."""
+_MEASURES = {
+    "probability": "Probability of being failed",
+    "birnbaum": "Birnbaum importance",
+    "criticality": "Criticality (share of the hazard's probability)",
+    "fussell_vesely": "Fussell-Vesely importance (share of the cut sets' sum)",
+    "risk_achievement_worth": "Risk achievement worth (ratio)",
+    "risk_reduction_worth": "Risk reduction worth (ratio)",
+}
+
+
+def front(front: Front, ax: Axes | None) -> Axes:
+    ax = _with_front(axes_for(ax), front)
+    if len(front) > 2:
+        knee = front.knee
+        _mark(ax, front.costs[knee], front.unavailabilities[knee], "Knee", "D", "C2")
+    return finished(ax, "Cost against unavailability", *_front_labels(front))
+
+
+def plan(plan: Plan, ax: Axes | None) -> Axes:
+    ax, best = _with_front(axes_for(ax), plan.front), plan.recommended
+    if plan.knee_index != plan.recommended_index and len(plan.front) > 2:
+        _mark(ax, plan.knee.cost, plan.knee.unavailability, "Knee", "D", "C2")
+    _mark(ax, best.cost, best.unavailability, "Recommended", "*", "C1", size=15)
+    if plan.baseline:
+        today = plan.baseline.check
+        _mark(ax, today.cost, today.unavailability, "Baseline", "s", "C4")
+    if plan.max_unavailability is not None:
+        _limit(ax, plan.max_unavailability)
+    if plan.max_cost is not None:
+        ax.axvline(plan.max_cost, color="C3", linestyle=":", label="Budget")
+    return finished(ax, f"Schedules for {plan.hazard}", *_front_labels(plan.front))
+
+
+def _with_front(ax: Axes, front: Front) -> Axes:
+    """Steps, since nothing between two points was found."""
+    risks, marker = front.unavailabilities, "o" if len(front) <= _MOST_MARKED_POINTS else ""
+    ax.step(front.costs, risks, where="post", marker=marker, markersize=4, label="Front")
+    if (bounds := front.cost_lower_bounds) is not None and (bounds < front.costs * 0.999).any():
+        ax.step(bounds, risks, where="post", color="grey", linewidth=1, label="Least possible cost")
+    if len(front) and risks[0] > 10 * risks[-1] > 0:
+        ax.set_yscale("log")
+    return ax
+
+
+def _front_labels(front: Front) -> tuple[str, str]:
+    basis = front.basis
+    span = f" over {figure(basis.risk_time)} {basis.time_unit}" if basis and basis.risk_time else ""
+    cost = with_unit(f"Cost{span}", front.currency)
+    return cost, unavailability_name(basis.objective if basis else None)
+
+
+def _mark(ax: Axes, x: float, y: float, name: str, shape: str, colour: str, size: int = 7) -> None:
+    ax.plot(x, y, shape, color=colour, markersize=size, label=name, zorder=3, clip_on=False)
+
+
+def _limit(ax: Axes, limit: float) -> None:
+    ax.axhline(limit, color="C3", linestyle="--", label=f"Limit {limit:.3g}")
+
+
+def timeline(timeline: Timeline, ax: Axes | None) -> Axes:
+    ax, times, values = axes_for(ax), timeline.times, timeline.values
+    ax.plot(times, values, linewidth=1)
+    ax.axhline(timeline.mean, color="C2", label=f"Time mean {timeline.mean:.3g}")
+    if timeline.limit is not None:
+        _limit(ax, timeline.limit)
+    _mark(ax, timeline.peak_time, timeline.peak, f"Peak {timeline.peak:.3g}", "o", "C1", size=5)
+    even = np.interp(np.linspace(times[0], times[-1], 1000), times, values)
+    usual = float(np.median(even[even > 0])) if even.any() else 0.0
+    if 0 < usual * _SPIKE < max(timeline.peak, timeline.limit or 0):
+        ax.set_yscale("log")
+        lowest = min(usual / 100, timeline.mean / 2, (timeline.limit or 1) / 2)
+        ax.set_ylim(lowest, 3 * max(timeline.peak, timeline.limit or 0))
+    else:
+        ax.set_ylim(bottom=0)
+    ax.set_xlim(times[0], times[-1])
+    time = with_unit("Time", timeline.time_unit)
+    return finished(ax, "Unavailability over time", time, "Unavailability")
+
+
+def calendar(calendar: Calendar, ax: Axes | None) -> Axes:
+    rows = {name: row for row, name in enumerate(sorted({pm.component for pm in calendar}))}
+    ax = axes_for(ax, _height(len(rows)))
+    by_action = defaultdict(list)
+    for pm in calendar:
+        by_action[pm.action].append((pm.time, rows[pm.component]))
+    step = math.ceil(len(rows) / _MOST_NAMED_ROWS) or 1
+    for number, (action, points) in enumerate(by_action.items()):
+        times, places = np.transpose(points)
+        shape, size = "osD^v"[number % 5], 5 if step == 1 else 1
+        ax.plot(times, places, shape, markersize=size, label=short(action), clip_on=False)
+    ax.set_yticks(range(0, len(rows), step), list(map(short, rows))[::step], fontsize="small")
+    ax.set(xlim=(0, calendar.risk_time), ylim=(max(len(rows), 1) - 0.5, -0.5))
+    names = "Component" if step == 1 else f"Component (1 in {step} is named)"
+    title = "Maintenance calendar" if calendar else "Maintenance calendar: no PMs"
+    finished(ax, title, with_unit("Time", calendar.time_unit), names)
+    if calendar:  # outside, where it hides no PM
+        ax.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1.01, 1))
+    return ax
+
+
+def importance(ranked: Importances, ax: Axes | None, measure: str, top: int) -> Axes:
+    if measure not in _MEASURES:
+        raise InputError(f"there is no measure {measure!r}", fix=suggest(str(measure), _MEASURES))
+    top = convert("top", top, within(whole_number, at_least=1))
+    known = [(each.name, value) for each in ranked if (value := getattr(each, measure)) is not None]
+    if not known:
+        fix = "The warnings of the analysis say if failure data are lacking or a budget was passed."
+        raise InputError(f"nothing has a {measure} to plot", fix=fix)
+    names, values = zip(*sorted(known, key=lambda pair: -pair[1])[:top], strict=True)
+    ax = axes_for(ax, _height(len(names)))
+    endless = 1.1 * max(filter(math.isfinite, values), default=1.0)
+    bars = ax.barh(range(len(names)), [min(value, endless) if math.isinf(value) else value for value in values])
+    texts = ["infinite" if math.isinf(value) else f"{value:.3g}" for value in values]
+    ax.bar_label(bars, texts, padding=3, fontsize="small")
+    ax.set_yticks(range(len(names)), list(map(short, names)), fontsize="small")
+    ax.set_ylim(len(names) - 0.4, -0.6)
+    ax.margins(x=0.15)
+    some = f": the first {len(names)} of {len(ranked):,}" if len(names) < len(ranked) else ""
+    return finished(ax, f"Importance{some}", _MEASURES[measure], "Event or component")
+
+
+def _height(rows: int) -> float:
+    return max(2.4, 1.2 + 0.2 * min(rows, _MOST_NAMED_ROWS))
