@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from systemplan.checking.rows import Calendar, ComponentChecks, Stops
 from systemplan.base.types import Progress
 from systemplan.checking.cautions import approximation_warning, grid_warnings, planning_warnings
 from systemplan.checking.results import Breach, Check, ComponentCheck, Criterion, HazardCheck
+from systemplan.checking.rows import Calendar, ComponentChecks, Stops
 from systemplan.checking.rules import plant_breaches, published_breaches
 from systemplan.checking.shares import (
     component_checks,

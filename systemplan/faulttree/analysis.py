@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Iterator, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import replace
 from itertools import compress
 from numbers import Integral
@@ -19,9 +19,9 @@ from systemplan.faulttree.building.synthesis import fault_tree
 from systemplan.faulttree.diagrams.structure import Structure
 from systemplan.faulttree.measures.importance import Importance, Ranking
 from systemplan.faulttree.measures.quantification import EsaryProschan, RareEvent
-from systemplan.faulttree.results import Importances, ListedCutSets
 from systemplan.faulttree.results import Analysis as Analysis
 from systemplan.faulttree.results import HazardAnalysis as HazardAnalysis
+from systemplan.faulttree.results import Importances, ListedCutSets
 from systemplan.faulttree.selection import Limits, Selection, select
 from systemplan.faulttree.solution import checked_budget
 from systemplan.lives.distributions import FixedProbability

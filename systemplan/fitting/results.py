@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from statistics import NormalDist
 from typing import Literal
 
-from systemplan.errors import Problem
+from systemplan.base.views import Axes, DataFrame, frame_of, html_of, plot_of
+from systemplan.errors import Problem, suggest
 from systemplan.fitting.likelihood import Estimate
 from systemplan.lives.distributions import Life
 from systemplan.model.system import Source
@@ -33,7 +34,7 @@ class Candidate:
     aic: float | None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class LifeFit:
     """The life of one component, or of one type of asset. Times are in `Fit.time_unit`.
 
@@ -85,6 +86,11 @@ class LifeFit:
     notes: tuple[str, ...] = ()
     _estimate: Estimate | None = field(default=None, repr=False, compare=False)
 
+    def __repr__(self) -> str:
+        figures = "".join(f", {name} {value:.5g}" for name, value in self.parameters.items())
+        life = f"{self.distribution or 'no fit'}{figures}"
+        return f"<LifeFit of {self.component!r}: {life}; {self.failures} failures>"
+
     @property
     def scale(self) -> float | None:
         """The scale: an exponential's mean, a lognormal's median. None for a normal life."""
@@ -115,7 +121,7 @@ def error_factor(deviation_of_logarithm: float) -> float:
     return math.exp(min(_Z_95 * deviation_of_logarithm, 700))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Fit:
     """The lives fitted to one table of records.
 
@@ -153,7 +159,37 @@ class Fit:
     warnings: tuple[Problem, ...]
 
     def __getitem__(self, component: str) -> LifeFit:
-        return {fit.component: fit for fit in self.fits}[component]
+        by_name = {fit.component: fit for fit in self.fits}
+        if component not in by_name:
+            raise KeyError(f"there is no fit {component!r}. {suggest(str(component), by_name)}")
+        return by_name[component]
+
+    def __iter__(self) -> Iterator[LifeFit]:
+        return iter(self.fits)
+
+    def __contains__(self, item: object) -> bool:
+        return any(item in (fit, fit.component) for fit in self.fits)
+
+    def __repr__(self) -> str:
+        fitted = sum(fit.distribution is not None for fit in self.fits)
+        size = f"{fitted} of {len(self.fits)} lives fitted, {len(self.warnings)} warnings"
+        return f"<Fit to {self.rows:,} rows: {size}>"
+
+    def _repr_html_(self) -> str:
+        return html_of("fit", self)
+
+    def to_frame(self) -> DataFrame:
+        """`components` as a pandas DataFrame, which `load` takes as ``components=``."""
+        return frame_of("fit", self)
+
+    def plot(self, ax: Axes | None = None, *, component: str | None = None) -> Axes:
+        """Draw the failures, the fitted life and its confidence band on Weibull paper.
+
+        Args:
+            ax: The matplotlib Axes to draw on, which is returned; by default a new figure's.
+            component: The one fit to draw; by default the six with most failures.
+        """
+        return plot_of("fit", self, ax, component)
 
     def components(self) -> list[dict[str, str | float]]:
         """Give the rows of a components table, which `load` takes as ``components=``.

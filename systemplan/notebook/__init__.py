@@ -1,1 +1,1 @@
-"""Results as DataFrames, matplotlib plots and displays in notebooks. `base/views.py` calls these."""
+"""Results as DataFrames, plots and displays in notebooks. `base/views.py` calls these."""

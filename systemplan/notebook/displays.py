@@ -38,13 +38,17 @@ _OUTCOMES = {
 }
 
 
+def _limit(limit: float | None) -> str | float | None:
+    return None if limit is None else as_written(limit)
+
+
 def system(system: System) -> str:
     hazards = list(system.hazards.values())
     return card(
         f"System {system.name}",
         facts(
             {
-                "Components": f"{len(system.components):,}, {len(system.scheduled):,} with a policy",
+                "Components": f"{len(system.components):,}, {len(system.scheduled):,} scheduled",
                 "Basic events": len(system.events),
                 with_unit("Risk time", system.time_unit): system.risk_time,
                 with_unit("Base interval", system.time_unit): system.base_interval,
@@ -55,7 +59,7 @@ def system(system: System) -> str:
             {
                 "hazard": [h.name for h in hazards],
                 "label": [h.label or None for h in hazards],
-                "limit": [as_written(h.max_unavailability) for h in hazards],
+                "limit": [_limit(h.max_unavailability) for h in hazards],
             },
             ".hazards",
         ),
@@ -95,9 +99,10 @@ def plan(plan: Plan) -> str:
                 "Recommended": f"front[{plan.recommended_index}]",
                 with_unit("Cost", currency): best.cost,
                 tables.unavailability_name(plan.objective): best.unavailability,
-                "Limit": as_written(plan.max_unavailability),
+                "Limit": _limit(plan.max_unavailability),
                 with_unit("Budget", currency): plan.max_cost,
-                with_unit("Saving on the baseline", currency): plan.baseline and plan.baseline.saving,
+                with_unit("Saving on the baseline", currency): plan.baseline
+                and plan.baseline.saving,
                 "Chance of meeting the limits": plan.assurance and plan.assurance.chance,
                 "Its check": _OUTCOMES.get(plan.check.outcome, plan.check.outcome),
             }
@@ -132,7 +137,7 @@ def check(check: Check) -> str:
                 "planning": [h.planning_unavailability if is_planned else None for h in hazards],
                 "mean": [h.timeline.mean for h in hazards],
                 "peak": [h.timeline.peak for h in hazards],
-                "limit": [as_written(h.limit) for h in hazards],
+                "limit": [_limit(h.limit) for h in hazards],
             },
             ".hazards",
         ),
@@ -193,7 +198,9 @@ def hazard_analysis(hazard: HazardAnalysis) -> str:
 
 def simulation(result: Simulation) -> str:
     estimates = [(f"{h.name}: unavailability", h.unavailability) for h in result.hazards]
-    estimates.insert(0, (with_unit("cost", result.system.currency), result.cost_distribution.estimate))
+    estimates.insert(
+        0, (with_unit("cost", result.system.currency), result.cost_distribution.estimate)
+    )
     return card(
         f"Simulation of {result.system.name}: {result.runs:,} lives",
         table(
@@ -234,7 +241,7 @@ def fit(result: Fit) -> str:
     columns["wears out"] = [f.wear_out for f in fits]
     remarks = [f"{f.component}: {note}" for f in fits for note in (f.reason, *f.notes) if note]
     return card(
-        f"{with_unit('Fitted lives', result.time_unit)}, with {result.confidence * 100:g}% intervals",
+        f"{with_unit('Fitted lives', result.time_unit)}; {result.confidence * 100:g}% intervals",
         table(columns, ".fits"),
         notes("fits", remarks),
         notes("warnings", result.warnings),
@@ -253,7 +260,9 @@ def _interval(ends: tuple[float, float]) -> str:
 
 
 def study(result: StudyResult) -> str:
-    own = {n: v for n, v in vars(result).items() if n not in ("model", "objective_name", "objective")}
+    own = {
+        n: v for n, v in vars(result).items() if n not in ("model", "objective_name", "objective")
+    }
     plain = {
         name.replace("_", " ").capitalize(): value
         for name, value in own.items()

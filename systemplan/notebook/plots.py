@@ -139,7 +139,9 @@ def importance(ranked: Importances, ax: Axes | None, measure: str, top: int) -> 
     names, values = zip(*sorted(known, key=lambda pair: -pair[1])[:top], strict=True)
     ax = axes_for(ax, _height(len(names)))
     endless = 1.1 * max(filter(math.isfinite, values), default=1.0)
-    bars = ax.barh(range(len(names)), [min(value, endless) if math.isinf(value) else value for value in values])
+    bars = ax.barh(
+        range(len(names)), [min(value, endless) if math.isinf(value) else value for value in values]
+    )
     texts = ["infinite" if math.isinf(value) else f"{value:.3g}" for value in values]
     ax.bar_label(bars, texts, padding=3, fontsize="small")
     ax.set_yticks(range(len(names)), list(map(short, names)), fontsize="small")

@@ -8,8 +8,8 @@ from typing import overload
 
 import numpy as np
 
-from systemplan.base.views import Axes, DataFrame, frame_of, html_of, plot_of
 from systemplan.base.types import Floats, Ints
+from systemplan.base.views import Axes, DataFrame, frame_of, html_of, plot_of
 from systemplan.maintenance.programme import Programme
 from systemplan.model.schedule import Schedule
 from systemplan.model.schedule_basis import ScheduleBasis

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from systemplan.base.parameters import Parameters, convert, whole_number, within
 from systemplan.base.types import Floats
+from systemplan.base.views import Axes, html_of, plot_of
 from systemplan.errors import InputError, Problem, SystemPlanError, suggest
 
 
@@ -84,6 +85,18 @@ class StudyResult:
     objective_name: str
     curves: tuple[Curve, ...] = ()
     warnings: tuple[Problem, ...] = ()
+
+    def _repr_html_(self) -> str:
+        return html_of("study", self)
+
+    def plot(self, ax: Axes | None = None, *, curve: str | None = None) -> Axes:
+        """Draw one of `curves`, in the study's own units.
+
+        Args:
+            ax: The matplotlib Axes to draw on, which is returned; by default a new figure's.
+            curve: Its title; by default the curve of the objective, or else the first.
+        """
+        return plot_of("study", self, ax, curve)
 
 
 _Result = TypeVar("_Result", bound=StudyResult, covariant=True)

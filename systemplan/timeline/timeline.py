@@ -8,9 +8,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from systemplan.base.views import Axes, DataFrame, frame_of, html_of, plot_of
 from systemplan.base.batches import batches
 from systemplan.base.types import Floats, Ints, Progress
+from systemplan.base.views import Axes, DataFrame, frame_of, html_of, plot_of
 from systemplan.faulttree.measures.evaluator import Evaluator
 from systemplan.timeline.curves import EventCurves
 from systemplan.timeline.grid import SIMPSON, Grid, GridBuilder
