@@ -79,7 +79,11 @@ class Assessor:
             hazards=hazards,
             components=ComponentChecks(components),
             breaches=breaches,
-            calendar=Calendar(pm_calendar(scheduled), time_unit=system.time_unit, risk_time=scheduled.horizon.risk_time),
+            calendar=Calendar(
+                pm_calendar(scheduled),
+                time_unit=system.time_unit,
+                risk_time=scheduled.horizon.risk_time,
+            ),
             warnings=tuple(dict.fromkeys(warnings)),
             cost_breakdown=costs,
             stops=Stops(stops),

@@ -193,8 +193,12 @@ def _quantified(
     return replace(
         hazard,
         probability=ranking.risk,
-        importance=_most_critical_first((i for i in ranking.of_events() if i.name in known), _labels(system, known)),
-        component_importance=_most_critical_first(ranking.of_groups(components), {c.name: c.label for c in system.components.values()}),
+        importance=_most_critical_first(
+            (i for i in ranking.of_events() if i.name in known), _labels(system, known)
+        ),
+        component_importance=_most_critical_first(
+            ranking.of_groups(components), {c.name: c.label for c in system.components.values()}
+        ),
     )
 
 

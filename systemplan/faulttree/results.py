@@ -164,4 +164,3 @@ class Analysis:
 
     def _repr_html_(self) -> str:
         return html_of("analysis", self)
-

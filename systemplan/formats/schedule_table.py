@@ -115,7 +115,9 @@ def schedule_csv(schedule: Mapping[str, Programme]) -> str:
     return csv_text(columns, ([*map(row.get, columns)] for row in rows))
 
 
-def schedule_records(schedule: Mapping[str, Programme]) -> tuple[list[str], list[dict[str, object]]]:
+def schedule_records(
+    schedule: Mapping[str, Programme],
+) -> tuple[list[str], list[dict[str, object]]]:
     """The columns and rows of a schedule's table: the columns that it needs, then its basis.
 
     Every row repeats the basis, so that sorting or deleting rows by hand loses none of it.

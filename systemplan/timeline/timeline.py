@@ -105,7 +105,6 @@ class Timeline:
         return plot_of("timeline", self, ax)
 
 
-
 def time_mean(scheduled: ScheduledSystem, exact: Evaluator) -> float:
     """`Timeline.mean` alone, to the last digit, for much less work."""
     curves = EventCurves(scheduled, exact.events, exact)
