@@ -44,6 +44,36 @@ def made_up_system(components: int, path: Path) -> Path:
     return path
 
 
+def made_up_plant_table(model: Path, path: Path) -> Path:
+    """For each basic event a tested part, or two times in three a wearing one that is repaired."""
+    rng = random.Random(2)
+    lines = ["component,policy,scale,shape,rate,pm_cost,improvement,pm_time,repair_cost,repair_time"]
+    for event in systemplan.load(model).events:
+        cost = rng.randrange(100, 800, 10)
+        if rng.random() < 1 / 3:
+            lines.append(f"{event},proof-test,,,{rng.uniform(2, 9):.1f}e-7,{cost},,0,2000,0")
+        else:
+            life = f"{rng.randrange(50_000, 90_000, 1000)},{rng.uniform(2, 3.2):.1f}"
+            repair = f"{5 * cost},{rng.randrange(96, 360, 24)}"
+            lines.append(f"{event},imperfect,{life},,{cost},{rng.uniform(0.8, 1):.2f},0,{repair}")
+    path.write_text("\n".join(lines), encoding="utf-8")
+    return path
+
+
+def made_up_pairs(parts: int, folder: Path) -> tuple[Path, Path]:
+    """A model and a table of tested parts in redundant pairs, with the pairs in series."""
+    rng, model, table = random.Random(parts), folder / "pairs.xml", folder / "pairs.csv"
+    events = "".join(f'<event name="e{index}"/>' for index in range(parts))
+    top = " OR ".join(f"e{first} AND e{first + 1}" for first in range(0, parts, 2))
+    model.write_text(f'<system format="1">{events}<hazard name="Top">{top}</hazard></system>')
+    rows = (
+        f"e{index},proof-test,{10 ** rng.uniform(-6, -5):.3g},{rng.randrange(100, 900)},0\n"
+        for index in range(parts)
+    )
+    table.write_text("component,policy,rate,pm_cost,repair_cost\n" + "".join(rows))
+    return model, table
+
+
 def made_up_schedule(system: systemplan.System, comis: Sequence[int], path: Path) -> Path:
     """Each component's CoMI is drawn from `comis`."""
     rng = random.Random(0)
