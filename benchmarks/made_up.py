@@ -47,7 +47,9 @@ def made_up_system(components: int, path: Path) -> Path:
 def made_up_plant_table(model: Path, path: Path) -> Path:
     """For each basic event a tested part, or two times in three a wearing one that is repaired."""
     rng = random.Random(2)
-    lines = ["component,policy,scale,shape,rate,pm_cost,improvement,pm_time,repair_cost,repair_time"]
+    lines = [
+        "component,policy,scale,shape,rate,pm_cost,improvement,pm_time,repair_cost,repair_time"
+    ]
     for event in systemplan.load(model).events:
         cost = rng.randrange(100, 800, 10)
         if rng.random() < 1 / 3:

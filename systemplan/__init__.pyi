@@ -1,4 +1,5 @@
 from .builder.builder import SystemBuilder
+from .checker import check
 from .checking.results import Check, HazardCheck
 from .errors import InputError, Problem, SystemPlanError, TooLargeError
 from .faulttree.analysis import Analysis, HazardAnalysis
@@ -35,7 +36,6 @@ from .studies.stochastic_quality import StochasticQualityStudy
 from .studies.study import NoScheduleError, StudyResult, solve_study
 from .timeline.timeline import Timeline
 from .uncertainty.analysis import analyse
-from .uncertainty.checker import check
 from .validation import Validation, validate
 from .version import __version__
 

@@ -19,6 +19,7 @@ from systemplan.faulttree.measures.evaluator import EVALUATORS, EvaluatorName
 from systemplan.formats.schedule_table import ScheduleLike, as_schedule
 from systemplan.model.objective import DowntimeCost, settle
 from systemplan.model.plant import ObjectiveName
+from systemplan.model.schedule import Schedule
 from systemplan.model.sil import SilLimit
 from systemplan.model.system import System
 
@@ -94,3 +95,18 @@ def with_unchecked(result: Check, unchecked: tuple[UncheckedHazard, ...]) -> Che
     return replace(
         result, breaches=(*result.breaches, *breaches), unchecked=unchecked, staggering=staggering
     )
+
+
+def rechecked(
+    like: Check, schedule: Schedule, node_budget: int | None, progress: Progress
+) -> Check:
+    """Another schedule's check, without advice, on the system and the limits of `like`."""
+    system, evaluator = like.system, like.hazards[0].evaluator
+    limits = {hazard.name: hazard.limit for hazard in like.hazards}
+    tree = fault_tree(system)
+    hazards, warnings, _ = solve_within_budget(
+        system, tree, limits, evaluator, node_budget, progress
+    )
+    assessor = Assessor(tree, hazards, warnings, like.criterion, like.max_cost, progress)
+    scheduled = on_schedule(system, schedule, like.horizon.as_published)
+    return with_unchecked(assessor.assess(scheduled), like.unchecked)

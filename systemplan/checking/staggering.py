@@ -14,7 +14,6 @@ from systemplan.errors import InputError
 from systemplan.faulttree.building.graph import FaultTree
 from systemplan.maintenance.programme import ROUNDING, Programme
 from systemplan.model.constraints import longest_gap
-from systemplan.model.system import System
 from systemplan.timeline.outages import outage_spans
 from systemplan.timeline.scheduled import ScheduledComponent, ScheduledSystem
 from systemplan.timeline.spans import (
@@ -63,13 +62,20 @@ def stagger(
         blocked = at_least(1, _outages_if_down(placed, part, avoidable))
         times = part.programme.pm_times(scheduled.horizon)
         durations = _durations(part, times)
-        starts = times
-        if part.part.name not in keep:
-            starts = _unblocked_starts(times, durations, blocked, *_gaps_allowed(part), end)
+        starts, periodic = times, None
+        if part.part.name not in keep and len(blocked):
+            # Only the objective "mean" has first dates.
+            if scheduled.system.objective == "mean":
+                periodic = _shifted_as_one(part, times, durations, blocked)
+            if periodic is None:
+                starts = _unblocked_starts(times, durations, blocked, *_gaps_allowed(part), end)
+            else:
+                starts = periodic.pm_times(scheduled.horizon)
+                times, durations = times[: len(starts)], durations[: len(starts)]
         work = union_of(snap(starts, end), snap(starts + durations, end))
         placed.apply(placed.changes(part.part.component.events, work))
         if (starts != times).any():
-            programmes[part.part.name] = _retimed(part, times, starts, scheduled.system)
+            programmes[part.part.name] = periodic or _retimed(part.programme, times, starts)
             shifts.append((starts - times)[starts != times])
     try:
         staggered = scheduled.changed(programmes)
@@ -111,12 +117,37 @@ def _gaps_allowed(part: ScheduledComponent) -> tuple[float, float]:
     return min(gap, max(limits.max_interval, longest)), limits.head_start
 
 
+def _shifted_as_one(
+    part: ScheduledComponent, times: Floats, durations: Floats, blocked: Spans
+) -> Programme | None:
+    """A periodic programme that avoids `blocked` by its first date alone, in the same stops."""
+    programme, horizon = part.programme, part.part.horizon
+    if programme.period(horizon) is None or programme.replacements:
+        return None
+    avoided = _BlockedTimes(blocked, horizon.risk_time)
+    jobs = list(zip(times.tolist(), durations.tolist(), strict=True))
+    reach = min(horizon.base_interval / 2, times[0]) * (1 - ROUNDING)
+    for find, sign in ((avoided.next_free_start, 1), (avoided.previous_free_start, -1)):
+        shift, step = 0.0, math.inf
+        while step > ROUNDING * reach and shift < reach:
+            starts = ((time + sign * shift, duration) for time, duration in jobs)
+            step = max(sign * (find(start, duration) - start) for start, duration in starts)
+            shift += step
+        if shift <= ROUNDING * reach:
+            return programme
+        first = float(snap(times[0] + sign * shift, horizon.risk_time))
+        if shift < reach:
+            shifted = replace(programme, first=first)
+            gained = len(shifted.pm_times(horizon)) > len(times)
+            if not (gained or part.part.constraints.max_interval_breach(shifted)):
+                return shifted
+    return None
+
+
 def _unblocked_starts(
     times: Floats, durations: Floats, blocked: Spans, gap: float, head_start: float, end: float
 ) -> Floats:
     """New starts that avoid `blocked` where they can, in order and at most `gap` apart."""
-    if not len(blocked):
-        return times
     starts, avoided = times.copy(), _BlockedTimes(blocked, end)
     searches = avoided.next_free_start, avoided.previous_free_start
     previous, free_from = max(-head_start, min(times[0] - gap, 0.0)), 0.0
@@ -165,14 +196,7 @@ class _BlockedTimes:
         return min(round(time * self._scale) / self._scale, self._end)
 
 
-def _retimed(part: ScheduledComponent, times: Floats, starts: Floats, system: System) -> Programme:
-    """A periodic programme stays so if its PMs move alike, where the objective has first dates."""
-    programme, horizon = part.programme, part.part.horizon
-    if system.objective == "mean" and programme.period(horizon) and not programme.replacements:
-        periodic = replace(programme, first=float(starts[0]))
-        end = horizon.risk_time
-        if np.array_equal(snap(periodic.pm_times(horizon), end), snap(starts, end)):
-            return periodic
+def _retimed(programme: Programme, times: Floats, starts: Floats) -> Programme:
     replacements = [starts[np.abs(times - time).argmin()] for time in programme.replacements]
     return Programme(
         times=tuple(starts.tolist()), replacements=tuple(replacements), settings=programme.settings

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 from systemplan.base.parameters import convert, within
 from systemplan.base.types import Progress
-from systemplan.checking.checker import check
+from systemplan.checking.checker import rechecked
 from systemplan.errors import InputError, TooLargeError
 from systemplan.model.system import System
 from systemplan.model.uncertainty_results import Assurance, Chance
@@ -142,18 +142,8 @@ def _recommending(
     """The plan that `trial` came from, checked against the limits that the user set."""
     checked = point.check
     if trial.plan is not point or trial.index != point.recommended_index:
-        checked = check(
-            point.system,
-            trial.plan.front[trial.index].schedule,
-            top=point.hazard,
-            evaluator=point.check.hazards[0].evaluator,
-            as_published=point.check.horizon.as_published,
-            limits={h.name: h.limit for h in point.check.hazards if h.limit is not None},
-            max_cost=point.check.max_cost,
-            advise=False,
-            node_budget=node_budget,
-            progress=progress,
-        )
+        schedule = trial.plan.front[trial.index].schedule
+        checked = rechecked(point.check, schedule, node_budget, progress)
     checked = with_samples(checked, fresh)
     # What was said of the schedule that is no longer recommended must not stay.
     kept = (w for w in trial.plan.warnings if w not in trial.plan.check.warnings)

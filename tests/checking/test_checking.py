@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from systemplan.checking.checker import check
+from systemplan import check
 from systemplan.errors import InputError, TooLargeError
 from systemplan.faulttree.building.synthesis import fault_tree
 from systemplan.faulttree.solution import solve

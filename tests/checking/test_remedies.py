@@ -4,7 +4,7 @@ import random
 import numpy as np
 import pytest
 
-from systemplan.checking.checker import check
+from systemplan import check
 from tests.made_up import PUMP_SCHEDULE, component, hazard, model, pumps
 
 RISK_TIME = 25000

@@ -1,6 +1,6 @@
 import pytest
 
-from systemplan.checking.checker import check
+from systemplan import check
 from tests.made_up import (
     PUMP_SCHEDULE,
     RandomPlant,

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from systemplan.checking.checker import check
+from systemplan import check
 from systemplan.errors import InputError, TooLargeError
 from tests.made_up import component, hazard, model, pumps
 

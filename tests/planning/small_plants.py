@@ -25,10 +25,15 @@ class Part:
     age: float = 0.0
 
     def xml(self):
-        life = f'rate="{1 / self.scale!r}"' if self.tested else f'scale="{self.scale}" shape="{self.shape}"'
+        life = (
+            f'rate="{1 / self.scale!r}"'
+            if self.tested
+            else f'scale="{self.scale}" shape="{self.shape}"'
+        )
         return (
             f'<component name="{self.name}" age="{self.age}"><failure {life}/>'
-            f'<maintenance policy="{self.policy}" pm-cost="{self.pm_cost}" pm-time="{self.pm_time}" '
+            f'<maintenance policy="{self.policy}" pm-cost="{self.pm_cost}" '
+            f'pm-time="{self.pm_time}" '
             f'repair-cost="{self.repair_cost}" repair-time="{self.repair_time}" '
             + ("" if self.tested else 'improvement="1"')
             + "/></component>"
@@ -74,7 +79,9 @@ class SmallPlant:
         def wearing(name):
             scale, cost = draw.randint(120, 300), draw.randint(5, 40)
             times = draw.randint(1, 3), draw.randint(3, 6) * cost, draw.randint(4, 9)
-            return Part(name, "imperfect", scale, draw.choice([2, 3]), cost, *times, draw.randint(0, 99))
+            return Part(
+                name, "imperfect", scale, draw.choice([2, 3]), cost, *times, draw.randint(0, 99)
+            )
 
         def standby(name):
             return Part(name, "proof-test", 900, 1, draw.randint(3, 15), draw.randint(0, 2), 0, 0)
@@ -89,12 +96,18 @@ class SmallPlant:
 
     @property
     def xml(self):
-        group = f'<common-cause name="G" members="A B" beta="{self.beta}"/>' if self.beta else ""
+        members = '<member name="A"/><member name="B"/>'
+        group = (
+            f'<common-cause name="G" beta="{self.beta}">{members}</common-cause>'
+            if self.beta
+            else ""
+        )
         return (
             f'<system name="Small" risk-time="{self.end}" base-interval="{STOP}" '
             f'stop-cost="{self.stop_cost}" crew-hours="{self.crew_hours}">'
             f"{''.join(part.xml() for part in self.parts)}{group}"
-            f'<hazard name="Top" downtime-cost="{self.downtime_cost}">A AND B OR C</hazard></system>'
+            f'<hazard name="Top" downtime-cost="{self.downtime_cost}">A AND B OR C</hazard>'
+            "</system>"
         )
 
     def figures(self, schedule):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from systemplan.checking.checker import check
+from systemplan import check
 from systemplan.errors import InputError, TooLargeError
 from systemplan.maintenance.programme import NO_PM
 from systemplan.simulation.simulator import simulate

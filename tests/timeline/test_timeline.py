@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from systemplan.checking.checker import check
+from systemplan import check
 from tests.made_up import (
     PUMP_SCHEDULE,
     RandomPlant,

@@ -40,23 +40,23 @@ def true_chance(result, name, limit):
 
 
 def test_the_chance_is_met_without_much_to_spare(build):
-    system = build(plant(1.1e-3))
+    system = build(plant(1e-3))
     result = plan(system, effort=0.1, confidence=0.8, samples=300)
-    assert 0.8 <= true_chance(result, "P0", 1.1e-3) < 0.97
+    assert 0.8 <= true_chance(result, "P0", 1e-3) < 0.97
     point = plan(system, effort=0.1)
     assert result.assurance.extra_cost == result.recommended.cost - point.recommended.cost > 0
     assert result.assurance.point_chance.estimate == pytest.approx(
-        true_chance(point, "P0", 1.1e-3), abs=0.13
+        true_chance(point, "P0", 1e-3), abs=0.13
     )
     assert result.assurance.lower_bound >= 0.8
     assert result.check.passed
-    assert result.check.hazards[0].limit == result.max_unavailability == 1.1e-3
+    assert result.check.hazards[0].limit == result.max_unavailability == 1e-3
 
 
 def test_all_limits_hold_together(build):
-    result = plan(build(plant(1.1e-3, 2.2e-3)), top="H0", effort=0.1, confidence=0.75, samples=200)
-    assert 0.75 <= true_chance(result, "P0", 1.1e-3) * true_chance(result, "P1", 2.2e-3) < 0.97
-    assert [hazard.limit for hazard in result.check.hazards] == [1.1e-3, 2.2e-3]
+    result = plan(build(plant(1e-3, 2e-3)), top="H0", effort=0.1, confidence=0.75, samples=200)
+    assert 0.75 <= true_chance(result, "P0", 1e-3) * true_chance(result, "P1", 2e-3) < 0.97
+    assert [hazard.limit for hazard in result.check.hazards] == [1e-3, 2e-3]
 
 
 def test_a_budget_alone_gives_a_cheaper_schedule(build):

@@ -146,6 +146,12 @@ class Choices:
                 return False
         return self.restrictions.permits(part, programme)
 
+    def admits(self, choice: Choice, programme: Programme) -> bool:
+        """Whether a user's own programme may stand on the front."""
+        if choice.part.component.max_unavailability is not None:
+            return programme in choice.options.programmes
+        return self.permits(choice, programme)
+
     def periodic(self, choice: Choice, most: int) -> list[Programme]:
         """Up to about `most` programmes, each with its first PM within one interval."""
         count, step = self.horizon.stops, self.horizon.base_interval

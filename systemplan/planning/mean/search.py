@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from systemplan.base.types import Floats, Progress
-from systemplan.maintenance.programme import Programme
+from systemplan.maintenance.programme import NO_PM, Programme
 from systemplan.model.constraints import ceiling
 from systemplan.planning.archive import Archive
 from systemplan.planning.findings import Findings
@@ -66,8 +66,9 @@ class MeanSearch:
                 self._solver.offer(programmes)
         else:
             each = self._choices.each
-            if baseline and all(self._choices.permits(c, baseline[c.part.name]) for c in each):
-                self._solver.offer(baseline)
+            usual = {c.part.name: (baseline or {}).get(c.part.name, NO_PM) for c in each}
+            if baseline and all(self._choices.admits(c, usual[c.part.name]) for c in each):
+                self._solver.offer(usual)
             if self._enumerate():
                 # The order of work within a stop comes from a rule, and not every one is tried.
                 is_exact = not self._objective.has_reordered
