@@ -43,7 +43,7 @@ def front(front: Front, ax: Axes | None) -> Axes:
     if len(front) > 2:
         knee = front.knee
         _mark(ax, front.costs[knee], front.unavailabilities[knee], "Knee", "D", "C2")
-    return finished(ax, "Cost against unavailability", *_front_labels(front))
+    return finished(ax, "Unavailability against cost", *_front_labels(front))
 
 
 def plan(plan: Plan, ax: Axes | None) -> Axes:
@@ -66,7 +66,15 @@ def _with_front(ax: Axes, front: Front) -> Axes:
     risks, marker = front.unavailabilities, "o" if len(front) <= _MOST_MARKED_POINTS else ""
     ax.step(front.costs, risks, where="post", marker=marker, markersize=4, label="Front")
     if (bounds := front.cost_lower_bounds) is not None and (bounds < front.costs * 0.999).any():
-        ax.step(bounds, risks, where="post", color="grey", linewidth=1, label="Least possible cost")
+        ax.step(
+            bounds,
+            risks,
+            where="post",
+            color="silver",
+            linewidth=1,
+            zorder=1,
+            label="Least possible cost",
+        )
     if len(front) and risks[0] > 10 * risks[-1] > 0:
         ax.set_yscale("log")
     return ax
@@ -98,7 +106,9 @@ def timeline(timeline: Timeline, ax: Axes | None) -> Axes:
     usual = float(np.median(even[even > 0])) if even.any() else 0.0
     if 0 < usual * _SPIKE < max(timeline.peak, timeline.limit or 0):
         ax.set_yscale("log")
-        lowest = min(usual / 100, timeline.mean / 2, (timeline.limit or 1) / 2)
+        lowest = min(
+            max(usual / 100, values.min() / 2), timeline.mean / 2, (timeline.limit or 1) / 2
+        )
         ax.set_ylim(lowest, 3 * max(timeline.peak, timeline.limit or 0))
     else:
         ax.set_ylim(bottom=0)

@@ -98,8 +98,8 @@ def timeline(timeline: Timeline) -> Columns:
 def fit(result: Fit) -> Columns:
     from systemplan.report.data.fit import lives_table
 
-    table = lives_table(result)
-    return {name: [row[i] for row in table.rows] for i, name in enumerate(table.header)}
+    header, rows = lives_table(result)
+    return {name: [row[i] for row in rows] for i, name in enumerate(header)}
 
 
 def _attributes(names: Sequence[str], records: Sequence[object]) -> Columns:
