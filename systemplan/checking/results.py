@@ -45,8 +45,8 @@ class HazardCheck:
         approximation_warning: Why the planning figure cannot stand for the exact one, or None.
         planning_unavailability: The planning figure, under either objective. It combines one figure
             for each failure mode, and so does not see whether two PMs coincide.
-        safety: PFDavg, the risk reduction factor and the SIL band, if its limit is a SIL or it
-            rests on tested parts; otherwise None.
+        safety: PFDavg, the risk reduction factor and the SIL band, if its limit is a SIL, or if
+            it rests on tested parts and has no downtime cost; otherwise None.
         uncertainty: The spread of the verdict's figure, if ``samples`` were asked for.
 
     Examples:

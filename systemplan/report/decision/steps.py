@@ -4,8 +4,23 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from systemplan.errors import TooLargeError
 from systemplan.planning.results import Plan
 from systemplan.report.decision.clock import Clock
+from systemplan.report.decision.neighbours import neighbours
+from systemplan.report.decision.remembering import once_a_result, scheduled_of
+from systemplan.report.decision.rounding import rounded
+from systemplan.report.decision.spending import maintenance_spending
+from systemplan.report.decision.timing import timing_alone
+from systemplan.report.decision.trials import Trial, Trials
+from systemplan.report.labels import component_label
+from systemplan.report.text.terminal import counted
+
+_WORK = 1.2e9
+"""About a second, in the measure of `Trials.work`."""
+_FEWEST_COMPONENTS = 3
+_SMALLEST_SHARE = 1e-4
+"""A smaller change, as a share of the plan's own figure, may be the error of the time grid."""
 
 
 @dataclass(frozen=True)
@@ -19,6 +34,13 @@ class Step:
     risk: str
     extra_stops: int
     breaks: tuple[str, ...]
+
+    @property
+    def remark(self) -> str:
+        """Such as "2 more stops; breaks the crew limit"."""
+        more, count = self.extra_stops > 0, abs(self.extra_stops)
+        parts = [counted(count, f"{'more' if more else 'fewer'} stop")] * bool(count)
+        return "; ".join(parts + [f"breaks {' and '.join(self.breaks)}"] * bool(self.breaks))
 
 
 @dataclass(frozen=True)
@@ -39,4 +61,87 @@ class Reasons:
 
 
 def interval_reasons(plan: Plan, clock: Clock) -> Reasons:
-    return Reasons((), "", "", "")
+    """The weightiest components first: those with the largest share of spending or of risk."""
+    check, tried = plan.check, _tried(plan)
+    hazard, currency = check.hazards[0], check.system.currency
+
+    def step(name: str, trial: Trial | None) -> Step | None:
+        if trial is None:
+            return None
+        return Step(
+            timing=timing_alone(trial.programme, check, name, clock),
+            extra_cost=trial.extra_cost,
+            extra_risk=trial.extra_risk,
+            cost=_signed(clock.rate(trial.extra_cost)),
+            risk=_share(trial.extra_risk, hazard.unavailability),
+            extra_stops=trial.extra_stops,
+            breaks=trial.breaks,
+        )
+
+    rows = tuple(
+        Reason(
+            name,
+            component_label(check.system, name),
+            timing_alone(check.schedule[name], check, name, clock),
+            step(name, shorter),
+            step(name, longer),
+        )
+        for name, (shorter, longer) in tried.items()
+    )
+    figure = "PFDavg" if hazard.safety else "Time down"
+    figure = "Planning figure" if plan.objective == "planning" else figure
+    cost_heading = f"{currency or 'Cost'} {clock.per}"
+    return Reasons(rows, _note(plan, clock, len(rows)), cost_heading, figure)
+
+
+def _note(plan: Plan, clock: Clock, shown: int) -> str:
+    count, costs = len(_by_weight(plan)), plan.check.cost_breakdown
+    if not shown:
+        return "Changes to the intervals were not tried: a hazard is too large." * bool(count)
+    note = (
+        "What changes if one component is maintained more or less often, and nothing else is "
+        f"moved. A step is {clock.length(clock.base_interval)}, or one PM where there is no "
+        "steady interval."
+    )
+    if priced := ["stops"] * bool(costs.stops) + ["downtime"] * bool(costs.downtime):
+        note += f" The cost includes {' and '.join(priced)}."
+    if plan.assurance:
+        note += " The figures take no account of the uncertain data."
+    if shown < count:
+        note += f" Only the {shown:,} weightiest of {count:,} components were tried."
+    return note
+
+
+def _by_weight(plan: Plan) -> list[str]:
+    check, parts = plan.check, scheduled_of(plan.check).parts
+    spending = maintenance_spending(check.cost_breakdown) or 1.0
+    weights = {
+        c.name: max(c.unavailability_share, (c.cost - part.part.component.unit_cost) / spending)
+        for c in check.components
+        if (part := parts.get(c.name)) and part.part.behaviour.maintains
+    }
+    return sorted(weights, key=lambda name: -weights[name])
+
+
+@once_a_result
+def _tried(plan: Plan) -> dict[str, list[Trial | None]]:
+    try:
+        trials = Trials(plan)
+    except TooLargeError:
+        return {}
+    parts, stops = scheduled_of(plan.check).parts, [stop.time for stop in plan.check.stops]
+    most = max(int(_WORK / (2 * trials.work)), _FEWEST_COMPONENTS)
+    return {
+        name: [trials.of(name, programme) for programme in neighbours(parts[name], stops)]
+        for name in _by_weight(plan)[:most]
+    }
+
+
+def _signed(value: float) -> str:
+    return f"{'+' * (value > 0)}{rounded(value, 3 if abs(value) >= 100 else 2)}"
+
+
+def _share(change: float, figure: float) -> str:
+    if abs(change) <= _SMALLEST_SHARE * figure:
+        return "0%"
+    return f"{_signed(100 * change / figure)}%" if figure else f"{_signed(change)} from 0"
