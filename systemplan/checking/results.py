@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias, get_args
 
+from systemplan.base.views import html_of
+from systemplan.checking.rows import Calendar, ComponentChecks, Stops
 from systemplan.errors import Problem, TooLargeError
 from systemplan.faulttree.measures.evaluator import EvaluatorName
 from systemplan.maintenance.programme import Horizon, Programme
@@ -17,9 +19,7 @@ from systemplan.model.sil import SafetyIntegrity
 from systemplan.model.system import Source, System
 from systemplan.model.uncertainty_results import Spread, Uncertainty
 from systemplan.timeline.costs import CostBreakdown
-from systemplan.timeline.pm_calendar import CalendarEntry
 from systemplan.timeline.scheduled import sources_of
-from systemplan.timeline.stops import Stop
 from systemplan.timeline.timeline import Timeline
 
 Criterion: TypeAlias = Literal["planning", "mean", "peak"]
@@ -233,7 +233,7 @@ class Staggering:
         return self.check.schedule
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Check:
     """A schedule's figures and verdict, as `check` returns them.
 
@@ -278,17 +278,26 @@ class Check:
     cost: float
     max_cost: float | None
     hazards: tuple[HazardCheck, ...] = field(repr=False)
-    components: tuple[ComponentCheck, ...] = field(repr=False)
+    components: ComponentChecks = field(repr=False)
     breaches: tuple[Breach, ...]
-    calendar: tuple[CalendarEntry, ...] = field(repr=False)
+    calendar: Calendar = field(repr=False)
     warnings: tuple[Problem, ...]
     staggering: Staggering | None = field(default=None, repr=False)
     remedies: tuple[Remedy, ...] = field(default=(), repr=False)
     unchecked: tuple[UncheckedHazard, ...] = field(default=(), repr=False)
     cost_breakdown: CostBreakdown = field(default_factory=CostBreakdown, repr=False)
-    stops: tuple[Stop, ...] = field(default=(), repr=False)
+    stops: Stops = field(default_factory=Stops, repr=False)
     yearly_spending: tuple[float, ...] = field(default=(), repr=False)
     uncertainty: Uncertainty | None = field(default=None, repr=False)
+
+    def __repr__(self) -> str:
+        leads = not any(hazard.leads for hazard in self.unchecked)
+        figure = f", unavailability {self.unavailability:.4g}" if leads else ""
+        verdict = f"{self.outcome}, {len(self.warnings)} warnings"
+        return f"<Check of {self.system.name!r}: {verdict}; cost {self.cost:,.2f}{figure}>"
+
+    def _repr_html_(self) -> str:
+        return html_of("check", self)
 
     @property
     def objective(self) -> ObjectiveName:

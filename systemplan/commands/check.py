@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from systemplan.checking import checker as checking
+from systemplan.checker import check as check_schedule
 from systemplan.checking.results import CRITERIA, Check, Criterion
 from systemplan.commands import options, plant_options
 from systemplan.commands.calendar_files import calendar_files
@@ -87,7 +87,7 @@ def check(
         flag = "--start-date" if start_date else "--hours-per-day"
         raise click.UsageError(f"{flag} needs --out, the folder for calendar.ics.")
     with progress_bar() as progress:
-        result = checking.check(
+        result = check_schedule(
             system,
             schedule,
             top=top,

@@ -9,7 +9,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from systemplan.checking.checker import check
+from systemplan.checker import check
 from systemplan.checking.results import Check
 from systemplan.commands import options, plant_options
 from systemplan.commands.output import (
