@@ -42,6 +42,7 @@ _FLAG = re.compile(
 )
 _COMMAND = re.compile(r"'systemplan (?P<command>analyse|plan|check|simulate|validate)\b([^']*)'")
 _QUOTED_OR_FLAG = re.compile(rf"(?<![^\s(])'[^']*'|{_FLAG.pattern}")
+_TEMPLATE = re.compile(r"Run 'systemplan template MODEL' .*? pass it with")
 _is_command = False
 
 
@@ -132,6 +133,8 @@ class Problem:
                 r"load(\((?:risk_time|base_interval)=.*?\))", r"\g<0> or SystemBuilder\1", fix
             )
             fix = re.sub(r"load(\(components=.*?\))", r"\g<0> or build\1", fix)
+            if self.location is None:
+                fix = _TEMPLATE.sub("Give the figures to add_component, or pass a table with", fix)
         object.__setattr__(self, "fix", fix)
 
     def __str__(self) -> str:

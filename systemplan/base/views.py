@@ -6,7 +6,7 @@ Importing a result therefore never loads it, nor pandas or matplotlib.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar, Self, SupportsIndex, TypeVar, overload
 
@@ -39,6 +39,13 @@ def plot_of(kind: str, result: object, ax: Axes | None, *choices: object) -> Axe
 
 def html_of(kind: str, result: object) -> str:
     return str(_view("displays", kind)(result))
+
+
+def tally(**things: Sized) -> str:
+    """How many there are of each, for a repr: "2 events, 1 hazard"."""
+    return ", ".join(
+        f"{len(each):,} {noun}{'s' * (len(each) != 1)}" for noun, each in things.items()
+    )
 
 
 def _view(module: str, kind: str) -> Any:

@@ -110,7 +110,7 @@ class SystemBuilder:
             >>> tree.add_node("NoFlow", kind="and")
             >>> tree.add_nodes_from(["PumpA", "PumpB"], rate=1e-5)
             >>> systemplan.SystemBuilder.from_graph(tree, "Pumps").build()
-            <System 'Pumps': 2 events, 1 hazards>
+            <System 'Pumps': 2 events, 1 hazard>
         """
         from systemplan.builder.graphs import add_graph
 

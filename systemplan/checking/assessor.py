@@ -105,6 +105,9 @@ class Assessor:
         else:
             shares = unavailability_shares(scheduled.system, hazard.evaluator, planned)
         is_judged = not is_mean or self.criterion == "planning"
+        # A loss of production is no safety function just because a tested standby is under it.
+        system = scheduled.system
+        events = () if system.hazards[hazard.name].downtime_cost else hazard.solution.events
         return HazardCheck(
             name=hazard.name,
             unavailability=over_time.mean if is_mean else planning,
@@ -117,9 +120,7 @@ class Assessor:
             if is_judged
             else None,
             planning_unavailability=planning,
-            safety=safety_integrity(
-                scheduled.system, hazard.solution.events, hazard.limit, over_time.mean
-            ),
+            safety=safety_integrity(system, events, hazard.limit, over_time.mean),
         )
 
     def _limit_breaches(

@@ -27,7 +27,7 @@ from systemplan.faulttree.solution import checked_budget
 from systemplan.lives.distributions import FixedProbability
 from systemplan.model.options import TEMPLATE_ADVICE, own_probabilities
 from systemplan.model.shared_events import with_shared_events
-from systemplan.model.system import System
+from systemplan.model.system import System, require_system
 
 DEFAULT_LISTED = 10
 
@@ -44,6 +44,7 @@ def analyse(
     progress: Progress = no_progress,
 ) -> Analysis:
     """The public `analyse` at the parameters' point values; `uncertainty.analysis` documents it."""
+    require_system(system)
     limits = Limits(
         system.max_order if max_order is None else _whole("max_order", max_order, 1),
         None if cut_off is None else convert("cut_off", cut_off, fraction),

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
 
-from systemplan.base.views import Axes, Rows, html_of, plot_of
+from systemplan.base.views import Axes, Rows, html_of, plot_of, tally
 from systemplan.errors import Problem
 from systemplan.faulttree.building.graph import FaultTree
 from systemplan.faulttree.measures.cut_sets import CutSet, CutSets
@@ -154,7 +154,7 @@ class Analysis:
     uncertainty: Uncertainty | None = None
 
     def __repr__(self) -> str:
-        size = f"{len(self.hazards)} hazards, {len(self.warnings)} warnings"
+        size = tally(hazard=self.hazards, warning=self.warnings)
         first = (
             f"; {h.name!r} has probability {h.probability:.4g}"
             for h in self.hazards[:1]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from numbers import Real
 from pathlib import PurePath
 
 import numpy as np
@@ -89,6 +90,7 @@ def fit(
     if hours_per_day is not None and convert("hours per day", hours_per_day, positive, None) > 24:
         raise InputError(f"a day cannot have {hours_per_day} hours", fix="Give at most 24.")
 
+    _refuse_bare_times(records)
     problems = Problems()
     table = Columns(records, columns or {}, problems)
     rows, file = len(table.rows), Location(table.source.path)
@@ -143,6 +145,16 @@ def fit(
         source=table.source,
         warnings=tuple(dict.fromkeys(problems.warnings)),
     )
+
+
+def _refuse_bare_times(records: object) -> None:
+    """Times alone do not say which lives ended in failure, and a guess would bias the fit."""
+    is_column = isinstance(records, list | tuple) or getattr(records, "ndim", None) == 1
+    if is_column and isinstance(next(iter(records), None), Real):  # type: ignore[call-overload]
+        fix = (
+            'Give {"time": times, "event": 1} if all failed; an event of 0 is a life still running.'
+        )
+        raise InputError("the records are bare numbers", fix=fix)
 
 
 def _one_of(setting: str, value: str, choices: list[str]) -> str:

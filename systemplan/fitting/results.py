@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from statistics import NormalDist
 from typing import Literal
 
-from systemplan.base.views import Axes, DataFrame, frame_of, html_of, plot_of
+from systemplan.base.views import Axes, DataFrame, frame_of, html_of, plot_of, tally
 from systemplan.errors import Problem, suggest
 from systemplan.fitting.likelihood import Estimate
 from systemplan.lives.distributions import Life
@@ -172,7 +172,7 @@ class Fit:
 
     def __repr__(self) -> str:
         fitted = sum(fit.distribution is not None for fit in self.fits)
-        size = f"{fitted} of {len(self.fits)} lives fitted, {len(self.warnings)} warnings"
+        size = f"{fitted} of {len(self.fits)} lives fitted, {tally(warning=self.warnings)}"
         return f"<Fit to {self.rows:,} rows: {size}>"
 
     def _repr_html_(self) -> str:

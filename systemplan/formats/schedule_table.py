@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from typing import Any, TypeAlias, cast
+from typing import Any, Protocol, TypeAlias, cast
 
 from systemplan.errors import InputError, Location, located
 from systemplan.formats.csv_text import csv_text, number_text
@@ -26,8 +26,16 @@ from systemplan.maintenance.programme import Programme
 from systemplan.model.schedule import Choice, Schedule
 from systemplan.model.system import Source
 
-ScheduleLike: TypeAlias = Mapping[str, Choice] | TableLike
-"""Each component's choice by its name, or anything that `load_schedule` reads."""
+
+class HasSchedule(Protocol):
+    """A point of a front, a remedy or a check."""
+
+    @property
+    def schedule(self) -> Schedule: ...
+
+
+ScheduleLike: TypeAlias = Mapping[str, Choice] | TableLike | HasSchedule
+"""Each component's choice by its name, anything that `load_schedule` reads, or a front's point."""
 
 
 def load_schedule(path: TableLike, point: int | None = None) -> Schedule:
@@ -67,13 +75,23 @@ def load_schedule(path: TableLike, point: int | None = None) -> Schedule:
 
 def as_schedule(given: ScheduleLike, argument: str = "schedule") -> Schedule:
     """The schedule that an argument gives, as choices by component or as any kind of table."""
-    if isinstance(given, Schedule):
-        return given
+    if isinstance(held := getattr(given, "schedule", given), Schedule):
+        return held
+    if hasattr(type(given), "knee") or _has_a_points_figures(given):
+        fix = "Give one of its points, such as plan.recommended or plan.front[0]."
+        raise InputError(f"the {argument} is a plan's front or a row of it", fix=fix)
+    given = cast("TableLike", given)
     if hasattr(given, "items") and not is_frame(given) and not _is_columns(given):
         return Schedule(cast("Mapping[str, Choice]", given))
     if file := read_if_file(given, f"<{argument}>"):
         return _from_file(*file, None)
     return schedule_in(read_grid(given, "schedule", HEADINGS, f"<{argument}>"))
+
+
+def _has_a_points_figures(given: Any) -> bool:
+    """Whether it is a front's frame, or one row of that."""
+    names = list(given.axes[-1]) if hasattr(given, "iloc") else []
+    return names[:2] == ["cost", "unavailability"]
 
 
 def _is_columns(mapping: Any) -> bool:

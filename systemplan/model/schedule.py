@@ -102,7 +102,7 @@ class Schedule(Mapping[str, Programme]):
         basis: ScheduleBasis | None = None,
         unsettled: Unsettled | None = None,
     ) -> None:
-        if not hasattr(choices, "items"):
+        if not hasattr(choices, "items") or hasattr(type(choices), "columns"):
             message = f"a value of type {type(choices).__name__} names no components"
             raise InputError(message, fix="Give a dict of choices, or use load_schedule.")
         self._locations = dict(locations or {})

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Literal
 
-from systemplan.base.views import html_of
+from systemplan.base.views import html_of, tally
 from systemplan.errors import InputError, Location, Problem, Problems, suggest
 from systemplan.lives.distributions import FailureModel
 from systemplan.maintenance.behaviour import Behaviour
@@ -291,7 +291,7 @@ class System:
     uncertain: tuple[Uncertain, ...] = ()
 
     def __repr__(self) -> str:
-        return f"<System {self.name!r}: {len(self.events)} events, {len(self.hazards)} hazards>"
+        return f"<System {self.name!r}: {tally(event=self.events, hazard=self.hazards)}>"
 
     def _repr_html_(self) -> str:
         return html_of("system", self)
@@ -322,6 +322,7 @@ class System:
             >>> systemplan.load("models/awbs.xml").hazard().name
             'NoBraking'
         """
+        _require_name(name)
         if name is None and len(self.hazards) == 1:
             return next(iter(self.hazards.values()))
         if name is None:
@@ -349,6 +350,8 @@ class System:
             >>> list(systemplan.load("models/plant.xml").with_top("NoReading").hazards)
             ['NoProduction', 'NoReading']
         """
+        for name in names:
+            _require_name(name)
         wanted = [name for name in names if name is not None and name not in self.hazards]
         if not wanted:
             return self
@@ -399,3 +402,16 @@ class System:
                     events[event] = replace(events[event], repair_cost=None, repair_time=None)
         problems.raise_errors()
         return with_shared_events(replace(self, components=components, events=events))
+
+
+def require_system(given: object) -> None:
+    """Refuse a first argument that is no system, and say how to get one."""
+    if not isinstance(given, System):
+        fix = "Give what load(path) or a SystemBuilder's build() returns, as the first argument."
+        raise InputError(f"the system is a {type(given).__name__}, not a System", fix=fix)
+
+
+def _require_name(name: object) -> None:
+    if not isinstance(name, str | None):
+        fix = "Give one hazard's name, as text."
+        raise InputError(f"a value of type {type(name).__name__} names no hazard", fix=fix)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from systemplan.formats.schedule_settings import SETTINGS
 from systemplan.model.sil import as_written
 from systemplan.notebook import tables
@@ -48,7 +50,8 @@ def system(system: System) -> str:
         f"System {system.name}",
         facts(
             {
-                "Components": f"{len(system.components):,}, {len(system.scheduled):,} scheduled",
+                "Components": len(system.components),
+                "With a policy": len(system.scheduled),
                 "Basic events": len(system.events),
                 with_unit("Risk time", system.time_unit): system.risk_time,
                 with_unit("Base interval", system.time_unit): system.base_interval,
@@ -80,8 +83,9 @@ def schedule(schedule: Schedule) -> str:
 
 
 def front(front: Front) -> str:
-    few = front.shortened(MOST_ROWS)
-    columns = {"index": front.costs.searchsorted(few.costs).tolist(), **tables.front_figures(few)}
+    shown = np.linspace(0, len(front) - 1, min(len(front), MOST_ROWS)).round().astype(int)
+    few = front[shown]
+    columns = {"index": shown.tolist(), **tables.front_figures(few)}
     rest = f"{len(few)} points from end to end; to_frame() has all."
     return card(
         f"Front of {len(front):,} schedules",
@@ -243,7 +247,7 @@ def fit(result: Fit) -> str:
     return card(
         f"{with_unit('Fitted lives', result.time_unit)}; {result.confidence * 100:g}% intervals",
         table(columns, ".fits"),
-        notes("fits", remarks),
+        notes("fits", remarks, "Notes"),
         notes("warnings", result.warnings),
     )
 
@@ -264,7 +268,7 @@ def study(result: StudyResult) -> str:
         n: v for n, v in vars(result).items() if n not in ("model", "objective_name", "objective")
     }
     plain = {
-        name.replace("_", " ").capitalize(): value
+        name: value
         for name, value in own.items()
         if isinstance(value, int | float | str)
         or (isinstance(value, tuple) and value and isinstance(value[0], int | float))

@@ -12,6 +12,7 @@ MOST_ROWS = 12
 _MOST_NOTES = 5
 _LONGEST_CELL = 80
 _LONGEST_NOTE = 500
+_FIGURE = ' style="white-space:nowrap"'
 _LEFT = ' style="text-align:left"'
 
 
@@ -42,7 +43,7 @@ def table(columns: Mapping[str, Sequence[Any]], whole: str = "to_frame()") -> st
     if not count:
         return ""
     shown = {n: c[:MOST_ROWS] for n, c in columns.items() if any(v is not None for v in c)}
-    sides = [_LEFT if isinstance(c[0], str | tuple) else "" for c in shown.values()]
+    sides = [_LEFT if isinstance(c[0], str | tuple) else _FIGURE for c in shown.values()]
 
     def line(tag: str, cells: Sequence[object]) -> str:
         pairs = zip(sides, cells, strict=True)
@@ -54,7 +55,7 @@ def table(columns: Mapping[str, Sequence[Any]], whole: str = "to_frame()") -> st
     return f"<table><thead>{head}</thead><tbody>{body}</tbody></table>{sentence(rest)}"
 
 
-def notes(attribute: str, lines: Sequence[Problem | str]) -> str:
+def notes(attribute: str, lines: Sequence[Problem | str], title: str = "") -> str:
     """A list of what the result's `attribute` holds, such as its warnings."""
     if not lines:
         return ""
@@ -62,7 +63,7 @@ def notes(attribute: str, lines: Sequence[Problem | str]) -> str:
     if len(lines) > _MOST_NOTES:
         items.append(f"and {len(lines) - _MOST_NOTES:,} more in .{attribute}")
     listed = "".join(f"<li>{_text(item, _LONGEST_NOTE)}</li>" for item in items)
-    return f"<p><b>{_text(attribute.capitalize())}</b></p><ul>{listed}</ul>"
+    return f"<p><b>{_text(title or attribute.capitalize())}</b></p><ul>{listed}</ul>"
 
 
 def figure(value: object) -> str:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import overload
+from typing import cast, overload
 
 import numpy as np
 
-from systemplan.base.types import Floats, Ints
+from systemplan.base.types import Bools, Floats, Ints
 from systemplan.base.views import Axes, DataFrame, frame_of, html_of, plot_of
 from systemplan.maintenance.programme import Programme
 from systemplan.model.schedule import Schedule
@@ -50,7 +50,8 @@ class FrontPoint:
 class Front(Sequence[FrontPoint]):
     """The best trade-offs found: a sequence of `FrontPoint`, each dearer and safer than the last.
 
-    An index gives a point, and a slice a shorter front. The arrays give one figure for all points.
+    An index gives a point. A slice, or a mask such as ``front.costs < 9000``, gives a shorter
+    front. The arrays give one figure for all points.
 
     Attributes:
         costs: Each point's `FrontPoint.cost`, rising.
@@ -93,9 +94,13 @@ class Front(Sequence[FrontPoint]):
     @overload
     def __getitem__(self, index: int) -> FrontPoint: ...
     @overload
-    def __getitem__(self, index: slice) -> Front: ...
-    def __getitem__(self, index: int | slice) -> FrontPoint | Front:
-        return self._take(index) if isinstance(index, slice) else self._point(index)
+    def __getitem__(self, index: slice | Bools | Ints) -> Front: ...
+    def __getitem__(self, index: int | slice | Bools | Ints) -> FrontPoint | Front:
+        if isinstance(index, slice):
+            return self._take(index)
+        if np.ndim(index):
+            return self._take(np.unique(np.arange(len(self))[index]))
+        return self._point(cast("int", index))
 
     @property
     def gaps(self) -> Floats | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from systemplan.base.views import Axes, DataFrame, frame_of, html_of, plot_of
+from systemplan.base.views import Axes, DataFrame, frame_of, html_of, plot_of, tally
 from systemplan.checking.results import Check
 from systemplan.errors import Problem
 from systemplan.faulttree.measures.evaluator import EvaluatorName
@@ -127,7 +127,7 @@ class Plan:
     def __repr__(self) -> str:
         best = self.recommended
         figures = f"cost {best.cost:,.2f}, unavailability {best.unavailability:.4g}"
-        size = f"{len(self.front)} schedules, {len(self.warnings)} warnings"
+        size = tally(schedule=self.front, warning=self.warnings)
         return f"<Plan for {self.hazard!r}: {size}; recommended: {figures}>"
 
     def _repr_html_(self) -> str:

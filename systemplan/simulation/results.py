@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from systemplan.base.views import html_of
+from systemplan.base.views import html_of, tally
 from systemplan.checking.results import Breach
 from systemplan.errors import Problem
 from systemplan.maintenance.programme import Horizon
@@ -102,7 +102,7 @@ class Simulation:
 
     def __repr__(self) -> str:
         figures = f"cost {self.cost:,.2f}, unavailability {self.mean_unavailability:.4g}"
-        size = f"{self.runs:,} lives, {len(self.warnings)} warnings"
+        size = f"{self.runs:,} lives, {tally(warning=self.warnings)}"
         return f"<Simulation of {self.system.name!r}: {size}; {figures}>"
 
     def _repr_html_(self) -> str:

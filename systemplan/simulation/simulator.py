@@ -21,7 +21,7 @@ from systemplan.formats.schedule_table import ScheduleLike, as_schedule
 from systemplan.model.objective import DowntimeCost, settle
 from systemplan.model.options import TEMPLATE_ADVICE
 from systemplan.model.plant import ObjectiveName
-from systemplan.model.system import System
+from systemplan.model.system import System, require_system
 from systemplan.simulation.experiment import Experiment, Tally
 from systemplan.simulation.long_outages import missed_unavailability
 from systemplan.simulation.results import CostDistribution, SimulatedHazard
@@ -101,6 +101,7 @@ def simulate(
         >>> low <= result.cost <= high
         True
     """
+    require_system(system)
     runs = convert("runs", runs, within(whole_number, at_least=2))
     jobs = convert("jobs", jobs, job_count)
     seed = convert("seed", seed, within(whole_number, at_least=0))

@@ -139,7 +139,10 @@ def solve_study(study: Study[_Result], method: str | None = None, *, seed: int =
         >>> solve_study(study, "steppingstone").lots
         (20.0,)
     """
-    chosen = study.methods[0] if method is None else method.strip().casefold()
+    if not isinstance(study, Study):
+        fix = "Give what load_study(path) returns, or a study such as AgeReplacementStudy(...)."
+        raise InputError(f"a value of type {type(study).__name__} is not a study", fix=fix)
+    chosen = study.methods[0] if method is None else str(method).strip().casefold()
     if chosen not in study.methods:
         message = f"this {study.model} study has no method '{method}'"
         raise InputError(message, fix=suggest(chosen, study.methods))

@@ -20,7 +20,7 @@ from systemplan.faulttree.building.propagation import (
 )
 from systemplan.model.logic import Constant, EventRef, GateRef, Logic, Operand, Operator
 from systemplan.model.shared_events import with_member_gates
-from systemplan.model.system import System
+from systemplan.model.system import System, require_system
 
 MAX_LOOP_TERMS = 2_000_000
 """The most operands and operators that unrolling one feedback loop may write."""
@@ -55,6 +55,7 @@ def fault_tree(system: System) -> FaultTree:
         >>> tree.nodes["NoReading"]["k"], list(tree.successors("NoReading"))
         (2, ['ProbeA.drift', 'ProbeB.drift', 'ProbeC.drift'])
     """
+    require_system(system)
     system = with_member_gates(system)
     equations = trace(system)
     warnings = sourceless_deviations(system, equations) if system.ports else []

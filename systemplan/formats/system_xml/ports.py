@@ -76,4 +76,4 @@ def _connected_port(draft: Draft, name: str, scope: str, end: str) -> str:
     if port.name in draft.input_sides:
         return draft.input_sides[port.name]
     message = f"a connection cannot run {end} the {port.direction} '{name}'"
-    raise InputError(message, fix="Check the port, or swap 'from' and 'to'.")
+    raise InputError(message, fix="Check the port, or swap the two ends.")

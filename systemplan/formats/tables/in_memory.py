@@ -49,6 +49,8 @@ def read_object(table: Any, name: str, known: Vocabulary) -> Sheet:
     """The table as a sheet, in which a cell goes by its row's label and its column's heading."""
     location = Location(name)
     labels: Sequence[object]
+    if callable(getattr(table, "components", None)):  # the result of `fit`
+        table = table.components()
     if is_frame(table):
         columns, labels = _frame_columns(table)
     elif isinstance(table, Mapping):

@@ -111,7 +111,8 @@ class Sheet:
         """The place of a cell, whose `column` is counted from 0."""
         if self.row_labels is not None:
             label = [self.row_labels[row.number - 1]] if row.number else []
-            return Location(self.path, cell=str([*label, self.rows[0].cells[column]]))
+            place = [*label, self.rows[0].cells[column]]
+            return Location(self.path, cell=None if place == [""] else str(place))
         cell = f"{column_letters(column)}{row.number}"
         return Location(self.path, row.line, f"{self.name}!{cell}" if self.name else cell)
 
