@@ -25,6 +25,9 @@ def fit(result: Fit, ax: Axes | None, component: str | None) -> Axes:
     """On Weibull paper: the cumulative hazard against age, both on log scales."""
     from systemplan.fitting.plotting import probability_plot
 
+    if component is not None and component not in result:
+        fix = suggest(str(component), (f.component for f in result))
+        raise InputError(f"there is no fit {component!r}", fix=fix)
     chosen = result.fits if component is None else [result[component]]
     fitted = sorted((f for f in chosen if f.distribution), key=lambda f: -f.failures)
     plots = [(f, p) for f in fitted[:_MOST_FITS] if (p := probability_plot(f, result.confidence))]
