@@ -21,7 +21,7 @@ def pair():
 def results(pair):
     """One of each result that has a view."""
     today = dict.fromkeys(pair.components, 3)
-    plan = systemplan.plan(pair, baseline=today, max_unavailability=0.02, effort=0.2)
+    plan = systemplan.plan(pair, baseline=today, max_unavailability=0.1, effort=0.2)
     check = systemplan.check(pair, today, max_unavailability=0.001, samples=20)
     analysis = systemplan.analyse(pair)
     lives = {"component": AWKWARD, "time": [410, 620, 750, 880, 900], "event": [1, 1, 1, 1, 0]}
