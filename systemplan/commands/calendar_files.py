@@ -1,4 +1,4 @@
-"""The PM calendar's files, which `plan` and `check` both write."""
+"""The PM calendar and the workbook, which `plan` and `check` both write."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ def calendar_files(
     check: Check, out: Path, hours_per_day: float | None, command: str
 ) -> tuple[dict[str, str], list[str]]:
     """The files by name, and what to warn of once they are written."""
-    files = {"calendar.csv": calendar_csv(check)}
+    files = {"calendar.csv": calendar_csv(check, hours_per_day)}
     notes = list(_replaced(out, files["calendar.csv"], command))
     start, path = check.system.start_date, out / "calendar.ics"
     if start is None:

@@ -24,6 +24,7 @@ from systemplan.commands.output import (
 )
 from systemplan.commands.sampling import sampling_options
 from systemplan.commands.schedule_options import load_inputs, schedule_file
+from systemplan.commands.sections import SectionedCommand
 from systemplan.faulttree.measures.evaluator import EvaluatorName
 from systemplan.formats.files import write_files
 from systemplan.formats.schedule_table import schedule_csv
@@ -37,7 +38,7 @@ from systemplan.uncertainty.sampling import Sampling
 _OCCASIONAL_FILES = ("staggered.csv", "remedy-*.csv", "calendar.ics")
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @options.maintained_model
 @schedule_file
 @options.limits
@@ -45,7 +46,8 @@ _OCCASIONAL_FILES = ("staggered.csv", "remedy-*.csv", "calendar.ics")
 @click.option(
     "--verdict",
     type=click.Choice(CRITERIA),
-    help="Which figure of each hazard must meet its limit.  [default: the objective's]",
+    help="Which figure of each hazard must meet its limit: the planning figure, the mean over "
+    "time or the peak.  [default: the objective's; mean for a SIL]",
 )
 @plant_options.plant
 @plant_options.calendar
@@ -72,9 +74,9 @@ def check(
     """Check a schedule against the limits, and follow it over time.
 
     Every hazard is checked. --max-unavailability replaces the model's limit for
-    the hazard given as --top, or else for all. Exits 1 if a limit is breached or
-    an interval is too long, and 2 if a hazard that leads or has a limit is past
-    the node budget.
+    the hazard given as --top, or else for all. Exits 1 if a limit is broken or an
+    interval is too long. Exits 2 if the first hazard (or --top), or one with a
+    limit, is too large to solve.
 
     \b
     Example:
@@ -83,9 +85,9 @@ def check(
     plant = plant_options.take_plant(inputs)
     system, schedule = load_inputs(**inputs)
     system = plant_options.with_labels(system, currency, start_date, hours_per_day)
-    if (start_date or hours_per_day) and out is None:
+    if (start_date or hours_per_day) and as_json and out is None:
         flag = "--start-date" if start_date else "--hours-per-day"
-        raise click.UsageError(f"{flag} needs --out, the folder for calendar.ics.")
+        raise click.UsageError(f"{flag} needs --out, since --json gives no dates.")
     with progress_bar() as progress:
         result = check_schedule(
             system,
@@ -107,7 +109,7 @@ def check(
     if as_json:
         say(json_text(check_document(result)))
     else:
-        say("\n\n".join([check_text(result), *_about_files(result, written)]))
+        say("\n\n".join([check_text(result, hours_per_day), *_about_files(result, written)]))
     for hazard in result.unchecked:
         say_error(hazard.reason)
     if result.unchecked:

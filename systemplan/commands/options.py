@@ -46,8 +46,8 @@ components = click.option(
     "--components",
     metavar="TABLE",
     multiple=True,
-    help="Life, cost and policy for the model's basic events. Repeatable: each table overrides "
-    "those before it.",
+    help="A table of components' lives, costs and policies. Repeatable: each overrides the model "
+    "and the tables before it.",
 )
 risk_time = click.option(
     "--risk-time",
@@ -59,16 +59,17 @@ base_interval = click.option(
     "--base-interval",
     type=Parsed(positive_time),
     metavar="T",
-    help="The time between system stops.",
+    help="The shortest time between two stops, such as 730 or '1 month'. Stops fall on its "
+    "multiples.",
 )
-top = click.option("--top", metavar="NAME", help="The hazard, or any named gate.")
+top = click.option("--top", metavar="NAME", help="The hazard to work on, or any named gate.")
 node_budget = click.option(
     "--node-budget",
     type=click.IntRange(min=1),
     metavar="N",
-    help="The most decision-diagram nodes to hold before refusing.",
+    help="The largest decision diagram to build, in nodes. Raise it if a model is too large.",
 )
-as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead.")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object, not text.")
 seed = click.option(
     "--seed", type=click.IntRange(min=0), default=0, metavar="N", help="Random seed.  [default: 0]"
 )
@@ -87,14 +88,16 @@ maintained_model = together(
     click.option(
         "--as-published",
         is_flag=True,
-        help="Follow Nggada's paper: no option 'none', and imperfect PM ends at its last PM.",
+        help="Use the formulas of Nggada's paper as printed: every component must have a PM, and "
+        "imperfect PM's figures leave out the time after the last one.",
     ),
     click.option(
         "--evaluator",
         type=click.Choice(EVALUATORS),
         default="esary-proschan",
         show_default=True,
-        help="How component unavailabilities combine.",
+        help="How the objective planning combines the components' figures. The time mean is "
+        "always exact.",
     ),
     node_budget,
 )
@@ -103,9 +106,14 @@ limits = together(
         "--max-unavailability",
         type=Parsed(unavailability_limit),
         metavar="U",
-        help="Unavailability limit, such as 1e-4 or 'SIL 2'.",
+        help="The highest unavailability allowed, such as 1e-4 or 'SIL 2'.",
     ),
-    click.option("--max-cost", type=Parsed(not_negative), metavar="C", help="Cost limit."),
+    click.option(
+        "--max-cost",
+        type=Parsed(not_negative),
+        metavar="C",
+        help="The most that the whole risk time may cost, purchase prices included.",
+    ),
 )
 
 

@@ -24,6 +24,7 @@ from systemplan.commands.output import (
     say_warnings,
 )
 from systemplan.commands.sampling import confidence_options
+from systemplan.commands.sections import SectionedCommand
 from systemplan.errors import InputError, Problem
 from systemplan.formats.files import Content, refuse_overwriting, write_files
 from systemplan.formats.loading import load
@@ -60,7 +61,7 @@ def _cap(text: str) -> tuple[str, Time]:
     return name.strip(), positive_time(interval)
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @options.maintained_model
 @options.limits
 @options.hazard_limits
@@ -70,9 +71,9 @@ def _cap(text: str) -> tuple[str, Time]:
 @click.option(
     "--fix",
     multiple=True,
-    metavar="NAME=COMI|FILE",
-    help="Keep a component's PMs COMI base intervals apart, or at 'none', or keep the "
-    "components in a schedule file as it has them. Repeatable.",
+    metavar="NAME=N|FILE",
+    help="Leave a component out of the search. Pump=6 keeps its PMs 6 base intervals apart, and "
+    "Pump=none gives it none. A schedule file fixes all the components in it. Repeatable.",
 )
 @click.option(
     "--comis",
@@ -89,32 +90,49 @@ def _cap(text: str) -> tuple[str, Time]:
     help="Cap a component's time between PMs. Repeatable.",
 )
 @click.option(
-    "--max-points", type=click.IntRange(min=3), metavar="N", help="Shorten the front to N points."
+    "--max-points",
+    type=click.IntRange(min=3),
+    metavar="N",
+    help="Keep at most N schedules, from cheapest to safest.",
 )
-@click.option("--compare-perfect", is_flag=True, help="Also plan with all PM perfect.")
+@click.option(
+    "--compare-perfect", is_flag=True, help="Also plan as if every PM left its part as good as new."
+)
 @click.option(
     "--method",
     type=click.Choice(METHODS),
     default="auto",
     show_default=True,
-    help="nsga2 is the plain genetic algorithm, as published.",
+    help="How to search. nsga2 is the paper's genetic algorithm alone, for comparison.",
 )
-@click.option("--population", default=100, show_default=True, metavar="N", help="Of NSGA-II.")
+@click.option(
+    "--population",
+    default=100,
+    show_default=True,
+    metavar="N",
+    help="The schedules in each generation of the genetic algorithm.",
+)
 @click.option(
     "--generations",
     default=400,
     show_default=True,
     metavar="N",
-    help="Of NSGA-II; auto stops sooner if it stalls.",
+    help="The most generations of the genetic algorithm.",
 )
 @click.option(
     "--effort",
     type=options.Parsed(positive),
     default=1.0,
     metavar="X",
-    help="Multiply auto's work on the front and its bound.  [default: 1]",
+    help="Search this many times as hard: 0.2 for a quick look, 5 for a final plan.  [default: 1]",
 )
-@click.option("--no-bound", "certify", flag_value=False, default=True, help="Skip the lower bound.")
+@click.option(
+    "--no-bound",
+    "certify",
+    flag_value=False,
+    default=True,
+    help="Skip proving how near the cost is to the least possible.",
+)
 @options.seed
 @confidence_options
 @plant_options.calendar
@@ -139,12 +157,14 @@ def plan(
 ) -> None:
     """Find the schedules that best trade cost against unavailability.
 
-    Writes report.html, the front, the recommended schedule and its calendar.
-    Every hazard's limit binds. Exits 1 if no schedule meets them all, and 2 if a
-    hazard with a limit is past the node budget.
+    Recommends one schedule of preventive maintenance (PM), and writes it with a
+    report, a calendar and the other schedules from cheapest to safest. Exits 1 if
+    no schedule meets every limit, and 2 if a hazard with a limit is too large to
+    solve.
 
     \b
     Example:
+      systemplan plan station.xml --baseline station-today.csv
       systemplan plan awbs.xml --max-unavailability 0.001 --out plan
     """
     system = load(
@@ -188,7 +208,7 @@ def plan(
         for piece in plan_json(result, all_perfect):
             emit(piece)
     else:
-        say(plan_text(result, all_perfect))
+        say(plan_text(result, all_perfect, hours_per_day))
         say("\n" + paragraph(f"Wrote {', '.join(written)} to {out}."))
     if result.check.unchecked:
         raise click.exceptions.Exit(BAD_INPUT)

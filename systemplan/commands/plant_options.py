@@ -15,7 +15,7 @@ from systemplan.base.units import Time, has_unit, positive_time
 from systemplan.commands.options import Parsed, together
 from systemplan.model.plant import OBJECTIVES
 from systemplan.model.system import System
-from systemplan.report.data.calendar import daily_hours
+from systemplan.report.decision.clock import daily_hours
 
 _NAMES = "objective stop_cost downtime_cost crew_hours yearly_budget fixed_stops no_stops"
 
@@ -66,8 +66,9 @@ plant = together(
     click.option(
         "--objective",
         type=click.Choice(OBJECTIVES),
-        help="mean: the whole cost and the time mean. planning: the paper's cost and figure.  "
-        "[default: mean if the input holds anything that the paper lacks]",
+        help="mean: the whole cost, and the share of time down. planning: the cost and the "
+        "ranking figure of Nggada's paper.  [default: mean if the input has stop or downtime "
+        "costs, crews, ages, proof tests or anything else that the paper lacks]",
     ),
     click.option(
         "--stop-cost",
@@ -80,40 +81,52 @@ plant = together(
         "downtime_cost",
         _named_cost,
         "[HAZARD=]C",
-        "The cost of a unit of time for which the leading hazard, or the one named, holds.",
+        "The cost of each hour down, or each of the model's time units, such as lost production. "
+        "Without a name it is for --top, or else the first hazard.",
         callback=_downtime_costs,
     ),
     click.option(
         "--crew-hours",
         type=Parsed(_time_from_zero),
         metavar="T",
-        help="The most that the PM times in one stop may add up to.",
+        help="The most that the jobs in one stop may take, added together.",
     ),
     click.option(
         "--yearly-budget",
         type=Parsed(not_negative),
         metavar="C",
-        help="The most that stops and dated PMs may cost in any year.",
+        help="The most that stops and dated PMs may cost in any year. Repairs do not count.",
     ),
     _repeatable(
-        "--fixed-stop", "fixed_stops", positive_time, "T", "A stop that is held and paid anyway."
+        "--fixed-stop",
+        "fixed_stops",
+        positive_time,
+        "T",
+        "The time of a stop that is held, and paid for, with work or without.",
     ),
-    _repeatable("--no-stop", "no_stops", _period, "FROM..TO", "A period without any stop."),
+    _repeatable(
+        "--no-stop",
+        "no_stops",
+        _period,
+        "FROM..TO",
+        "A period in which no stop is allowed, such as '5..8 months'.",
+    ),
 )
 
 calendar = together(
-    click.option("--currency", metavar="NAME", help="What the costs are in; only a label."),
+    click.option("--currency", metavar="NAME", help="The name to show with costs, such as EUR."),
     click.option(
         "--start-date",
         type=click.DateTime(["%Y-%m-%d", "%Y-%m-%dT%H:%M"]),
         metavar="DATE",
-        help="The date at time 0 (2030-01-31 or 2030-01-31T06:00). Adds calendar.ics.",
+        help="The date at time 0 (2030-01-31 or 2030-01-31T06:00). Results then show dates, "
+        "and calendar.ics is written too.",
     ),
     click.option(
         "--hours-per-day",
         type=Parsed(daily_hours),
         metavar="H",
-        help="Operating hours a day, for calendar.ics.  [default: 24]",
+        help="Operating hours a day, for dates and yearly figures.  [default: 24]",
     ),
 )
 

@@ -21,6 +21,7 @@ from systemplan.commands.output import (
     say_warnings,
 )
 from systemplan.commands.schedule_options import load_inputs, schedule_file
+from systemplan.commands.sections import SectionedCommand
 from systemplan.errors import InputError, Problem, TooLargeError
 from systemplan.faulttree.measures.evaluator import EvaluatorName
 from systemplan.formats.files import refuse_overwriting, write_files
@@ -32,7 +33,7 @@ from systemplan.simulation.workers import job_count
 from systemplan.timeline.scheduled import sources_of
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @options.maintained_model
 @schedule_file
 @plant_options.plant
@@ -41,7 +42,7 @@ from systemplan.timeline.scheduled import sources_of
     type=click.IntRange(min=2),
     default=simulation.DEFAULT_RUNS,
     metavar="N",
-    help=f"How many lives to simulate.  [default: {simulation.DEFAULT_RUNS}]",
+    help=f"How many times to simulate the risk time.  [default: {simulation.DEFAULT_RUNS}]",
 )
 @options.seed
 @click.option(
@@ -53,7 +54,7 @@ from systemplan.timeline.scheduled import sources_of
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this dask.distributed cluster.")
 @click.option(
-    "--no-compare", is_flag=True, help="Leave out the computed figures, and skip solving."
+    "--no-compare", is_flag=True, help="Only simulate: do not compute figures to compare with."
 )
 @options.out_folder("Write simulation.json here.")
 @options.as_json
@@ -75,7 +76,7 @@ def simulate(
 
     The figures that 'check' computes are shown beside the simulated ones;
     --evaluator and --node-budget apply only to those. Exits 1 if the schedule
-    breaches a max_interval, the crew hours, a forbidden date or the yearly budget.
+    breaks a longest interval, the crew hours, a forbidden date or the yearly budget.
 
     \b
     Example:

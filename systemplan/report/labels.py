@@ -6,8 +6,6 @@ from collections.abc import Sequence
 
 from systemplan.model.system import System
 
-_MOST_NAMES = 6
-
 
 def event_label(system: System, name: str) -> str:
     """The event's label, on one line. One that stands for a whole component takes that one's."""
@@ -26,9 +24,9 @@ def hazard_label(system: System, name: str) -> str:
     return _one_line(system.hazards[name].label, name)
 
 
-def some_names(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
-    return ", ".join(names[:_MOST_NAMES]) + more
+def some_names(names: Sequence[str], most: int = 6) -> str:
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
 
 
 def labelled(name: str, label: str) -> str:

@@ -3,28 +3,22 @@
 from __future__ import annotations
 
 import hashlib
-import math
 import os
-import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, time, timedelta
 
-from systemplan.base.parameters import convert, within
-from systemplan.base.units import hours_in
+from systemplan.base.parameters import convert
 from systemplan.checking.results import Check
 from systemplan.errors import InputError, Location
 from systemplan.formats.csv_text import csv_text
 from systemplan.formats.files import PathLike, read_file
+from systemplan.report.decision.clock import Clock, daily_hours, moment_after, running_hours_in
 from systemplan.report.text.plant import priced
 from systemplan.report.text.terminal import printable
 from systemplan.timeline.pm_calendar import CalendarEntry
 from systemplan.version import __version__
-
-daily_hours = within(above=0, at_most=24)
-
-_NAMED_HOURS = re.compile(r"fh|.* hours?", re.IGNORECASE)  # such as flight hours
 
 
 @dataclass(frozen=True)
@@ -40,9 +34,17 @@ class Appointment:
     cancelled: bool = False
 
 
-def calendar_csv(check: Check) -> str:
-    """A row for each PM: time, component, action, cost and duration."""
-    return csv_text(CalendarEntry._fields, check.calendar)
+def calendar_csv(check: Check, hours_per_day: float | None = None) -> str:
+    """A row for each PM. With a start date, its date and time of day come last."""
+    clock = Clock.of(check, hours_per_day)
+    if clock.start is None:
+        return csv_text(CalendarEntry._fields, check.calendar)
+    rows = [
+        (*entry, *moment.isoformat(" ", "minutes").split())
+        for entry in check.calendar
+        if (moment := clock.moment(entry.time))
+    ]
+    return csv_text((*CalendarEntry._fields, "date", "time_of_day"), rows)
 
 
 def appointments(
@@ -142,8 +144,10 @@ def _due(
         identity = repr(
             (system.name, opening.isoformat(), entry.component, counts[entry.component])
         )
-        start = _moment(opening, entry.time * hours, hours_per_day, closing=False)
-        end = _moment(opening, (entry.time + entry.duration) * hours, hours_per_day, closing=True)
+        start = moment_after(opening, entry.time * hours, hours_per_day)
+        end = moment_after(
+            opening, (entry.time + entry.duration) * hours, hours_per_day, closing=True
+        )
         summary = printable(f"{entry.action}: {entry.component}")
         details = printable(
             f"{entry.time:.10g} {system.time_unit}. Cost {priced(system, entry.cost)}."
@@ -158,14 +162,7 @@ def _due(
 
 def _hours_in_unit(check: Check) -> float:
     unit = check.system.time_unit
-    if hours := hours_in("h" if _NAMED_HOURS.fullmatch(unit.strip()) else unit):
+    if hours := running_hours_in(unit):
         return hours
     fix = "Set time-unit to s, min, h, days, weeks, months or years, or use the CSV calendar."
     raise InputError(f"times in '{unit}' cannot be turned into dates", check.system.location, fix)
-
-
-def _moment(opening: datetime, hours: float, hours_per_day: float, *, closing: bool) -> datetime:
-    """Work that ends with a day's last hour ends on that day; work due then starts on the next."""
-    days = round(hours / hours_per_day, 9)
-    whole = math.ceil(days) - 1 if closing else math.floor(days)
-    return opening + timedelta(days=whole, seconds=round((hours - whole * hours_per_day) * 3600))

@@ -89,15 +89,21 @@ class Clock:
     @property
     def period(self) -> str:
         """The risk time, such as "5 years from 1 Jan 2027"."""
+        return f"{self.whole_time} from {self.when(0.0)}" if self.start else self.whole_time
+
+    @property
+    def whole_time(self) -> str:
+        """The risk time, such as "5 years"."""
         years = _whole(self.risk_time / self.year) if self.year else 0
-        length = counted(years, "year") if years else self.length(self.risk_time)
-        return f"{length} from {self.when(0.0)}" if self.start else length
+        return counted(years, "year") if years else self.length(self.risk_time)
 
     def length(self, time: float) -> str:
         """An interval or an age, such as "6 months" or "1,800 h"."""
         for name in self._names():
             if count := _whole(time / self._size(name)):
                 return counted(count, name)
+        if months := self._months(time):
+            return f"{months:,g} months"
         return f"{rounded(time, 6)} {self.unit}"
 
     def duration(self, time: float) -> str:
@@ -133,8 +139,8 @@ class Clock:
             date = f"{moment.day} {moment:%b} {moment.year}"
             is_often = self.base_interval < self._size("day") * (1 - 1e-6)
             return f"{date} {moment:%H:%M}" if is_often and time else date
-        if self._names() and (months := _whole(time / self._size("month"))):
-            return f"month {months:,}"
+        if months := self._months(time):
+            return f"month {months:,g}"
         return f"{rounded(time, 8)} {self.unit}"
 
     def at(self, time: float) -> str:
@@ -148,11 +154,15 @@ class Clock:
         assert self.hours is not None
         return _DAYS[name] * self.hours_per_day / self.hours
 
+    def _months(self, time: float) -> float:
+        """The whole or half months in a time, where months suit the model; otherwise 0."""
+        return _whole(2 * time / self._size("month")) / 2 if "month" in self._names() else 0
+
     def _names(self) -> list[str]:
         """The calendar's units that suit this model, so that a column seldom mixes in hours."""
         if self.hours is None:
             return []
-        if _whole(self.base_interval / self._size("month")):
+        if _whole(2 * self.base_interval / self._size("month")):
             return ["year", "month"]
         fitting = [n for n in ("week", "day") if _whole(self.base_interval / self._size(n))]
         return ["year", *fitting[:1]] if self.start and fitting else []

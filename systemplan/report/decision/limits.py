@@ -127,9 +127,13 @@ def _plant(check: Check, clock: Clock) -> Iterator[Limit]:
 def _intervals(check: Check) -> Iterator[Limit]:
     if capped := [c for c in check.system.scheduled if c.max_interval is not None]:
         breached = _breached(check, "max-interval")
-        yield _kept_by_all("Time without a PM", "within its longest allowed", capped, breached)
+        yield _kept_by_all(
+            "Time between maintenance", "within its longest allowed", capped, breached
+        )
     # The paper's rules are not the user's limits, so they are listed only when broken.
     if breached := _breached(check, "C1"):
         yield _kept_by_all("Mean life", "longer than the time between stops", (), breached)
     if breached := _breached(check, "C2"):
-        yield _kept_by_all("PM interval", "from one stop apart up to the mean life", (), breached)
+        yield _kept_by_all(
+            "Maintenance interval", "from the time between stops to its mean life", (), breached
+        )

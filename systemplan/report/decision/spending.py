@@ -71,6 +71,9 @@ def spending_by_year(check: Check, clock: Clock) -> Spending:
     }
     columns = {kind: column for kind, column in columns.items() if column.any()}
     rows = np.reshape(list(columns.values()), (-1, count)).T.tolist()
+    notes = ["Repairs are spread evenly over the years."] * bool(costs.repairs and count > 1)
+    if clock.start and np.isclose([[stop.time] for stop in check.stops] or 0, edges[1:-1]).any():
+        notes.append("A stop that falls due as a year ends counts in that year.")
     return Spending(
         kinds=tuple(columns),
         years=tuple(
@@ -78,13 +81,13 @@ def spending_by_year(check: Check, clock: Clock) -> Spending:
             for number, row in enumerate(rows)
         ),
         totals=tuple(math.fsum(column) for column in columns.values()),
-        note="Repairs are spread evenly over the years." * bool(costs.repairs and count > 1),
+        note=" ".join(notes),
     )
 
 
 def _label(number: int, edges: Floats, year: float, clock: Clock) -> str:
     if len(edges) == 2:
-        return clock.length(clock.risk_time)
+        return clock.whole_time
     is_part = edges[number + 1] - edges[number] < year * (1 - 1e-6)
     label = f"Year {number + 1}"
     if clock.start:

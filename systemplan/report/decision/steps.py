@@ -91,11 +91,11 @@ def interval_reasons(plan: Plan, clock: Clock) -> Reasons:
     figure = "PFDavg" if hazard.safety else "Time down"
     figure = "Planning figure" if plan.objective == "planning" else figure
     cost_heading = f"{currency or 'Cost'} {clock.per}"
-    return Reasons(rows, _note(plan, clock, len(rows)), cost_heading, figure)
+    return Reasons(rows, _note(plan, clock, rows), cost_heading, figure)
 
 
-def _note(plan: Plan, clock: Clock, shown: int) -> str:
-    count, costs = len(_by_weight(plan)), plan.check.cost_breakdown
+def _note(plan: Plan, clock: Clock, rows: tuple[Reason, ...]) -> str:
+    shown, count, costs = len(rows), len(_by_weight(plan)), plan.check.cost_breakdown
     if not shown:
         return "Changes to the intervals were not tried: a hazard is too large." * bool(count)
     note = (
@@ -107,6 +107,13 @@ def _note(plan: Plan, clock: Clock, shown: int) -> str:
         note += f" The cost includes {' and '.join(priced)}."
     if plan.assurance:
         note += " The figures take no account of the uncertain data."
+    elif plan.max_unavailability is not None or (plan.recommended_index, plan.max_cost) == (
+        0,
+        None,
+    ):
+        steps = (step for row in rows for step in (row.shorter, row.longer) if step)
+        if any(step.extra_cost < -1e-5 * costs.total and not step.breaks for step in steps):
+            note += " A step that saves money and breaks nothing is one that the search missed."
     if shown < count:
         note += f" Only the {shown:,} weightiest of {count:,} components were tried."
     return note
@@ -130,7 +137,9 @@ def _tried(plan: Plan) -> dict[str, list[Trial | None]]:
     except TooLargeError:
         return {}
     parts, stops = scheduled_of(plan.check).parts, [stop.time for stop in plan.check.stops]
-    most = max(int(_WORK / (2 * trials.work)), _FEWEST_COMPONENTS)
+    # A large search on the time mean takes long enough to be worth a longer look.
+    allowed = _WORK * max(len(parts) / 100, 1) if plan.objective == "mean" else _WORK / 4
+    most = max(int(allowed / (2 * trials.work)), _FEWEST_COMPONENTS)
     return {
         name: [trials.of(name, programme) for programme in neighbours(parts[name], stops)]
         for name in _by_weight(plan)[:most]

@@ -118,8 +118,9 @@ def _risk(check: Check, hazard: HazardCheck, clock: Clock) -> Iterator[Figure]:
         yield Figure("downtime", f"Time down {clock.per}", clock.downtime(mean), note, down, unit)
     if "planning" in (check.objective, check.criterion):
         figure = hazard.planning_unavailability
-        note = f"only ranks schedules; the time mean is {probability(mean, limit)}"
-        yield Figure("planning", "Planning figure", probability(figure, limit), note, figure)
+        shown, beside = probabilities([figure, mean], [limit, limit])
+        note = f"only ranks schedules; the time mean is {beside}"
+        yield Figure("planning", "Planning figure", shown, note, figure)
 
 
 def _safety(safety: SafetyIntegrity, limit: float | None) -> Iterator[Figure]:
@@ -153,7 +154,7 @@ def _stops(check: Check, clock: Clock) -> Figure:
     outside = len(check.calendar) - in_stops
     note = [f"with {counted(in_stops, 'job')}"] * bool(in_stops)
     note += [f"{counted(outside, 'job')} outside stops"] * bool(outside)
-    label = f"Stops in {clock.length(clock.risk_time)}"
+    label = f"Stops in {clock.whole_time}"
     return Figure("stops", label, f"{len(check.stops):,}", "; ".join(note), len(check.stops))
 
 

@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from systemplan.checking.assessor import FIGURE_NAMES
 from systemplan.checking.results import CRITERIA, Check, HazardCheck, Remedy, Staggering
-from systemplan.maintenance.programme import Programme
-from systemplan.report.labels import component_label, cut_set_lines, labelled
-from systemplan.report.text.check_wording import findings, headline, outcome_clause, why_no_remedy
-from systemplan.report.text.plant import (
-    in_words,
-    objective_line,
-    plant_sections,
-    priced,
-    safety_text,
+from systemplan.report.decision.clock import Clock
+from systemplan.report.decision.rounding import amount, amounts, probabilities, probability, rounded
+from systemplan.report.decision.summary import decision_of
+from systemplan.report.decision.timing import timing_text
+from systemplan.report.decision.work import component_rows
+from systemplan.report.labels import (
+    component_label,
+    cut_set_lines,
+    hazard_label,
+    labelled,
     some_names,
 )
-from systemplan.report.text.terminal import chance, counted, money, paragraph, percent, table
+from systemplan.report.text.check_wording import findings, headline, outcome_clause, why_no_remedy
+from systemplan.report.text.decision import left_out, opening, plant_sections
+from systemplan.report.text.plant import safety_text
+from systemplan.report.text.terminal import counted, paragraph, percent, table
 from systemplan.report.text.uncertainty import uncertainty_sections
 
 _MOST_COMPONENTS = 20
@@ -26,160 +30,142 @@ _MOST_HAZARDS = 5
 _MOST_CUT_SETS = 5
 _MOST_OUTAGES = 8
 _MOST_FINDINGS = 12
+_IN_JSON = "--json lists them"
 
 
-def check_text(check: Check) -> str:
-    """The figures first and the verdict last, where a terminal leaves it in view."""
-    system, horizon = check.system, check.horizon
-    heading = (
-        f"{system.name}: {counted(len(check.calendar), 'PM')} in {_time(check, horizon.risk_time)}"
-        f", at a cost of {priced(system, check.cost)}."
-    )
-    if system.pm_out_of_service:
-        heading += " PM is done out of service, so it causes no outage."
-    sections = [f"{paragraph(heading)}\n{objective_line(system)}"]
-    for hazard in check.hazards[:_MOST_HAZARDS]:
-        sections += _hazard(check, hazard)
-    if check.hazards[_MOST_HAZARDS:]:
-        sections.append(f"Other hazards\n{_hazard_table(check, _MOST_HAZARDS)}")
+def check_text(check: Check, hours_per_day: float | None = None) -> str:
+    """The decision first. The verdict ends it too, where a terminal leaves it in view."""
+    decision = decision_of(check, hours_per_day)
+    clock = decision.clock
+    sections = list(opening(decision, "a schedule checked"))
+    if check.system.pm_out_of_service:
+        sections.append("PM is done out of service, so it causes no outage.")
     if check.components:
-        sections.append(_components(check))
-    sections += plant_sections(check)
+        sections.append(_components(check, clock))
+    sections += plant_sections(decision, _IN_JSON)
+    for hazard in check.hazards[:_MOST_HAZARDS]:
+        sections += _hazard(check, hazard, clock)
+    if check.hazards[_MOST_HAZARDS:]:
+        sections.append(f"Other hazards\n{_hazard_table(check, clock, _MOST_HAZARDS)}")
     if check.staggering:
-        sections.append(_staggering(check, check.staggering))
+        sections.append(_staggering(check.staggering, clock))
     sections += uncertainty_sections(check.uncertainty)
-    sections += _verdict(check)
+    sections += _verdict(check, clock)
     return "\n\n".join(sections)
 
 
-def _time(check: Check, value: float) -> str:
-    return f"{value:,.8g} {check.system.time_unit}"
-
-
-def _left_out(items: Sequence[object], shown: int) -> str:
-    return f"\n  and {len(items) - shown:,} more; --json lists them" if len(items) > shown else ""
-
-
-def _hazard(check: Check, hazard: HazardCheck) -> Iterator[str]:
-    timeline = hazard.timeline
-    rows = []
-    if "planning" in (check.objective, check.criterion):
-        rows.append(["Planning figure", chance(hazard.planning_unavailability), hazard.evaluator])
-    if check.objective == "planning":
-        rows.append(
-            ["Exact", chance(hazard.exact_unavailability), "from the same component figures"]
-        )
-    rows += [
-        ["Time mean", chance(timeline.mean), ""],
-        ["Peak", chance(timeline.peak), f"at {_time(check, timeline.peak_time)}"],
+def _hazard(check: Check, hazard: HazardCheck, clock: Clock) -> Iterator[str]:
+    timeline, outages = hazard.timeline, hazard.timeline.planned_outages
+    figures = [
+        ("Time mean", timeline.mean, f"{clock.downtime(timeline.mean)} {clock.per}"),
+        ("Peak", timeline.peak, clock.at(timeline.peak_time)),
     ]
+    if "planning" in (check.objective, check.criterion):
+        figures.append(("Planning figure", hazard.planning_unavailability, ""))
+    if check.objective == "planning" and hazard.evaluator != "exact":
+        figures.append(("", hazard.exact_unavailability, "with --evaluator exact"))
     if hazard.limit is not None and timeline.time_above_limit is not None:
-        above = _time(check, float(f"{timeline.time_above_limit:.5g}"))
-        rows.append(["Limit", chance(hazard.limit), f"the timeline is above it for {above}"])
-    outages = timeline.planned_outages
+        share = percent(timeline.time_above_limit / clock.risk_time)
+        figures.append(("Limit", hazard.limit, f"the curve is above it for {share} of the time"))
+    shown = probabilities([value for _, value, _ in figures], [hazard.limit] * len(figures))
+    rows = [[name, text, note] for (name, _, note), text in zip(figures, shown, strict=True)]
     windows = f"in {counted(len(outages), 'window')}" if outages else ""
-    rows.append(["Planned outage", _time(check, timeline.planned_outage_time), windows])
-    yield f"{paragraph(f'Hazard {hazard.name}')}\n{table(['', '', ''], rows, '<><')}"
+    rows.append(["Planned outage", clock.duration(timeline.planned_outage_time), windows])
+    title = f"{labelled(hazard.name, hazard_label(check.system, hazard.name))} over time"
+    yield f"{paragraph(title)}\n{table(['', '', ''], rows, '<><')}"
     if hazard.safety:
         yield paragraph(safety_text(hazard.safety), "  ", "  ")
-    if timeline.cut_sets:
+    if cut_sets := timeline.cut_sets[:_MOST_CUT_SETS]:
+        cells = iter(probabilities([x for c in cut_sets for x in (c.mean, c.at_peak)]))
         rows = []
-        for cut_set in timeline.cut_sets[:_MOST_CUT_SETS]:
+        for cut_set in cut_sets:
             first, *rest = cut_set_lines(check.system, cut_set.events)
-            rows.append([first, chance(cut_set.mean), chance(cut_set.at_peak)])
-            rows += ([line, "", ""] for line in rest)
+            rows += [[first, next(cells), next(cells)], *([line, "", ""] for line in rest)]
         yield table(["Leading cut sets", "Time mean", "At the peak"], rows, "<>>")
     if outages:
         rows = [
-            [_time(check, o.start), _time(check, o.duration), some_names(o.components)]
+            [clock.when(o.start), clock.duration(o.duration), some_names(o.components)]
             for o in outages[:_MOST_OUTAGES]
         ]
-        yield table(["Outage at", "Lasts", "PM of"], rows, ">><") + _left_out(
-            outages, _MOST_OUTAGES
-        )
+        more = left_out(outages, _MOST_OUTAGES, _IN_JSON)
+        yield table(["Outage", "Lasts", "PM of"], rows, ">><") + more
 
 
-def _hazard_table(check: Check, first: int = 0) -> str:
+def _hazard_table(check: Check, clock: Clock, first: int = 0) -> str:
+    hazards = check.hazards[first:]
     shown = [c for c in CRITERIA if c != "planning" or c in (check.objective, check.criterion)]
-    rows = [
-        [h.name, *(chance(h.figure(c)) for c in shown), f"{h.timeline.planned_outage_time:,.8g}"]
-        for h in check.hazards[first:]
+    columns = [
+        [hazard.name for hazard in hazards],
+        *(probabilities([h.figure(c) for h in hazards], [h.limit for h in hazards]) for c in shown),
+        [clock.duration(hazard.timeline.planned_outage_time) for hazard in hazards],
     ]
-    header = ["Hazard", *["Planning", "Time mean", "Peak"][-len(shown) :], "Planned outage"]
-    return table(header, rows, "<" + ">" * (len(header) - 1))
+    header = ["Hazard", *(FIGURE_NAMES[c].capitalize() for c in shown), "Planned outage"]
+    return table(header, [*zip(*columns, strict=True)], "<" + ">" * (len(header) - 1))
 
 
-def _components(check: Check) -> str:
+def _components(check: Check, clock: Clock) -> str:
+    system, work = check.system, {row.name: row for row in component_rows(check, clock)}
     ranked = sorted(check.components, key=lambda c: -max(c.unavailability_share, c.cost_share))
+    shown = ranked[:_MOST_COMPONENTS]
+    costs = amounts([clock.rate(work[c.name].spending) if c.name in work else 0.0 for c in shown])
     rows = [
         [
-            labelled(component.name, component_label(check.system, component.name)),
-            ""
-            if component.programme is None
-            else _programme(check, component.name, component.programme),
-            money(component.cost),
-            percent(component.cost_share),
-            "" if component.unavailability is None else f"{component.unavailability:.2e}",
-            percent(component.unavailability_share),
+            labelled(c.name, component_label(system, c.name)),
+            *((work[c.name].timing, work[c.name].pm_count) if c.name in work else ("", "")),
+            cost,
+            percent(c.unavailability_share),
         ]
-        for component in ranked[:_MOST_COMPONENTS]
+        for c, cost in zip(shown, costs, strict=True)
     ]
-    header = ["Component", "PM", "Cost", "Share", "Unavail.", "Share"]
-    title = paragraph(f"Components, with their shares of the cost and of {check.hazards[0].name}")
-    return f"{title}\n{table(header, rows, '<<>>>>')}{_left_out(ranked, _MOST_COMPONENTS)}"
+    header = ["Component", "When", "PMs", f"{system.currency or 'Cost'} {clock.per}", "Share"]
+    title = paragraph(f"The schedule, with each component's share of {check.hazards[0].name}")
+    return f"{title}\n{table(header, rows, '<<>>>')}{left_out(ranked, _MOST_COMPONENTS, _IN_JSON)}"
 
 
-def _staggering(check: Check, staggering: Staggering) -> str:
+def _staggering(staggering: Staggering, clock: Clock) -> str:
     after = staggering.check
     remains = any(hazard.timeline.planned_outages for hazard in after.hazards)
     text = (
         f"Staggering {'shortens' if remains else 'removes'} the planned outages. It shifts "
-        f"{counted(staggering.moved, 'PM')} by up to {_time(check, staggering.largest_shift)}, "
-        f"costs {money(after.cost)}, and {outcome_clause(after)}."
+        f"{counted(staggering.moved, 'PM')} by up to {clock.duration(staggering.largest_shift)}, "
+        f"costs {amount(after.cost, after.system.currency, after.max_cost)} in all, and "
+        f"{outcome_clause(after)}."
     )
-    return f"{paragraph(text)}\n{_hazard_table(after)}"
+    return f"{paragraph(text)}\n{_hazard_table(after, clock)}"
 
 
-def _verdict(check: Check) -> Iterator[str]:
+def _verdict(check: Check, clock: Clock) -> Iterator[str]:
     reasons = list(findings(check))
     lines = (paragraph(reason, "  ", "    ") for reason in reasons[:_MOST_FINDINGS])
     title = re.sub(r"^No limit|^\w+|failed", lambda word: word[0].upper(), headline(check))
-    yield "\n".join([title, *lines]) + _left_out(reasons, _MOST_FINDINGS)
+    yield "\n".join([title, *lines]) + left_out(reasons, _MOST_FINDINGS, _IN_JSON)
     if check.outcome == "failed" and not check.remedies:
         yield paragraph(why_no_remedy(check))
     for number, remedy in enumerate(check.remedies, 1):
-        yield _remedy(check, remedy, number)
+        yield _remedy(check, remedy, number, clock)
 
 
-def _programme(check: Check, name: str, programme: Programme) -> str:
-    return (
-        "none"
-        if programme.is_none and not programme.settings
-        else in_words(programme, check.horizon, check.system, name)
-    )
-
-
-def _remedy(check: Check, remedy: Remedy, number: int) -> str:
+def _remedy(check: Check, remedy: Remedy, number: int, clock: Clock) -> str:
     steps = [counted(len(remedy.changes), "change")] * bool(remedy.changes)
     steps += ["staggering"] * remedy.staggered
+    extra = amount(abs(clock.rate(remedy.extra_cost)), check.system.currency)
     text = paragraph(
-        f"Remedy {number}: {' and '.join(steps)}, for a cost of {money(remedy.cost)} "
-        f"({remedy.extra_cost:+,.2f}) and a {FIGURE_NAMES[check.criterion]} of "
-        f"{chance(remedy.unavailability)}."
+        f"Remedy {number}: {' and '.join(steps)}, for a {FIGURE_NAMES[check.criterion]} of "
+        f"{probability(remedy.unavailability, check.hazards[0].limit)}. It costs {extra} "
+        f"{'less' if remedy.extra_cost < 0 else 'more'} {clock.per}."
     )
-    rows = [
-        [
-            c.component,
-            _programme(check, c.component, c.old),
-            _programme(check, c.component, c.new),
-            f"{c.extra_cost:+,.2f}",
-        ]
-        for c in remedy.changes
-    ]
-    if not rows:
+    if not (changes := remedy.changes[:_MOST_COMPONENTS]):
         return text
-    shown = table(["Component", "From", "To", "Cost"], rows[:_MOST_COMPONENTS], "<<<>")
+    costs = amounts([clock.rate(change.extra_cost) for change in changes], signed=True)
+    rows = [
+        [c.component, *(timing_text(p, check, c.component, clock) for p in (c.old, c.new)), cost]
+        for c, cost in zip(changes, costs, strict=True)
+    ]
+    header = ["Component", "From", "To", f"{check.system.currency or 'Cost'} {clock.per}"]
     rest = remedy.extra_cost - sum(change.extra_cost for change in remedy.changes)
     is_priced = check.objective == "mean" and abs(rest) >= 0.005
-    note = f"\n  Stops and downtime make up the other {rest:+,.2f}." * is_priced
-    return f"{text}\n{shown}{_left_out(rows, _MOST_COMPONENTS)}{note}"
+    note = (
+        f"\n  Stops and downtime make up the other {'+' * (rest > 0)}{rounded(clock.rate(rest))}."
+    )
+    more = left_out(remedy.changes, _MOST_COMPONENTS, _IN_JSON)
+    return f"{text}\n{table(header, rows, '<<<>')}{more}{note * is_priced}"

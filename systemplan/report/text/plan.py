@@ -2,126 +2,131 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from systemplan.planning.front import FrontPoint
 from systemplan.planning.results import Baseline, Plan
-from systemplan.report.text.plan_wording import (
-    against_baseline,
-    how_good,
-    reservations,
-    shown_bound,
-    why_recommended,
-)
-from systemplan.report.text.plant import (
-    in_words,
-    limit_text,
-    objective_line,
-    plant_sections,
-    safety_text,
-)
-from systemplan.report.text.terminal import chance, counted, money, paragraph, table
+from systemplan.report.decision.clock import Clock
+from systemplan.report.decision.rounding import amounts, probabilities
+from systemplan.report.decision.steps import interval_reasons
+from systemplan.report.decision.summary import decision_of
+from systemplan.report.decision.timing import timing_text
+from systemplan.report.decision.work import component_rows
+from systemplan.report.labels import hazard_label, labelled
+from systemplan.report.text.decision import left_out, opening, plant_sections
+from systemplan.report.text.terminal import counted, paragraph, table
 from systemplan.report.text.uncertainty import assurance_sections
 
 _MOST_ROWS = 40
+_MOST_REASONS = 4
+_IN_FILES = "see the files written"
 
 
-def plan_text(plan: Plan, all_perfect: Plan | None = None) -> str:
-    return "\n\n".join(_sections(plan, all_perfect))
+def plan_text(
+    plan: Plan, all_perfect: Plan | None = None, hours_per_day: float | None = None
+) -> str:
+    decision = decision_of(plan, hours_per_day)
+    clock = decision.clock
+    sections = [
+        *opening(decision, "a plan"),
+        _schedule(plan, clock),
+        *plant_sections(decision, _IN_FILES),
+        *_reasons(plan, clock),
+        *_hazards(plan),
+        *assurance_sections(plan.assurance, plan.check.uncertainty),
+        *_alternatives(plan, all_perfect, clock),
+        *(_changes(plan.baseline, clock) if plan.baseline else ()),
+    ]
+    return "\n\n".join(sections)
 
 
-def _sections(plan: Plan, all_perfect: Plan | None) -> Iterator[str]:
+def _schedule(plan: Plan, clock: Clock) -> str:
+    components = component_rows(plan.check, clock)
+    shown = components[:_MOST_ROWS]
+    costs = amounts([clock.rate(component.spending) for component in shown])
+    rows = [
+        (labelled(c.name, c.label), c.timing, c.pm_count, cost)
+        for c, cost in zip(shown, costs, strict=True)
+    ]
+    header = ("Component", "When", "PMs", f"{plan.system.currency or 'Cost'} {clock.per}")
+    return (
+        f"The schedule\n{table(header, rows, '<<>>')}{left_out(components, _MOST_ROWS, _IN_FILES)}"
+    )
+
+
+def _reasons(plan: Plan, clock: Clock) -> Iterator[str]:
+    reasons = interval_reasons(plan, clock)
+    rows = []
+    for reason in reasons.rows[:_MOST_REASONS]:
+        for number, step in enumerate(filter(None, (reason.shorter, reason.longer))):
+            rows.append(
+                (reason.name * (not number), step.timing, step.cost, step.risk, step.remark)
+            )
+    if rows:
+        header = ("", "If instead", reasons.cost_heading, reasons.risk_heading, "")
+        title = "Why these intervals: one component changed, and nothing else"
+        more = left_out(reasons.rows, _MOST_REASONS, _IN_FILES)
+        yield f"{title}\n{table(header, rows, '<<>><')}{more}"
+
+
+def _hazards(plan: Plan) -> Iterator[str]:
+    hazards = plan.check.hazards[:_MOST_ROWS]
+    if len(hazards) == 1:
+        return
+    limits = [hazard.limit for hazard in hazards]
+    columns = {
+        "Hazard": [labelled(h.name, hazard_label(plan.check.system, h.name)) for h in hazards],
+        "Time mean": probabilities([hazard.timeline.mean for hazard in hazards], limits),
+    }
+    if plan.objective == "planning":
+        columns["Planning figure"] = probabilities([h.unavailability for h in hazards], limits)
+    shown = table([*columns], [*zip(*columns.values(), strict=True)], "<>>"[: len(columns)])
+    yield f"All the hazards\n{shown}{left_out(plan.check.hazards, _MOST_ROWS, _IN_FILES)}"
+
+
+def _alternatives(plan: Plan, all_perfect: Plan | None, clock: Clock) -> Iterator[str]:
+    if len(plan.front) == 1 and all_perfect is None:
+        return
+    points = [("Recommended", plan.recommended), *_landmarks(plan)]
+    if all_perfect is not None:
+        points += [(f"All PM perfect: {name.lower()}", p) for name, p in _landmarks(all_perfect)]
+    costs = amounts([point.cost for _, point in points])
+    figures = probabilities(
+        [point.unavailability for _, point in points], [plan.max_unavailability] * len(points)
+    )
+    rows = list(zip((name for name, _ in points), costs, figures, strict=True))
     size = counted(len(plan.front), "schedule")
     if len(plan.front) < plan.points_found:
         size += f" (shortened from {plan.points_found:,})"
-    is_mean = plan.check.objective == "mean"
-    heading = (
-        f"{plan.system.name}, hazard {plan.hazard}: a front of {size} for "
-        f"{counted(len(plan.front.options), 'component')}"
-        f"{'' if is_mean else f', by the {plan.evaluator} evaluator'}."
+    title = paragraph(f"The choice: {size}, each safer and dearer than the last")
+    header = (
+        "",
+        f"Total {plan.system.currency or 'cost'} in {clock.whole_time}",
+        "Unavailability" if plan.objective == "mean" else "Planning figure",
     )
-    yield f"{paragraph(heading)}\n{objective_line(plan.system)}"
-    points = _landmarks(plan)
-    if all_perfect is not None:
-        points += [(f"All perfect: {name.lower()}", p) for name, p in _landmarks(all_perfect)]
-    header = ["", "Cost", "Unavailability", "Cost lower bound"]
-    if is_mean:
-        header[1:3] = "Whole cost", "Time mean"
-    width = 3 if is_mean and plan.front.cost_lower_bounds is None else 4
-    rows = [(name, *_figures(point))[:width] for name, point in points]
-    yield table(header[:width], rows, "<>>>"[:width])
-    recommended = f"Recommended: point {plan.recommended_index + 1}, {why_recommended(plan)}."
-    yield paragraph(f"{recommended} {how_good(plan, plan.recommended)}")
-    yield from map(paragraph, reservations(plan))
-    yield _schedule(plan)
-    yield from plant_sections(plan.check)
-    if len(plan.check.hazards) > 1:
-        yield _hazards(plan)
-    for hazard in plan.check.hazards[:_MOST_ROWS] if is_mean else ():
-        if hazard.safety:
-            yield paragraph(f"Hazard {hazard.name}. {safety_text(hazard.safety)}")
-    yield from assurance_sections(plan.assurance, plan.check.uncertainty)
-    if plan.baseline is not None:
-        yield paragraph(" ".join(against_baseline(plan.baseline)))
-        yield from _changes(plan.baseline)
-
-
-def _hazards(plan: Plan) -> str:
-    header = ["Hazard, under this schedule", "Unavailability", "Time mean", "Limit"]
-    rows = [
-        [
-            h.name,
-            chance(h.unavailability),
-            chance(h.timeline.mean),
-            "" if h.limit is None else limit_text(h.limit),
-        ]
-        for h in plan.check.hazards
-    ]
-    if plan.check.objective == "mean":
-        for row in (header, *rows):
-            del row[1]
-    return table(header, rows, "<>>>"[: len(header)])
+    yield f"{title}\n{table(header, rows, '<>>')}"
 
 
 def _landmarks(plan: Plan) -> list[tuple[str, FrontPoint]]:
-    return [("Cheapest", plan.front[0]), ("Knee", plan.knee), ("Safest", plan.front[-1])]
+    return [("Cheapest", plan.front[0]), ("Compromise", plan.knee), ("Safest", plan.front[-1])]
 
 
-def _figures(point: FrontPoint) -> tuple[str, str, str]:
-    return money(point.cost), chance(point.unavailability), shown_bound(point)
-
-
-def _schedule(plan: Plan) -> str:
-    horizon, system = plan.check.horizon, plan.system
-    rows = [
-        (c.name, str(c.policy), in_words(c.programme, horizon, system, c.name), str(c.pm_count))
-        for c in plan.check.components
-        if c.programme is not None
-    ]
-    return _capped(("Component", "Policy", "Schedule", "PMs"), rows, "<<<>")
-
-
-def _changes(baseline: Baseline) -> Iterator[str]:
+def _changes(baseline: Baseline, clock: Clock) -> Iterator[str]:
     points = [point for point in (baseline.as_safe, baseline.as_cheap) if point is not None]
-    horizon, system = baseline.check.horizon, baseline.check.system
-    changes = [set(baseline.changes(point)) for point in points]
+    today, changes = baseline.check, [set(baseline.changes(point)) for point in points]
     rows = [
         (
             name,
-            in_words(old, horizon, system, name),
+            timing_text(old, today, name, clock),
             *(
-                in_words(p.schedule[name], horizon, system, name) * (name in c)
-                for p, c in zip(points, changes, strict=True)
+                timing_text(p.schedule[name], today, name, clock) if name in changed else "same"
+                for p, changed in zip(points, changes, strict=True)
             ),
         )
-        for name, old in baseline.check.schedule.items()
+        for name, old in today.schedule.items()
         if any(name in changed for changed in changes)
     ]
     if rows:
-        yield _capped(("Component", "Baseline", "Equally safe", "At equal cost"), rows, "<<<<")
-
-
-def _capped(header: Sequence[str], rows: Sequence[Sequence[str]], align: str) -> str:
-    text = table(header, rows[:_MOST_ROWS], align)
-    left = len(rows) - _MOST_ROWS
-    return f"{text}\n  ... and {left:,} more, in the files written." if left > 0 else text
+        header = ("Component", "Today", "Equally safe", "At equal cost")
+        shown = table(header, rows[:_MOST_ROWS], "<<<<") + left_out(rows, _MOST_ROWS, _IN_FILES)
+        yield f"Two ways to better today's schedule\n{shown}"

@@ -76,10 +76,10 @@ def safety_text(safety: SafetyIntegrity) -> str:
 def cost_kinds(costs: CostBreakdown) -> list[tuple[str, float]]:
     """Each kind of cost that is not zero, by name."""
     kinds = (
-        ("Unit costs", costs.unit_costs),
-        ("PMs", costs.pms),
-        ("Repairs", costs.repairs),
-        ("Overhauls and other costs", costs.other),
+        ("Purchase price", costs.unit_costs),
+        ("Planned work", costs.pms),
+        ("Expected repairs", costs.repairs),
+        ("Overhauls and other", costs.other),
         ("Stops", costs.stops),
         ("Downtime", costs.downtime),
     )
