@@ -13,9 +13,12 @@ from pathlib import Path
 
 import pytest
 
+from tests import quoted_figures
+
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^(?:<!-- ([^\n]*) -->\n)?```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+SLOW_TO_PLAN = ("station.xml", "safety.xml", "cooling.xml")
 
 
 def text_of(page):
@@ -36,11 +39,15 @@ def test_examples_run(page, run, models, monkeypatch):
             for line in code.replace("\\\n", " ").splitlines():
                 program, *arguments = shlex.split(line, comments=True)
                 assert program == "systemplan", f"mark this block as not run: {line}"
+                if arguments[0] == "plan" and arguments[1] in SLOW_TO_PLAN:
+                    arguments += ["--effort", "0.2"]
                 result = run(*arguments)
                 assert result.exit_code == line.endswith("# exits 1"), f"{line}\n{result.output}"
                 assert (
                     max(map(len, result.stdout.splitlines()), default=0) <= 80 or "--json" in line
                 )
+    if page.stem.startswith("guide-"):
+        getattr(quoted_figures, page.stem.replace("-", "_"))(quoted_figures.Page(text_of(page)))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
@@ -51,3 +58,9 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", text_of(target), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_every_page_can_be_reached_from_the_readme():
+    linked = re.findall(r"\]\(docs/([\w-]+\.md)", text_of(ROOT / "README.md"))
+    further = [re.findall(r"\]\(([\w-]+\.md)", text_of(ROOT / "docs" / name)) for name in linked]
+    assert {page.name for page in PAGES[2:]} <= set(linked).union(*further)

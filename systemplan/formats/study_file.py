@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from systemplan.base.parameters import Given, convert, declared, field_name, fill, one_of
+from systemplan.base.units import dimension_of, has_unit, without_units
 from systemplan.errors import InputError, Location, Problem, Problems, suggest
 from systemplan.formats.files import PathLike
 from systemplan.formats.text import read_text
@@ -78,6 +79,7 @@ def read_study(path: PathLike) -> tuple[Study[StudyResult], Source]:
     values = _top_level(_parse(text, source.path), lines)
     _check_format(values.pop("format", None))
     cls = _study_class(values.pop("model", None), location)
+    values = _in_one_unit(values)
     fields = {field.name for field in dataclasses.fields(cls)}
     subject, problems = f"the {cls.model} study", Problems()
     built: dict[str, object] = {}
@@ -156,6 +158,22 @@ def _top_level(document: Mapping[str, Any], lines: _Lines) -> dict[str, Given]:
             fix = "Put its keys at the top of the file; only [[product]] tables are read."
             raise InputError(f"'{key}' is a table", lines.of(key), fix)
         values[name] = Given(value, lines.of(key))
+    return values
+
+
+def _in_one_unit(values: dict[str, Given]) -> dict[str, Given]:
+    """Converts times and rates that have units. Results show no unit, so the file must name it."""
+    unit = values.pop("time_unit", None)
+    with_units = {
+        name: given
+        for name, given in values.items()
+        if dimension_of(name) and isinstance(given.value, str) and has_unit(given.value)
+    }
+    if unit is not None:
+        return values | without_units(with_units, str(unit.value))
+    for name, given in with_units.items():
+        fix = 'Give a plain number, or add time_unit = "h" to say what unit the results are in.'
+        raise InputError(f"{name} is '{given.value}'", given.location, fix)
     return values
 
 
