@@ -20,7 +20,7 @@ from systemplan.formats.component_merging import ComponentMerger
 from systemplan.formats.component_rows import ComponentRow, RowMatcher, rows_by_component
 from systemplan.formats.stated_uncertainty import StatedUncertainty
 from systemplan.formats.tables.grid import TableLike, read_grid
-from systemplan.formats.tables.in_memory import is_frame, is_listed
+from systemplan.formats.tables.in_memory import is_fit, is_frame, is_listed
 from systemplan.formats.tables.money import OneCurrency
 from systemplan.formats.tables.table import read_table
 from systemplan.model.schedule_units import left_out_notes
@@ -100,7 +100,8 @@ def _named(tables: Any) -> dict[str, TableLike]:
 
 
 def _is_file_or_frame(value: object) -> bool:
-    return isinstance(value, str | os.PathLike) or is_frame(value) or hasattr(value, "read")
+    is_file = isinstance(value, str | os.PathLike) or hasattr(value, "read")
+    return is_file or is_frame(value) or is_fit(value)
 
 
 def _is_table(item: object) -> bool:

@@ -12,8 +12,8 @@ def pair():
     builder = systemplan.SystemBuilder(
         AWKWARD, time_unit="days", risk_time=1000, base_interval=100, currency="$"
     )
-    builder.add_component("cost", rate=1e-3, policy="perfect", pm_cost=10, label="Spare")
-    builder.add_component(AWKWARD, rate=5e-4, policy="perfect", pm_cost=30)
+    builder.add_component("cost", scale=1000, shape=2, policy="perfect", pm_cost=10, label="Spare")
+    builder.add_component(AWKWARD, scale=2000, shape=2, policy="perfect", pm_cost=30)
     return builder.add_hazard("Both", f'cost AND "{AWKWARD}"').build()
 
 
@@ -21,7 +21,7 @@ def pair():
 def results(pair):
     """One of each result that has a view."""
     today = dict.fromkeys(pair.components, 3)
-    plan = systemplan.plan(pair, baseline=today, max_unavailability=0.1, effort=0.2)
+    plan = systemplan.plan(pair, baseline=today, max_unavailability=0.03, effort=0.2)
     check = systemplan.check(pair, today, max_unavailability=0.001, samples=20)
     analysis = systemplan.analyse(pair)
     lives = {"component": AWKWARD, "time": [410, 620, 750, 880, 900], "event": [1, 1, 1, 1, 0]}

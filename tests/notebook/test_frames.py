@@ -59,15 +59,15 @@ def test_the_figures_of_a_check(results):
     assert components[["programme", "cost"]].values.tolist() == [[3, 30], [3, 90]]
     assert components.limit.dtype == float
     first = results["timeline"].to_frame().query("0 < time < 300").iloc[-1]
-    expected = math.expm1(-1e-3 * first.time) * math.expm1(-5e-4 * first.time)
+    expected = math.prod(math.expm1(-((first.time / scale) ** 2)) for scale in (1000, 2000))
     assert first.unavailability == pytest.approx(expected)
 
 
 def test_the_figures_of_an_analysis(results):
     spare = results["importance"].to_frame().set_index("name").loc["cost"]
-    assert (spare.birnbaum, spare.label) == (pytest.approx(1 - math.exp(-0.5)), "Spare")
+    assert (spare.birnbaum, spare.label) == (pytest.approx(1 - math.exp(-0.25)), "Spare")
     (row,) = results["cut_sets"].to_frame().itertuples()
-    assert (row.order, row.probability) == (2, pytest.approx(math.expm1(-1) * math.expm1(-0.5)))
+    assert (row.order, row.probability) == (2, pytest.approx(math.expm1(-1) * math.expm1(-0.25)))
 
 
 def test_an_empty_result_has_its_columns(pair):

@@ -49,7 +49,7 @@ def test_a_plan_shows_its_points(results):
     assert drawn(ax, "Front") == [[p.cost, p.unavailability] for p in plan.front]
     assert drawn(ax, "Recommended") == [[plan.recommended.cost, plan.recommended.unavailability]]
     assert drawn(ax, "Baseline")[0][0] == 3 * 40
-    assert drawn(ax, "Limit")[0][1] == 0.1
+    assert drawn(ax, "Limit")[0][1] == 0.03
 
 
 def test_a_calendar_puts_each_pm_on_its_components_line(pair, ax):

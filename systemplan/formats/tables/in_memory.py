@@ -39,6 +39,11 @@ def is_frame(value: object) -> bool:
     return hasattr(type(value), "columns")
 
 
+def is_fit(value: object) -> bool:
+    """Whether `value` is the result of `fit`, which gives its own components table."""
+    return callable(getattr(type(value), "components", None))
+
+
 def is_listed(value: object) -> bool:
     """Whether `value` holds several values, as a column does."""
     is_single = isinstance(value, str | bytes) or getattr(value, "ndim", 1) == 0
@@ -49,7 +54,7 @@ def read_object(table: Any, name: str, known: Vocabulary) -> Sheet:
     """The table as a sheet, in which a cell goes by its row's label and its column's heading."""
     location = Location(name)
     labels: Sequence[object]
-    if callable(getattr(table, "components", None)):  # the result of `fit`
+    if is_fit(table):
         table = table.components()
     if is_frame(table):
         columns, labels = _frame_columns(table)
