@@ -15,6 +15,7 @@ _SECTIONS = {
     "Sampling": "confidence samples jobs scheduler",
 }
 _REST = "The calculation"
+_FLAG_WIDTH = 22
 
 
 class SectionedCommand(click.Command):
@@ -34,4 +35,6 @@ class SectionedCommand(click.Command):
 def _section(formatter: click.HelpFormatter, title: str, rows: list[tuple[str, str]]) -> None:
     if rows:
         with formatter.section(title):
-            formatter.write_dl(rows, col_max=24)
+            # Padded, so that every section's text starts in the same column.
+            padded = [(flag.ljust(_FLAG_WIDTH), text) for flag, text in rows]
+            formatter.write_dl(padded, col_max=_FLAG_WIDTH)

@@ -31,7 +31,7 @@ def saving_of(check: Check, today: Check, clock: Clock) -> tuple[str, str, str, 
     return label, amount(value, currency), note, value, currency
 
 
-def against_today(baseline: Baseline, clock: Clock) -> Iterator[str]:
+def against_today(baseline: Baseline, recommended_cost: float, clock: Clock) -> Iterator[str]:
     """Today's figures, and the schedules that better it on its own terms."""
     today, currency = baseline.check, baseline.check.system.currency
     hazard, costs = today.hazards[0], today.cost_breakdown
@@ -55,7 +55,10 @@ def against_today(baseline: Baseline, clock: Clock) -> Iterator[str]:
     figure = "unavailability" if today.objective == "mean" else "planning figure"
     changed = counted(len(baseline.changes(baseline.as_safe)), "component")
     saving = amount(clock.rate(baseline.saving), currency)
-    yield f"At today's {figure}, changing {changed} would save {saving} {clock.per}."
+    if baseline.as_safe.cost == recommended_cost:
+        yield f"This plan changes {changed}."
+    else:
+        yield f"At today's {figure}, changing {changed} would save {saving} {clock.per}."
     lower = (
         1 - baseline.as_cheap.unavailability / today.unavailability if today.unavailability else 0
     )

@@ -79,7 +79,12 @@ def _components(check: Check) -> Iterator[Limit]:
     limited = [c for c in check.components if c.limit is not None and c.unavailability is not None]
     breached = _breached(check, "component")
     if len(limited) > _MOST_COMPONENTS:
-        yield _kept_by_all("Components' unavailability", "within its own limit", limited, breached)
+        yield _kept_by_all(
+            "Components' unavailability",
+            "each within its limit",
+            [c.name for c in limited],
+            breached,
+        )
         return
     for component in limited:
         assert component.limit is not None and component.unavailability is not None
@@ -91,10 +96,10 @@ def _components(check: Check) -> Iterator[Limit]:
         )
 
 
-def _kept_by_all(subject: str, rule: str, held: Sequence[object], breached: list[str]) -> Limit:
+def _kept_by_all(subject: str, rule: str, held: Sequence[str], breached: list[str]) -> Limit:
     if breached:
-        return Limit(subject, f"each {rule}", f"broken by {some_names(breached)}", False)
-    return Limit(subject, f"each {rule}", f"kept by {counted(len(held), 'component')}", True)
+        return Limit(subject, rule, f"broken by {some_names(breached)}", False)
+    return Limit(subject, rule, f"kept by {some_names(held, _MOST_COMPONENTS)}", True)
 
 
 def _plant(check: Check, clock: Clock) -> Iterator[Limit]:
@@ -125,15 +130,13 @@ def _plant(check: Check, clock: Clock) -> Iterator[Limit]:
 
 
 def _intervals(check: Check) -> Iterator[Limit]:
-    if capped := [c for c in check.system.scheduled if c.max_interval is not None]:
+    if capped := [c.name for c in check.system.scheduled if c.max_interval is not None]:
         breached = _breached(check, "max-interval")
-        yield _kept_by_all(
-            "Time between maintenance", "within its longest allowed", capped, breached
-        )
+        yield _kept_by_all("Time between maintenance", "no longer than allowed", capped, breached)
     # The paper's rules are not the user's limits, so they are listed only when broken.
     if breached := _breached(check, "C1"):
-        yield _kept_by_all("Mean life", "longer than the time between stops", (), breached)
+        yield _kept_by_all("Mean life", "longer than the base interval", (), breached)
     if breached := _breached(check, "C2"):
         yield _kept_by_all(
-            "Maintenance interval", "from the time between stops to its mean life", (), breached
+            "Maintenance interval", "from the base interval to the mean life", (), breached
         )

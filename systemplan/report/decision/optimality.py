@@ -51,4 +51,4 @@ def optimality_of(plan: Plan, point: FrontPoint) -> str:
             f"{among}, its {spending} is proven to be within {shown_gap(point.gap)} of the least "
             f"for any schedule {as_safe}."
         )
-    return "It is the best that the search found; a cheaper one is not ruled out."
+    return "There is no proof that it is the best possible."

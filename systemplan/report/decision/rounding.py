@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from decimal import Decimal
+from decimal import ROUND_FLOOR, Context, Decimal
 from typing import TypeAlias
 
 from systemplan.model.constraints import ceiling
@@ -36,6 +36,11 @@ def rounded(value: float, digits: int = 3, limit: Limits = None) -> str:
         return "unbounded"
     number = _shortened(value, digits, limit).normalize()
     return f"{number:,f}" if -7 < number.adjusted() < 15 else _scientific(number)
+
+
+def rounded_down(value: float) -> str:
+    """To three digits, for a figure that must not flatter, such as a risk reduction."""
+    return rounded(float(Context(3, ROUND_FLOOR).create_decimal(f"{value:.12g}")))
 
 
 def exact(value: float) -> str:

@@ -11,7 +11,7 @@ from systemplan.report.decision.neighbours import neighbours
 from systemplan.report.decision.remembering import once_a_result, scheduled_of
 from systemplan.report.decision.rounding import rounded
 from systemplan.report.decision.spending import maintenance_spending
-from systemplan.report.decision.timing import timing_alone
+from systemplan.report.decision.timing import change_text, timing_alone
 from systemplan.report.decision.trials import Trial, Trials
 from systemplan.report.labels import component_label
 from systemplan.report.text.terminal import counted
@@ -69,7 +69,7 @@ def interval_reasons(plan: Plan, clock: Clock) -> Reasons:
         if trial is None:
             return None
         return Step(
-            timing=timing_alone(trial.programme, check, name, clock),
+            timing=change_text(check.schedule[name], trial.programme, check, name, clock),
             extra_cost=trial.extra_cost,
             extra_risk=trial.extra_risk,
             cost=_signed(clock.rate(trial.extra_cost)),

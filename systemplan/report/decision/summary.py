@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from decimal import ROUND_FLOOR, Context
 from typing import Literal, TypeAlias
 
 from systemplan.checking.results import Check, HazardCheck
@@ -21,7 +20,7 @@ from systemplan.report.decision.rounding import (
     availability,
     probabilities,
     probability,
-    rounded,
+    rounded_down,
 )
 from systemplan.report.decision.spending import maintenance_spending
 from systemplan.report.labels import hazard_label, labelled
@@ -71,7 +70,9 @@ def decision_of(result: Plan | Check, hours_per_day: float | None = None) -> Dec
     limits = limits_of(check, clock, result.max_cost)
     status, verdict = _verdict(check, limits)
     figures = [*_risk(check, hazard, clock), *_money(check, clock), _stops(check, clock)]
+    today: tuple[str, ...] = ()
     if plan and plan.baseline:
+        today = tuple(against_today(plan.baseline, plan.recommended.cost, clock))
         figures.append(Figure("saving", *saving_of(check, plan.baseline.check, clock)))
     return Decision(
         check=check,
@@ -85,7 +86,7 @@ def decision_of(result: Plan | Check, hours_per_day: float | None = None) -> Dec
         verdict=verdict,
         status=status,
         optimality=optimality_of(plan, plan.recommended) if plan else "",
-        baseline=tuple(against_today(plan.baseline, clock)) if plan and plan.baseline else (),
+        baseline=today,
         cautions=tuple(_cautions(check, plan)),
     )
 
@@ -129,8 +130,7 @@ def _safety(safety: SafetyIntegrity, limit: float | None) -> Iterator[Figure]:
         "pfd", "PFDavg", probability(pfd, edges), "the mean chance of failing on demand", pfd
     )
     if (factor := safety.risk_reduction_factor) is not None:
-        at_least = float(Context(3, ROUND_FLOOR).create_decimal(f"{factor:.12g}"))
-        yield Figure("risk_reduction", "Risk reduction", rounded(at_least), "", factor)
+        yield Figure("risk_reduction", "Risk reduction", rounded_down(factor), "", factor)
     band = f"SIL {safety.sil}" if safety.sil else "below SIL 1"
     yield Figure("sil", "Band", band, "by PFDavg alone, in low-demand mode")
 

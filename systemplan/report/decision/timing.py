@@ -49,7 +49,7 @@ def is_due_by_age(system: System, component: str) -> bool:
 
 
 def timing_text(programme: Programme, check: Check, name: str, clock: Clock) -> str:
-    """Such as "every 6 months, first on 1 Mar 2027, depth 0.7"."""
+    """Such as "every 6 months from 1 Mar 2027, depth 0.7"."""
     parts = [timing_alone(programme, check, name, clock)]
     if programme.replacements:
         parts.append(f"with {counted(len(programme.replacements), 'replacement')}")
@@ -66,13 +66,36 @@ def timing_alone(programme: Programme, check: Check, name: str, clock: Clock) ->
     if beat and is_due_by_age(check.system, name):
         return f"at age {clock.length(beat.period)}"
     if beat and np.isclose(beat.first, beat.period, rtol=1e-6, atol=0):
-        return f"every {clock.length(beat.period)}".replace("every 1 ", "every ")
+        return _every(beat.period, clock)
     times = [stop_time(time, horizon) for time in programme.pm_times(horizon).tolist()]
     if len(times) == 1:
         return f"once, {clock.at(times[0])}"
     if beat:
-        every = f"every {clock.length(beat.period)}".replace("every 1 ", "every ")
-        return f"{every}, first {clock.at(beat.first)}"
+        return f"{_every(beat.period, clock)} from {clock.when(beat.first)}"
     gaps = np.diff(times)
-    apart = " to ".join(dict.fromkeys(clock.length(gap) for gap in (gaps.min(), gaps.max())))
-    return f"{len(times):,} times, {apart} apart, first {clock.at(times[0])}"
+    shortest, longest = (clock.length(float(gap)) for gap in (gaps.min(), gaps.max()))
+    if shortest == longest:
+        return f"{len(times):,} times, {longest} apart, first {clock.at(times[0])}"
+    number, _, unit = shortest.partition(" ")
+    shortest = number if longest.partition(" ")[2] in (unit, f"{unit}s") else shortest
+    return f"{len(times):,} times, {shortest} to {longest} apart"
+
+
+def change_text(old: Programme, new: Programme, check: Check, name: str, clock: Clock) -> str:
+    """A programme that is one step from `old`, by what differs."""
+    before, after = (set(p.pm_times(check.horizon).tolist()) for p in (old, new))
+    own, beat = rhythm(old, check.horizon), rhythm(new, check.horizon)
+    if is_due_by_age(check.system, name):
+        return timing_alone(new, check, name, clock)
+    if beat and own and beat.period != own.period:
+        return _every(beat.period, clock)
+    if before and after and len(before ^ after) == 1:
+        when = clock.at(stop_time((before ^ after).pop(), check.horizon))
+        return f"also {when}" if after > before else f"not {when}"
+    return timing_alone(new, check, name, clock)
+
+
+def _every(period: float, clock: Clock) -> str:
+    length = clock.length(period)
+    plain = {f"1 {unit}": f"every {unit}" for unit in ("day", "week", "month", "year")}
+    return (plain | {"0.5 months": "twice a month"}).get(length, f"every {length}")

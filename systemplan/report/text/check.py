@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from systemplan.checking.assessor import FIGURE_NAMES
 from systemplan.checking.results import CRITERIA, Check, HazardCheck, Remedy, Staggering
+from systemplan.model.sil import SIL_CAVEAT
 from systemplan.report.decision.clock import Clock
 from systemplan.report.decision.rounding import amount, amounts, probabilities, probability, rounded
 from systemplan.report.decision.summary import decision_of
@@ -74,7 +75,8 @@ def _hazard(check: Check, hazard: HazardCheck, clock: Clock) -> Iterator[str]:
     title = f"{labelled(hazard.name, hazard_label(check.system, hazard.name))} over time"
     yield f"{paragraph(title)}\n{table(['', '', ''], rows, '<><')}"
     if hazard.safety:
-        yield paragraph(safety_text(hazard.safety), "  ", "  ")
+        text = SIL_CAVEAT if hazard is check.hazards[0] else safety_text(hazard.safety)
+        yield paragraph(text, "  ", "  ")
     if cut_sets := timeline.cut_sets[:_MOST_CUT_SETS]:
         cells = iter(probabilities([x for c in cut_sets for x in (c.mean, c.at_peak)]))
         rows = []
@@ -119,7 +121,13 @@ def _components(check: Check, clock: Clock) -> str:
     ]
     header = ["Component", "When", "PMs", f"{system.currency or 'Cost'} {clock.per}", "Share"]
     title = paragraph(f"The schedule, with each component's share of {check.hazards[0].name}")
-    return f"{title}\n{table(header, rows, '<<>>>')}{left_out(ranked, _MOST_COMPONENTS, _IN_JSON)}"
+    more = left_out(ranked, _MOST_COMPONENTS, _IN_JSON)
+    rest = sum(check.hazards[0].shares.values()) - sum(c.unavailability_share for c in ranked)
+    if rest >= 0.005:
+        more += (
+            f"\n  The other {percent(rest)} is due to common causes or events outside components."
+        )
+    return f"{title}\n{table(header, rows, '<<>>>')}{more}"
 
 
 def _staggering(staggering: Staggering, clock: Clock) -> str:

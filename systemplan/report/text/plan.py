@@ -87,7 +87,10 @@ def _hazards(plan: Plan) -> Iterator[str]:
 def _alternatives(plan: Plan, all_perfect: Plan | None, clock: Clock) -> Iterator[str]:
     if len(plan.front) == 1 and all_perfect is None:
         return
-    points = [("Recommended", plan.recommended), *_landmarks(plan)]
+    names = {plan.knee_index: "Compromise"} | {len(plan.front) - 1: "Safest"} | {0: "Cheapest"}
+    own = names.get(plan.recommended_index)
+    names[plan.recommended_index] = f"{own} (recommended)" if own else "Recommended"
+    points = [(name, plan.front[index]) for index, name in sorted(names.items())]
     if all_perfect is not None:
         points += [(f"All PM perfect: {name.lower()}", p) for name, p in _landmarks(all_perfect)]
     costs = amounts([point.cost for _, point in points])

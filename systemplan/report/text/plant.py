@@ -8,6 +8,8 @@ from systemplan.checking.results import Breach, Check
 from systemplan.maintenance.programme import Horizon, Programme
 from systemplan.model.sil import SIL_CAVEAT, SafetyIntegrity, as_written
 from systemplan.model.system import System
+from systemplan.report.decision.limits import SIL_EDGES
+from systemplan.report.decision.rounding import probability, rounded_down
 from systemplan.report.text.terminal import counted, money, paragraph, percent, table
 from systemplan.timeline.costs import CostBreakdown
 
@@ -65,11 +67,11 @@ def breach_text(breach: Breach) -> str:
 
 def safety_text(safety: SafetyIntegrity) -> str:
     factor = safety.risk_reduction_factor
-    reduction = "" if factor is None else f", the risk reduction factor {float(f'{factor:.4g}'):,g}"
+    reduction = "" if factor is None else f", the risk reduction factor {rounded_down(factor)}"
     band = f"SIL {safety.sil}" if safety.sil else "below SIL 1"
     return (
-        f"As a safety function, PFDavg is {safety.pfd_avg:.3e}{reduction}, and the band {band}. "
-        f"{SIL_CAVEAT}"
+        f"As a safety function, PFDavg is {probability(safety.pfd_avg, SIL_EDGES)}{reduction}, "
+        f"and the band {band}. {SIL_CAVEAT}"
     )
 
 
