@@ -12,7 +12,7 @@ import click
 from systemplan.checker import check as check_schedule
 from systemplan.checking.results import CRITERIA, Check, Criterion
 from systemplan.commands import options, plant_options
-from systemplan.commands.calendar_files import calendar_files
+from systemplan.commands.calendar_files import calendar_files, workbook_file
 from systemplan.commands.leftovers import report_name, warn_of_leftovers
 from systemplan.commands.output import (
     BAD_INPUT,
@@ -26,7 +26,7 @@ from systemplan.commands.sampling import sampling_options
 from systemplan.commands.schedule_options import load_inputs, schedule_file
 from systemplan.commands.sections import SectionedCommand
 from systemplan.faulttree.measures.evaluator import EvaluatorName
-from systemplan.formats.files import write_files
+from systemplan.formats.files import Content, write_files
 from systemplan.formats.schedule_table import schedule_csv
 from systemplan.report.data.check import check_document
 from systemplan.report.data.json_text import json_text
@@ -35,7 +35,7 @@ from systemplan.report.text.terminal import paragraph
 from systemplan.uncertainty.checker import sampled_check
 from systemplan.uncertainty.sampling import Sampling
 
-_OCCASIONAL_FILES = ("staggered.csv", "remedy-*.csv", "calendar.ics")
+_OCCASIONAL_FILES = ("staggered.csv", "remedy-*.csv", "calendar.ics", "check.xlsx")
 
 
 @click.command(cls=SectionedCommand)
@@ -51,8 +51,9 @@ _OCCASIONAL_FILES = ("staggered.csv", "remedy-*.csv", "calendar.ics")
 )
 @plant_options.plant
 @plant_options.calendar
+@plant_options.workbook
 @sampling_options
-@options.out_folder("Write report.html, the PM calendar and any better schedules here.")
+@options.out_folder("Write a report, a workbook, the calendar and any better schedules here.")
 @options.as_json
 def check(
     top: str | None,
@@ -67,6 +68,7 @@ def check(
     currency: str | None,
     start_date: datetime | None,
     hours_per_day: float | None,
+    workbook: bool,
     out: Path | None,
     as_json: bool,
     **inputs: Any,
@@ -88,6 +90,8 @@ def check(
     if (start_date or hours_per_day) and as_json and out is None:
         flag = "--start-date" if start_date else "--hours-per-day"
         raise click.UsageError(f"{flag} needs --out, since --json gives no dates.")
+    if workbook and out is None:
+        raise click.UsageError("--workbook needs --out, the folder for it.")
     with progress_bar() as progress:
         result = check_schedule(
             system,
@@ -105,7 +109,7 @@ def check(
         )
         result = sampled_check(result, sampling, node_budget, progress)
     say_warnings(result.warnings)
-    written = _write(result, out, hours_per_day) if out else []
+    written = _write(result, out, hours_per_day, workbook) if out else []
     if as_json:
         say(json_text(check_document(result)))
     else:
@@ -118,13 +122,14 @@ def check(
         raise click.exceptions.Exit(LIMIT_NOT_MET)
 
 
-def _write(result: Check, out: Path, hours_per_day: float | None) -> list[Path]:
+def _write(result: Check, out: Path, hours_per_day: float | None, workbook: bool) -> list[Path]:
     from systemplan.report.html.check import check_html
 
     calendar, notes = calendar_files(result, out, hours_per_day, "check")
-    files = {
+    files: dict[str, Content] = {
         report_name(out, "check"): check_html(result),
         "check.json": json_text(check_document(result)),
+        **workbook_file(result, "check.xlsx", hours_per_day, workbook),
         **calendar,
     }
     if result.staggering:

@@ -13,7 +13,7 @@ from systemplan.base.parameters import convert, numbers, positive
 from systemplan.base.types import Progress
 from systemplan.base.units import Time, positive_time, timed
 from systemplan.commands import options, plant_options
-from systemplan.commands.calendar_files import calendar_files
+from systemplan.commands.calendar_files import calendar_files, workbook_file
 from systemplan.commands.leftovers import report_name, warn_of_leftovers
 from systemplan.commands.output import (
     BAD_INPUT,
@@ -42,7 +42,8 @@ from systemplan.report.text.terminal import paragraph
 
 _ALWAYS_WRITTEN = ("front.csv", "front.json", "schedule.csv", "report.html", "calendar.csv")
 _WRITTEN_FOR_A_BASELINE = ("equally-safe.csv", "equal-cost.csv")
-_EVER_WRITTEN = (*_ALWAYS_WRITTEN, *_WRITTEN_FOR_A_BASELINE, "plan-report.html", "calendar.ics")
+_SOMETIMES_WRITTEN = (*_WRITTEN_FOR_A_BASELINE, "calendar.ics", "plan.xlsx")
+_EVER_WRITTEN = (*_ALWAYS_WRITTEN, *_SOMETIMES_WRITTEN, "plan-report.html")
 
 
 def _comis(text: str) -> tuple[float, ...]:
@@ -136,6 +137,7 @@ def _cap(text: str) -> tuple[str, Time]:
 @options.seed
 @confidence_options
 @plant_options.calendar
+@plant_options.workbook
 @options.out_folder("Where to write the results.  [default: MODEL-plan]")
 @options.as_json
 def plan(
@@ -151,6 +153,7 @@ def plan(
     currency: str | None,
     start_date: datetime | None,
     hours_per_day: float | None,
+    workbook: bool,
     out: Path | None,
     as_json: bool,
     **settings: Any,
@@ -158,8 +161,8 @@ def plan(
     """Find the schedules that best trade cost against unavailability.
 
     Recommends one schedule of preventive maintenance (PM), and writes it with a
-    report, a calendar and the other schedules from cheapest to safest. Exits 1 if
-    no schedule meets every limit, and 2 if a hazard with a limit is too large to
+    report, a workbook, a calendar and the other schedules from cheapest to safest.
+    Exits 1 if no schedule meets every limit, and 2 if a hazard with a limit is too large to
     solve.
 
     \b
@@ -183,12 +186,14 @@ def plan(
     caps = [(name, convert(f"--max-interval of '{name}'", cap, time)) for name, cap in max_interval]
     # Of two caps on one component, the tighter comes last and stays.
     settings["max_intervals"] = dict(sorted(caps, reverse=True))
+    if workbook and as_json and out is None:
+        raise click.UsageError("--workbook needs --out, since --json writes no files.")
     if out is None and not as_json:
         out = Path(f"{Path(models[0]).stem}-plan")
     schedules = [s.source for s in (today, settings["fixed"]) if s is not None and s.source]
     inputs = [*system.sources, *schedules]
     if out is not None:
-        refuse_overwriting([out / name for name in _ALWAYS_WRITTEN], inputs)
+        refuse_overwriting([out / name for name in (*_ALWAYS_WRITTEN, "plan.xlsx")], inputs)
     try:
         with progress_bar() as progress:
             result = planner.plan(system, baseline=today, progress=progress, **settings)
@@ -203,7 +208,7 @@ def plan(
         say(unreachable_json(error) if as_json else paragraph(str(error)))
         raise click.exceptions.Exit(LIMIT_NOT_MET) from None
     say_warnings(result.warnings)
-    written = [] if out is None else _write(result, all_perfect, out, hours_per_day)
+    written = [] if out is None else _write(result, all_perfect, out, hours_per_day, workbook)
     if as_json:
         for piece in plan_json(result, all_perfect):
             emit(piece)
@@ -260,7 +265,7 @@ def _all_perfect(
 
 
 def _write(
-    result: Plan, all_perfect: Plan | None, out: Path, hours_per_day: float | None
+    result: Plan, all_perfect: Plan | None, out: Path, hours_per_day: float | None, workbook: bool
 ) -> list[str]:
     from systemplan.report.html.plan import plan_html
 
@@ -270,6 +275,7 @@ def _write(
         "front.json": plan_json(result, all_perfect),
         "schedule.csv": schedule_csv(result.recommended.schedule),
         report_name(out, "plan"): plan_html(result, all_perfect),
+        **workbook_file(result, "plan.xlsx", hours_per_day, workbook),
         **calendar,
     }
     if result.baseline and result.baseline.as_safe and result.baseline.as_cheap:
@@ -278,5 +284,5 @@ def _write(
             files[name] = schedule_csv(point.schedule)
     write_files({out / name: content for name, content in files.items()}, result.sources)
     say_warnings(notes)
-    warn_of_leftovers(out, (*_WRITTEN_FOR_A_BASELINE, "calendar.ics"), files, result.sources)
+    warn_of_leftovers(out, _SOMETIMES_WRITTEN, files, result.sources)
     return list(files)

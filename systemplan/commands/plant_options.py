@@ -131,6 +131,13 @@ calendar = together(
 )
 
 
+workbook = click.option(
+    "--workbook",
+    is_flag=True,
+    help="Write the xlsx workbook even without a currency, a start date or the objective mean.",
+)
+
+
 def take_plant(flags: dict[str, Any]) -> dict[str, Any]:
     """Remove the flags of `plant`, and return those that were given, as arguments."""
     taken = {name: flags.pop(name) for name in _NAMES.split()}

@@ -234,7 +234,7 @@ def require_same_cost(course: Course, evaluated: float, risk_time: float) -> Non
     """The planner takes its cost from `evaluate` and the simulation from the course."""
     costs = [course.fixed_cost, *(stage.action.cost for stage in course.stages if stage.action)]
     if course.on_failure != "stays failed":
-        failures = _failures_by_stage(course, risk_time)
+        failures = failures_by_stage(course, risk_time)
         if failures is None:
             return
         downtime_cost = np.array([stage.downtime_cost for stage in course.stages])
@@ -248,7 +248,7 @@ def require_same_cost(course: Course, evaluated: float, risk_time: float) -> Non
         )
 
 
-def _failures_by_stage(course: Course, risk_time: float) -> Floats | None:
+def failures_by_stage(course: Course, risk_time: float) -> Floats | None:
     """Expected failures: a row a stage, a column a mode. None where the course cannot tell."""
     edges = np.array([*(stage.start for stage in course.stages), risk_time]).clip(max=risk_time)
     if course.on_failure == "renewal":
