@@ -24,6 +24,7 @@ from .planning.front import Front, FrontPoint
 from .planning.planner import plan
 from .planning.results import Baseline, Plan
 from .planning.unreachable import UnreachableError
+from .report.data.workbook import write_workbook
 from .report.html.writing import write_report
 from .simulation.simulator import Simulation, simulate
 from .studies.degradation import CompoundPoisson, PowerLaw
@@ -98,4 +99,5 @@ __all__ = [
     "solve_study",
     "validate",
     "write_report",
+    "write_workbook",
 ]
