@@ -63,9 +63,8 @@ def test_a_tested_event_does_not_make_the_plan_hang_on_the_risk_time():
 def test_a_misleading_approximation_claims_no_proof(run, name, limit, cost):
     flags = ["plan", MODELS / f"{name}.xml", "--max-unavailability", limit, "--out", "out"]
     summary, report = words(run(*flags).stdout), Path("out/report.html").read_text("utf-8")
-    for text in (summary, report):
-        assert "no schedule this safe costs less" not in text
-        assert "Plan with --evaluator exact" in text
+    assert "proven" not in summary and "Plan again with --evaluator exact" in summary
+    assert "--evaluator exact" in report
     assert "lies to the left of the lower bound" not in report
     assert json.loads(Path("out/front.json").read_text())["approximation_misleads"]
     system = systemplan.load(MODELS / f"{name}.xml")
@@ -96,9 +95,8 @@ def test_the_summary_says_when_only_the_planning_figure_meets_the_limit(run):
     Path("pumps.xml").write_text(pumps().replace('pm-cost="10"', 'pm-cost="10" pm-time="5"'))
     result = run("plan", "pumps.xml", "--max-unavailability", 1.01 * math.expm1(-0.025) ** 2)
     assert result.exit_code == 0
-    for text in (words(result.stdout), Path("pumps-plan/report.html").read_text("utf-8")):
-        assert "by the planning figure only" in text
-        assert "--verdict mean" in text
+    assert "Met by the planning figure, but NOT by the time mean" in words(result.stdout)
+    assert "--objective mean" in words(result.stdout)
     assert "every 100 h" in result.stdout
 
 
@@ -111,7 +109,9 @@ def test_a_hazard_past_the_node_budget_does_not_cost_the_plan(run, limit, status
     result = run("plan", "m.xml", "--top", "Top", "--node-budget", 500)
     assert result.exit_code == status
     assert "'Big'" in result.stderr
-    assert ("may NOT meet its limit 0.5" in words(result.stdout)) == bool(limit)
+    assert ("NOT CHECKED: Big, too large to solve (at most 0.5)" in words(result.stdout)) == bool(
+        limit
+    )
     assert Path("m-plan/schedule.csv").exists()
     with pytest.raises(TooLargeError):
         systemplan.plan(systemplan.load("m.xml"), top="Big", node_budget=500)

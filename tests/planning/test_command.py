@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from systemplan.report.text.plan_wording import shown_gap
+from systemplan.report.decision.optimality import shown_gap
 from tests.planning.test_planner import pumps
 
 
@@ -21,7 +21,7 @@ def model(tmp_path):
 def test_what_plan_writes_check_reads(run, run_json, models):
     result = run("plan", models / "awbs.xml", "--effort", 0.2)
     assert result.exit_code == 0
-    assert "no schedule this safe costs less than" in " ".join(result.stdout.split())
+    assert "is proven to be within" in " ".join(result.stdout.split())
     assert max(map(len, result.stdout.splitlines())) <= 80
     document = json.loads(Path("awbs-plan/front.json").read_text())
     with open("awbs-plan/front.csv", newline="") as file:
@@ -84,7 +84,7 @@ def test_a_baseline_is_compared(run, run_json, model):
     Path("today.csv").write_text("component,comi\nA,10\nB,10\n")
     baseline = run_json("plan", model, "--baseline", "today.csv")["baseline"]
     assert (baseline["cost"], baseline["saving"]) == (220, 20)
-    assert "20.00 can be saved" in " ".join(
+    assert "would save 20 in 1,000 h" in " ".join(
         run("plan", model, "--baseline", "today.csv").stdout.split()
     )
     checked = run_json("check", model, "--schedule", "pumps-plan/equal-cost.csv")

@@ -27,7 +27,7 @@ def _shortened(value: float, digits: int, limits: Limits) -> Decimal:
 
 
 def _scientific(number: Decimal) -> str:
-    return f"{number:e}".replace("e+", "e") if number else "0"
+    return f"{number:e}".replace("e+", "e") if number not in (0, 1) else f"{number:.0f}"
 
 
 def rounded(value: float, digits: int = 3, limit: Limits = None) -> str:

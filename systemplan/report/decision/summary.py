@@ -24,14 +24,10 @@ from systemplan.report.decision.rounding import (
 )
 from systemplan.report.decision.spending import maintenance_spending
 from systemplan.report.labels import hazard_label, labelled
+from systemplan.report.text.plant import objective_line
 from systemplan.report.text.terminal import counted
 
 Status: TypeAlias = Literal["met", "not-met", "caution", "none"]
-
-OBJECTIVES = {
-    "mean": "Objective mean: the whole cost, and the share of time down.",
-    "planning": "Objective planning: the paper's cost, and its figure for ranking schedules.",
-}
 
 
 @dataclass(frozen=True)
@@ -79,7 +75,7 @@ def decision_of(result: Plan | Check, hours_per_day: float | None = None) -> Dec
         clock=clock,
         title=check.system.name,
         subject=labelled(hazard.name, hazard_label(check.system, hazard.name)),
-        objective=OBJECTIVES[check.objective],
+        objective=objective_line(check.system),
         choice=choice_of(plan) if plan else "",
         figures=(*figures, *_spread(check, hazard)),
         limits=limits,

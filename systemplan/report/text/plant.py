@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
-from systemplan.checking.results import Breach, Check
+from systemplan.checking.results import Breach
 from systemplan.maintenance.programme import Horizon, Programme
 from systemplan.model.sil import SIL_CAVEAT, SafetyIntegrity, as_written
 from systemplan.model.system import System
 from systemplan.report.decision.limits import SIL_EDGES
-from systemplan.report.decision.rounding import probability, rounded_down
-from systemplan.report.text.terminal import counted, money, paragraph, percent, table
+from systemplan.report.decision.rounding import amounts, probability, rounded_down
+from systemplan.report.text.terminal import money, percent, table
 from systemplan.timeline.costs import CostBreakdown
 
-_MOST_STOPS = 20
-_MOST_NAMES = 6
 _SUBJECTS = {"hazard": "Hazard", "unchecked": "Hazard", "cost": "Cost"}
 
 
 def objective_line(system: System) -> str:
     if system.objective == "mean":
         return "Objective mean: the whole cost, and the share of time down."
-    return "Objective planning: the published cost and planning figure."
+    return "Objective planning: the paper's cost, and its figure for ranking schedules."
 
 
 def priced(system: System, cost: float) -> str:
@@ -51,11 +47,6 @@ def in_words(programme: Programme, horizon: Horizon, system: System, component: 
     if programme.first is not None:
         details[0] = f"first at {programme.first:,.10g} {unit}"
     return ", ".join(["no PM" if programme.is_none else timing, *details])
-
-
-def some_names(names: tuple[str, ...]) -> str:
-    more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
-    return ", ".join(names[:_MOST_NAMES]) + more
 
 
 def breach_text(breach: Breach) -> str:
@@ -90,33 +81,6 @@ def cost_kinds(costs: CostBreakdown) -> list[tuple[str, float]]:
 
 def cost_table(system: System, costs: CostBreakdown) -> str:
     kinds = [*cost_kinds(costs), ("Whole cost", costs.total)]
-    rows = [[name, money(cost), percent(cost / (costs.total or 1))] for name, cost in kinds]
+    shown = zip(kinds, amounts([cost for _, cost in kinds]), strict=True)
+    rows = [[name, text, percent(cost / (costs.total or 1))] for (name, cost), text in shown]
     return table(["Cost", system.currency, "Share"], rows, "<>>")
-
-
-def plant_sections(check: Check) -> Iterator[str]:
-    """The whole cost, the stops and, under a budget, the years. None under "planning"."""
-    system, unit = check.system, check.system.time_unit
-    if check.objective != "mean":
-        return
-    if check.cost:
-        yield cost_table(system, check.cost_breakdown)
-    if check.stops:
-        rows = [
-            [
-                f"{stop.time:,.10g} {unit}",
-                f"{stop.crew_hours:,.6g} {unit}",
-                money(stop.cost),
-                some_names(stop.components) or "(fixed, with no work)",
-            ]
-            for stop in check.stops[:_MOST_STOPS]
-        ]
-        left = len(check.stops) - len(rows)
-        more = f"\n  and {left:,} more; --json lists them" if left else ""
-        title = paragraph(counted(len(check.stops), "stop"))
-        yield f"{title}\n{table(['Stop at', 'Crew', 'Cost', 'Work on'], rows, '>>><')}{more}"
-    if (budget := system.plant.yearly_budget) is not None:
-        years = "; ".join(map(money, check.yearly_spending))
-        yield paragraph(
-            f"Planned spending by year, of a budget of {priced(system, budget)}: {years}."
-        )

@@ -9,7 +9,8 @@ from typing import Any
 
 from systemplan.checking.results import Check, HazardCheck
 from systemplan.report.data.plant import plant_settings
-from systemplan.report.text.plant import breach_text, cost_table, objective_line
+from systemplan.report.labels import hazard_label, labelled
+from systemplan.report.text.plant import breach_text, cost_table, objective_line, priced
 from systemplan.report.text.terminal import counted, money, paragraph, table
 from systemplan.simulation.results import SimulatedHazard, Simulation
 from systemplan.simulation.tallies import Estimate
@@ -78,7 +79,7 @@ def simulation_text(simulation: Simulation, check: Check | None) -> str:
         [
             f"{paragraph(heading)}\n{objective_line(system)}",
             *(_hazard_text(simulation, h, _checked(h, check)) for h in simulation.hazards),
-            f"Cost, of which {money(cost.certain)} is certain\n{_estimates([cost_row])}",
+            f"Cost, of which {priced(system, cost.certain)} is certain\n{_estimates([cost_row])}",
             table(["Share of runs", "Costs at most", "95% interval"], spread, ">>>"),
             *([cost_table(system, cost.breakdown)] if is_whole else []),
             *(["\n".join(["FAILED", *breaches])] if breaches else []),
@@ -101,11 +102,13 @@ def _hazard_text(
     if checked:
         notes.append(_agreement(hazard.unavailability, checked.timeline.mean))
     if checked and simulation.objective == "planning":
-        notes.append(f"The planning figure ({checked.evaluator}) is {checked.unavailability:.4e}.")
+        notes.append(
+            f"The planning figure, which only ranks schedules, is {checked.unavailability:.2e}."
+        )
     if not hazard.enough_runs:
         notes.append("The runs are too few for so rare an event.")
     lines = [
-        paragraph(f"Hazard {hazard.name}"),
+        paragraph(f"Hazard {labelled(hazard.name, hazard_label(simulation.system, hazard.name))}"),
         _estimates(rows),
         paragraph(" ".join(notes), "  ", "  "),
     ]
@@ -114,10 +117,10 @@ def _hazard_text(
 
 def _agreement(found: Estimate, computed: float) -> str:
     if found.low <= computed <= found.high:
-        return "The timeline's mean is inside the interval."
+        return "The computed mean is inside the interval."
     if abs(computed - found.mean) <= _BY_CHANCE * found.standard_error:
-        return "The timeline's mean is just outside the interval, as for one seed in twenty."
-    return "The timeline's mean is well outside the interval: trust neither until more runs agree."
+        return "The computed mean is just outside the interval, as for one seed in twenty."
+    return "The computed mean is well outside the interval: trust neither until more runs agree."
 
 
 def _estimates(rows: list[list[str]]) -> str:
