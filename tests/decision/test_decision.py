@@ -71,7 +71,7 @@ def test_an_age_replaced_part_shows_its_age_and_expected_count(build):
 @pytest.mark.parametrize(
     ("more", "settings"),
     [
-        ("", {"max_unavailability": 0.01}),
+        ("", {"max_unavailability": 0.013}),
         ('stop-cost="2000"', {"downtime_cost": 50, "crew_hours": 20, "effort": 0.1}),
     ],
 )
