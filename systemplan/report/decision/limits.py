@@ -107,10 +107,12 @@ def _plant(check: Check, clock: Clock) -> Iterator[Limit]:
     if plant.crew_hours is not None:
         size, unit = clock.work_unit
         most, allowed = max((s.crew_hours for s in check.stops), default=0.0), plant.crew_hours
+        over = [stop.time for stop in check.stops if stop.crew_hours > ceiling(allowed)]
+        where = f", too much first {clock.at(over[0])}" if over else ""
         yield Limit(
             "Crew time in a stop",
             f"at most {exact(allowed * size)} {unit}",
-            f"up to {rounded(most * size, 4, allowed * size)} {unit}",
+            f"up to {rounded(most * size, 4, allowed * size)} {unit}{where}",
             not _breached(check, "crew"),
         )
     if (budget := plant.yearly_budget) is not None:

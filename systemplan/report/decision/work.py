@@ -51,7 +51,7 @@ class ComponentRow:
     policy: str
     timing: str
     interval: float | None
-    """Or the age at which it is replaced. None if its PMs are irregular, or it has none."""
+    """Or the age at which it is replaced. None if its PMs are irregular, or do not recur."""
     first: float | None
     """When its first PM is due."""
     pms: float
@@ -113,14 +113,14 @@ def component_rows(check: Check, clock: Clock) -> tuple[ComponentRow, ...]:
             continue
         pms = float(expected_pms(parts[name].course, check.horizon.risk_time))
         is_random = is_due_by_age(system, name) and pms > 0
-        beat = rhythm(programme, check.horizon)
+        beat, timing = rhythm(programme, check.horizon), timing_text(programme, check, name, clock)
         rows.append(
             ComponentRow(
                 name=name,
                 label=component_label(system, name),
                 policy=str(component.policy),
-                timing=timing_text(programme, check, name, clock),
-                interval=beat.period if beat else None,
+                timing=timing,
+                interval=beat.period if beat and not timing.startswith("once") else None,
                 first=firsts.get(name),
                 pms=pms,
                 pm_count=f"about {rounded(pms, 2 + (pms >= 100))}" if is_random else f"{pms:,.0f}",
