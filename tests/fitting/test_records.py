@@ -258,3 +258,12 @@ def test_flags_answer_the_questions(run_json):
 def test_no_setting_is_ignored(setting):
     with pytest.raises(InputError):
         systemplan.fit(LIVES, **setting)
+
+
+def test_a_log_may_name_assets_by_their_functional_location():
+    days = {"2020-01-01": "install", "2020-01-11": "failure", "2020-02-10": "failure"}
+    rows = [
+        {"Functional Loc.": "F1", "Basic start date": d, "Order type": e} for d, e in days.items()
+    ]
+    (life,) = systemplan.fit(rows, distribution="exponential").fits
+    assert life.scale == pytest.approx(40 * 24 / 2)

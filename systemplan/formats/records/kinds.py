@@ -58,6 +58,8 @@ def settle_kind(columns: Columns, words: Mapping[str, str]) -> bool:
                 f'Head one {role}, or pass --column "{role}=HEADING". Lives need time and '
                 "event; a log needs asset, event, and date or meter."
             )
+            if role == "time":
+                fix += ' For a log, pass --column "asset=HEADING" --column "date=HEADING".'
             raise InputError(f"the table has no {role} column", columns.heading_place(), fix)
     return is_log
 

@@ -51,7 +51,10 @@ HEADINGS = {
     "count": _listed("count, quantity, qty, number in state, frequency, freq, n"),
     "entry": _listed("entry, entry age, entry time, age at entry, left truncation, start age"),
     "component": (*_identified("component, part"), "item"),
-    "asset": _identified("asset, equipment, tag, machine, unit, vehicle, serial, system, engine"),
+    "asset": _identified(
+        "asset, equipment, tag, machine, unit, vehicle, serial, system, engine, "
+        "functional location, functional loc"
+    ),
     "type": _listed(
         "type, asset type, equipment type, component type, part type, machine type, asset class, "
         "equipment class, class, model, family, category, group"
@@ -59,7 +62,8 @@ HEADINGS = {
     "date": _listed(
         "date, event date, datetime, date time, timestamp, failure date, work date, wo date, "
         "work order date, date completed, completion date, completed, completed on, actual finish, "
-        "finish date, date reported, reported date, report date, when"
+        "finish date, date reported, reported date, report date, when, malfunction start, "
+        "actual start, basic finish date, basic start date"
     ),
     "meter": _listed(
         "meter, meter reading, reading, hour meter, meter hours, odometer, counter, "

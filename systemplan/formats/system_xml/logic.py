@@ -59,6 +59,7 @@ class Vocabulary:
     ports: Mapping[str, Port]
     input_sides: Mapping[str, str]
     deviation_classes: Collection[str]
+    components: Collection[str] = ()
 
     def parse(self, text: str, scope: str) -> Logic:
         """Read logic written inside the component `scope`. Errors carry no location."""
@@ -92,6 +93,14 @@ class Vocabulary:
             raise InputError(f"no output has a deviation of class '{kind}'", fix=fix)
         if instead := _OTHER_OPERATORS.get(name.upper()):
             raise InputError(f"the logic has no operator {name}", fix=f"Write {instead}.")
+        if name in self.components:
+            own = [_quoted(event) for event in self.events if event.rpartition(".")[0] == name]
+            fix = (
+                f"Name its failures, as in {' OR '.join(own)}."
+                if own
+                else "Put a <failure/> in it; its data may come from a components table."
+            )
+            raise InputError(f"'{name}' is a component, not a failure, gate or deviation", fix=fix)
         message = f"'{name}' is not a failure, gate or deviation{scope and f' of {scope}'}"
         raise InputError(message, fix=suggest(name, map(_quoted, self._suggestions(name, scope))))
 

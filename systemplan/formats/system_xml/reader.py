@@ -163,6 +163,7 @@ def read_deferred(draft: Draft) -> None:
         dict.fromkeys(
             [*(d.deviation_class for d in draft.deviations), *draft.declared.get("class", ())]
         ),
+        draft.components,
     )
     for location, finish in draft.deferred:
         with draft.problems.collect(location):
