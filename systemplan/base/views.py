@@ -19,6 +19,7 @@ else:
     Axes = DataFrame = Any
 
 _Row = TypeVar("_Row", covariant=True)
+_PRINTED_ROWS = 12
 
 
 class MissingExtraError(SystemPlanError, ImportError):
@@ -92,3 +93,10 @@ class Rows(tuple[_Row, ...]):
 
     def _repr_html_(self) -> str:
         return html_of("rows", self)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        # A notebook stores this text beside the display, and a calendar's repr can be megabytes.
+        lines = [*map(repr, self[:_PRINTED_ROWS])]
+        if len(self) > _PRINTED_ROWS:
+            lines.append(f"... and {len(self) - _PRINTED_ROWS:,} more")
+        printer.text("(" + ",\n ".join(lines) + ")")

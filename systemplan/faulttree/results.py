@@ -52,6 +52,9 @@ class Importances(Rows[Importance]):
         return plot_of("importance", self, ax, measure, top)
 
 
+_NO_CUT_SETS, _NO_IMPORTANCE = ListedCutSets(), Importances()
+
+
 @dataclass(frozen=True)
 class HazardAnalysis:
     """One hazard's cut sets, probability and importance, at the risk time and without maintenance.
@@ -100,11 +103,11 @@ class HazardAnalysis:
     rare_event: float | None = None
     cut_set_count: int | None = None
     cut_sets_by_order: Mapping[int, int] | None = None
-    cut_sets: ListedCutSets = field(default_factory=ListedCutSets)
+    cut_sets: ListedCutSets = _NO_CUT_SETS
     truncation: Truncation | None = None
     single_points_of_failure: tuple[str, ...] = ()
-    importance: Importances = field(default_factory=Importances)
-    component_importance: Importances = field(default_factory=Importances)
+    importance: Importances = _NO_IMPORTANCE
+    component_importance: Importances = _NO_IMPORTANCE
     all_cut_sets: CutSets | None = field(default=None, repr=False, compare=False)
     solved: bool = True
     uncertainty: Spread | None = None

@@ -30,7 +30,7 @@ def finished(ax: Axes, title: str, x_label: str, y_label: str) -> Axes:
         ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:z,.10g}"))
         ax.locator_params(axis="x", nbins=6)
     if ax.get_legend_handles_labels()[0]:
-        ax.legend(fontsize="small")
+        ax.legend(fontsize="small", markerscale=0.7)
     return ax
 
 

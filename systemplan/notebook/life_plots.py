@@ -45,10 +45,10 @@ def fit(result: Fit, ax: Axes | None, component: str | None) -> Axes:
         ax.fill_betweenx(plot.levels, low, high, color=line.get_color(), alpha=0.15, linewidth=0)
         ax.plot(plot.ages, plot.heights, "o", color=line.get_color(), markersize=3.5)
     ax.set(xscale="log", yscale="log", xlim=(least, most))
-    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if most < 300 * least else (1,)))
-    if most > 10 * least:
-        ax.xaxis.set_minor_formatter(NullFormatter())
+    steps = (1,) if most > 300 * least else (1, 2, 5) if most > 10 * least else (1, 1.5, 2, 3, 5, 7)
+    ax.xaxis.set_major_locator(LogLocator(subs=steps))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda age, _: figure(float(age))))
+    ax.xaxis.set_minor_formatter(NullFormatter())
     height = "Expected failures of one asset, without PM"
     if result.repair != "minimal":
         height, limits = "Failed by this age (%)", ax.get_ylim()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import defaultdict
 from typing import TYPE_CHECKING
 
@@ -75,7 +76,7 @@ def _with_front(ax: Axes, front: Front) -> Axes:
             zorder=1,
             label="Least possible cost",
         )
-    if len(front) and risks[0] > 10 * risks[-1] > 0:
+    if len(front) and risks[0] > 30 * risks[-1] > 0:
         ax.set_yscale("log")
     return ax
 
@@ -118,7 +119,8 @@ def timeline(timeline: Timeline, ax: Axes | None) -> Axes:
 
 
 def calendar(calendar: Calendar, ax: Axes | None) -> Axes:
-    rows = {name: row for row, name in enumerate(sorted({pm.component for pm in calendar}))}
+    in_order = sorted(dict.fromkeys(pm.component for pm in calendar), key=_with_numbers_padded)
+    rows = {name: row for row, name in enumerate(in_order)}
     ax = axes_for(ax, _height(len(rows)))
     by_action = defaultdict(list)
     for pm in calendar:
@@ -159,6 +161,11 @@ def importance(ranked: Importances, ax: Axes | None, measure: str, top: int) -> 
     ax.margins(x=0.15)
     some = f": the first {len(names)} of {len(ranked):,}" if len(names) < len(ranked) else ""
     return finished(ax, f"Importance{some}", _MEASURES[measure], "Event or component")
+
+
+def _with_numbers_padded(name: str) -> str:
+    """So that Pump2 sorts before Pump10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)
 
 
 def _height(rows: int) -> float:

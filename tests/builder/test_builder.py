@@ -270,6 +270,20 @@ def test_from_graph_undoes_fault_tree(models, name):
         assert again.nodes[node] == {k: v for k, v in details.items() if k != "anonymous"}
 
 
+def test_a_graph_that_comes_back_with_other_edges_keeps_its_probability(reference):
+    system = load(reference / "hiphops" / "tiriba_map.xml")
+    tree = fault_tree(system)
+    builders = SystemBuilder.from_system(system), SystemBuilder.from_graph(tree)
+    events = [node for node, kind in tree.nodes(data="kind") if kind == "event"]
+    for builder in builders:
+        for number, event in enumerate(events):
+            builder.change(event, kind="event", probability=1 / (number + 3))
+    original, again = (analyse(builder.build(), risk_time=1).hazards for builder in builders)
+    assert any(0 < hazard.probability < 1 for hazard in original)
+    expected = {hazard.name: hazard.probability for hazard in original}
+    assert {hazard.name: hazard.probability for hazard in again} == pytest.approx(expected)
+
+
 def vote():
     tree = nx.DiGraph([("Top", 1), ("Top", 2), ("Top", "a b")])
     tree.add_node("Top", kind="AtLeast", k=2, pos=(0, 0), max_unavailability=0.5)

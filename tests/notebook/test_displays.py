@@ -1,5 +1,6 @@
 import lxml.etree
 import pytest
+from IPython.lib.pretty import pretty
 
 import systemplan
 
@@ -46,6 +47,7 @@ def test_a_large_model_is_shown_in_brief_and_says_so(large):
     named = large, large.system, large.schedule, analysis
     for result in (*named, large.calendar, large.components, analysis.hazards[0].importance):
         assert len(result._repr_html_()) < 10_000
+        assert len(pretty(result)) < 10_000
     assert max(len(repr(result)) for result in named) < 200
     assert "The first 12 of 533 rows" in text_of(large.schedule)
     assert "and 528 more in .breaches" in text_of(large)
