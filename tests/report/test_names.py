@@ -35,6 +35,7 @@ def system():
         risk_time=10_000,
         base_interval=2500,
         time_unit="<b>h",
+        currency="<b>$",
         sources=(Source("<b>\udcff.xml", "0" * 64),),
     )
 
@@ -52,8 +53,9 @@ def test_in_a_plan(system, show, tmp_path, width):
     plan = systemplan.plan(system, max_intervals={NAMES[1]: 5000})
     page = show(plan, width=width)
     assert_only_text(page)
-    for cells in (".summary bdi", "#components bdi", "#intervals .name", ".importance .name"):
+    for cells in (".work bdi", "#components bdi", "#intervals .name", ".importance .name"):
         assert sorted(page.locator(cells).all_text_contents()) == sorted(NAMES)
+    assert set(page.locator(".stops bdi, .reasons bdi").all_text_contents()) == set(NAMES)
     assert drawn_names(page) == [MARKUP, *NAMES]
     select(page, 0)
     assert load_schedule(download(page, "#download", tmp_path)) == plan.front[0].schedule

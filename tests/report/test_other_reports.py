@@ -52,9 +52,11 @@ def test_a_failed_check_offers_schedules_that_pass(model, run, run_json, visit, 
     checked = run_json("check", *limit, "today.csv", "--out", "out", status=1)
     page = visit(tmp_path / "out/report.html")
     assert page.text_content(".verdict h2") == "Failed"
-    assert number(tile(page, "Time mean")) == pytest.approx(checked["timeline"]["mean"], rel=5e-4)
+    availability = 100 * (1 - checked["timeline"]["mean"])
+    assert number(tile(page, "Availability")) == pytest.approx(availability, abs=0.005)
+    assert page.locator("#limits strong").all_text_contents() == ["Not met"]
     assert numbers(page, ".outages td.number") == [4000, 6, 8000, 6]
-    assert page.locator("#components .pm").first.get_attribute("d").count("M") == 2
+    assert page.locator(".work .in-stop").first.get_attribute("d").count("M") == 2
     remedy = download(page, "[download='remedy-1.csv']", tmp_path)
     assert run("check", *limit, remedy, "--out", "mended").exit_code == 0
     assert visit(tmp_path / "mended/report.html").text_content(".verdict h2") == "Passed"

@@ -8,8 +8,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from systemplan.checking.results import HazardCheck
+from systemplan.checking.results import Check, HazardCheck
+from systemplan.report.decision.clock import Clock
 from systemplan.report.html.notation import capitalised, chance, figure, rounded
+from systemplan.report.html.time_axis import time_ticks
 from systemplan.studies.study import Curve, StudyResult
 
 Chart: TypeAlias = dict[str, Any]
@@ -30,7 +32,7 @@ def mark(name: str, style: str, x: float, y: float) -> Chart:
     return {"name": name, "style": style, "x": x, "y": y}
 
 
-def timeline_chart(hazard: HazardCheck, time_unit: str) -> Chart:
+def timeline_chart(hazard: HazardCheck, check: Check, clock: Clock) -> Chart:
     timeline = hazard.timeline
     usual = _usual_level(hazard)
     is_log = 0 < usual * _SPIKE < timeline.peak
@@ -41,8 +43,14 @@ def timeline_chart(hazard: HazardCheck, time_unit: str) -> Chart:
         ("Limit", "limit", hazard.limit),
     ]
     times, values = map(rounded, timeline.times), map(rounded, timeline.values)
+    axis: Chart = {"label": f"Time ({check.system.time_unit})", "tight": True}
+    if clock.start:
+        end = check.horizon.risk_time
+        ticks = [{"value": t.share * end, "text": t.text} for t in time_ticks(check, clock)]
+        axis |= {"label": "", "ticks": ticks}
     return {
-        "x": {"label": f"Time ({time_unit})", "tight": True},
+        "x": axis,
+        "xUnit": check.system.time_unit,
         "y": {"label": "Unavailability", "log": is_log, "floor": usual / 100, "fromZero": True},
         "series": [series("Unavailability", "main", times, values, area=not is_log)],
         "rules": [

@@ -4,35 +4,33 @@ from __future__ import annotations
 
 from systemplan.checking.assessor import FIGURE_NAMES
 from systemplan.checking.results import Check
-from systemplan.report.html import schedules
+from systemplan.report.decision.summary import decision_of
+from systemplan.report.decision.timing import timing_text
 from systemplan.report.html.charts import timeline_chart
+from systemplan.report.html.decision import decision_context
 from systemplan.report.html.page import DETAILED_HAZARDS, render
 from systemplan.report.html.provenance import schedule_assumptions, schedule_settings
 from systemplan.report.html.uncertainty import UncertaintySection
-from systemplan.report.text import check_wording, plant
+from systemplan.report.text import check_wording
 from systemplan.report.text.terminal import money
 
 
-def check_html(check: Check) -> str:
+def check_html(check: Check, hours_per_day: float | None = None) -> str:
+    decision = decision_of(check, hours_per_day)
     detailed, judged_by = check.hazards[:DETAILED_HAZARDS], FIGURE_NAMES[check.criterion]
     uncertain = UncertaintySection(check.uncertainty)
-    curves = [timeline_chart(hazard, check.system.time_unit) for hazard in detailed]
-    data = {
-        "schedules": schedules.schedule_data(check),
-        "charts": [*curves, *uncertain.charts()],
-    }
+    curves = [timeline_chart(hazard, check, decision.clock) for hazard in detailed]
+    findings = [h.approximation_warning for h in check.hazards if check.criterion == "planning"]
     return render(
         "check",
-        data,
-        ("schedule",),
-        check=check,
+        {"charts": [*curves, *uncertain.charts()]},
+        **decision_context(decision),
         detailed=detailed,
         judged_by=judged_by,
         wording=check_wording,
-        schedules=schedules,
-        plant=plant,
+        timing_text=timing_text,
         uncertain=uncertain,
-        warnings=check.warnings,
+        warnings=[warning for warning in check.warnings if warning not in findings],
         sources=check.sources,
         settings=[
             *schedule_settings(check),

@@ -5,13 +5,16 @@ from __future__ import annotations
 import math
 import os
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 
 from systemplan.errors import Problem
 
+_LEAST_PLAIN = 0.01
 _MISSING = "\N{EN DASH}"
 _TIMES_TEN = "\N{NARROW NO-BREAK SPACE}\N{MULTIPLICATION SIGN}\N{NARROW NO-BREAK SPACE}10"
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_TIMING_BREAK = re.compile(r", | (?=from )")
 _EXPONENT = re.compile(r"(?<=\d)e([-+]\d+)")
 
 
@@ -20,7 +23,12 @@ def typeset(text: str) -> str:
     return _EXPONENT.sub(lambda e: _TIMES_TEN + str(int(e[1])).translate(_RAISED), text)
 
 
-def chance(value: float | None) -> str:
+def need_powers(column: Iterable[float | None]) -> bool:
+    """Whether any of these chances is written with a power of ten, so that all should be."""
+    return any(value and abs(value) < _LEAST_PLAIN for value in column)
+
+
+def chance(value: float | None, as_power: bool = False) -> str:
     """Four digits, which never round up to a certainty."""
     if value is None:
         return _MISSING
@@ -28,7 +36,7 @@ def chance(value: float | None) -> str:
         return f"{value:.0f}"
     if 0.9999 < value < 1:
         return "> 0.9999"
-    return f"{value:#.4g}" if abs(value) >= 0.01 else typeset(f"{value:.3e}")
+    return typeset(f"{value:.3e}") if as_power or need_powers([value]) else f"{value:#.4g}"
 
 
 def figure(value: float | None, digits: int = 8) -> str:
@@ -52,13 +60,33 @@ def ratio(value: float | None) -> str:
     return f"{value:.2f}" if value is not None and 0.1 <= value < 1000 else figure(value, 3)
 
 
-def difference(cost: float) -> str:
-    return f"{cost:+z,.2f}".replace("-", "\N{MINUS SIGN}")
+def cost_decimals(whole_cost: float) -> int:
+    """Cents matter only beside a small whole cost."""
+    return 2 if whole_cost < 10_000 else 0
+
+
+def cost(value: float, whole_cost: float) -> str:
+    return f"{value:z,.{cost_decimals(whole_cost)}f}"
+
+
+def difference(value: float, whole_cost: float) -> str:
+    return signed(f"{value:+z,.{cost_decimals(whole_cost)}f}")
+
+
+def signed(text: str) -> str:
+    """A signed number, with a true minus."""
+    return typeset(text).replace("-", "\N{MINUS SIGN}")
 
 
 def odds(value: float) -> str:
     """A small probability as a manager would say it."""
     return f"about 1 in {figure(1 / value, 3)}" if 1e-12 < value <= 0.5 else ""
+
+
+def timing_parts(timing: str) -> tuple[str, str]:
+    """How often, such as "Every 6 months", and the rest, which is set smaller."""
+    when, *details = _TIMING_BREAK.split(timing, maxsplit=1)
+    return capitalised(when), "".join(details)
 
 
 def file_name(path: str) -> str:

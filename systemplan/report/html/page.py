@@ -20,7 +20,7 @@ DETAILED_HAZARDS = 20
 """How many hazards get a section of their own. A table lists them all."""
 TREE_SCRIPTS = ("tree_layout", "tree_symbols", "tree")
 
-_STYLES = ("page", "tables", "charts", "print")
+_STYLES = ("page", "tables", "work", "charts", "print")
 _COMMON_SCRIPTS = ("dom", "notation", "listing", "scale", "chart")
 
 
@@ -61,6 +61,10 @@ def _environment() -> jinja2.Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters.update(
+        capitalised=notation.capitalised,
+        cost=notation.cost,
+        need_powers=notation.need_powers,
+        signed=notation.signed,
         chance=notation.chance,
         difference=notation.difference,
         ratio=notation.ratio,
@@ -69,6 +73,7 @@ def _environment() -> jinja2.Environment:
         file_name=notation.file_name,
         odds=notation.odds,
         problem=notation.problem,
+        timing_parts=notation.timing_parts,
         typeset=notation.typeset,
         counted=terminal.counted,
         money=terminal.money,

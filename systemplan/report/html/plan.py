@@ -12,16 +12,22 @@ from systemplan.checking.time_shares import events_time_mean
 from systemplan.errors import TooLargeError
 from systemplan.faulttree.building.synthesis import fault_tree
 from systemplan.faulttree.measures.cut_sets import CutSet
+from systemplan.model.sil import SIL_CAVEAT
 from systemplan.planning.front import Front
 from systemplan.planning.results import Plan
+from systemplan.report.decision.clock import Clock
+from systemplan.report.decision.optimality import shown_gap
+from systemplan.report.decision.steps import interval_reasons
+from systemplan.report.decision.summary import decision_of
+from systemplan.report.decision.timing import timing_text
 from systemplan.report.html import schedules
 from systemplan.report.html.charts import Chart, mark, rule, series, timeline_chart
+from systemplan.report.html.decision import decision_context
 from systemplan.report.html.notation import chance, figure
 from systemplan.report.html.page import TREE_SCRIPTS, render
 from systemplan.report.html.provenance import Setting, schedule_assumptions, schedule_settings
 from systemplan.report.html.tree import tree_data
 from systemplan.report.html.uncertainty import UncertaintySection
-from systemplan.report.text import plan_wording, plant
 from systemplan.report.text.terminal import money
 from systemplan.timeline.scheduled import ScheduledSystem
 
@@ -29,7 +35,11 @@ _LISTED_CUT_SETS = 10
 _SCRIPTS = ("schedule", "intervals", "front", *TREE_SCRIPTS)
 
 
-def plan_html(plan: Plan, all_perfect: Plan | None = None) -> str:
+def plan_html(
+    plan: Plan, all_perfect: Plan | None = None, hours_per_day: float | None = None
+) -> str:
+    decision = decision_of(plan, hours_per_day)
+    clock = decision.clock
     check, events = plan.check, plan.solution.events
     scheduled = ScheduledSystem.of(plan.system, check.schedule, check.horizon.as_published)
     if check.objective == "mean":
@@ -41,8 +51,8 @@ def plan_html(plan: Plan, all_perfect: Plan | None = None) -> str:
     uncertain = UncertaintySection(check.uncertainty, plan.assurance)
     data = {
         "front": _front_data(plan, all_perfect),
-        "schedules": schedules.schedules_data(check, plan.front.options, plan.front.genes),
-        "charts": [timeline_chart(check.hazards[0], plan.system.time_unit), *uncertain.charts()],
+        "schedules": schedules.schedules_data(check, clock, plan.front.options, plan.front.genes),
+        "charts": [timeline_chart(check.hazards[0], check, clock), *uncertain.charts()],
         "tree": tree_data(plan.system, fault_tree(plan.system), [plan.hazard], by_event),
     }
     return render(
@@ -51,16 +61,21 @@ def plan_html(plan: Plan, all_perfect: Plan | None = None) -> str:
         _SCRIPTS,
         plan=plan,
         all_perfect=all_perfect,
-        wording=plan_wording,
-        schedules=schedules,
-        plant=plant,
+        **decision_context(decision),
+        reasons=interval_reasons(plan, clock),
+        sil_caveat=SIL_CAVEAT,
+        risk_name=_risk_name(plan),
         uncertain=uncertain,
         **causes,
         warnings=list(dict.fromkeys(plan.warnings)),
         sources=plan.sources,
-        settings=[*schedule_settings(check), *_settings(plan)],
+        settings=[*schedule_settings(check), *_settings(plan, clock)],
         assumptions=list(schedule_assumptions(check)),
     )
+
+
+def _risk_name(plan: Plan) -> str:
+    return "Unavailability" if plan.objective == "mean" else "Planning figure"
 
 
 def _time_means(
@@ -85,17 +100,18 @@ def _cut_sets(plan: Plan, probabilities: Floats) -> dict[str, list[CutSet] | int
 
 def _front_data(plan: Plan, all_perfect: Plan | None) -> dict[str, Any]:
     gaps = None if plan.approximation_warnings else plan.front.gaps
-    shown = plan_wording.shown_gap
     return {
         "chart": _front_chart(plan, all_perfect),
         "recommended": plan.recommended_index,
-        "gaps": None if gaps is None else [math.isfinite(g) and shown(g) for g in gaps.tolist()],
+        "gaps": None
+        if gaps is None
+        else [math.isfinite(g) and shown_gap(g) for g in gaps.tolist()],
     }
 
 
 def _front_chart(plan: Plan, all_perfect: Plan | None) -> Chart:
     """The front comes first, and its bound second, with every digit: the page selects by them."""
-    front = plan.front
+    front, currency = plan.front, plan.system.currency
     lines = [_staircase("Schedules found", "main", front)]
     if front.cost_lower_bounds is not None and not plan.approximation_warnings:
         # Between two points only the riskier one's bound is proven, so this steps down first.
@@ -109,15 +125,15 @@ def _front_chart(plan: Plan, all_perfect: Plan | None) -> Chart:
     marks = [mark(name, style, p.cost, p.unavailability) for name, style, p in points]
     if plan.baseline is not None:
         today = plan.baseline.check
-        marks.append(mark("Baseline", "baseline", today.cost, today.unavailability))
+        marks.append(mark("Today's schedule", "baseline", today.cost, today.unavailability))
     rules = []
     if (limit := plan.max_unavailability) is not None:
         rules.append(rule(f"Limit {chance(limit)}", "limit", "y", limit))
     if plan.max_cost is not None:
-        rules.append(rule(f"Budget {money(plan.max_cost)}", "limit", "x", plan.max_cost))
+        rules.append(rule(f"Budget {figure(plan.max_cost)}", "limit", "x", plan.max_cost))
     return {
-        "x": {"label": "Whole cost" if plan.check.objective == "mean" else "Cost"},
-        "y": {"label": "Unavailability", "log": True},
+        "x": {"label": f"Whole cost ({currency})" if currency else "Whole cost"},
+        "y": {"label": _risk_name(plan), "log": True},
         "series": lines,
         "rules": rules,
         "marks": marks,
@@ -129,7 +145,7 @@ def _staircase(name: str, style: str, front: Front) -> Chart:
     return series(name, style, costs, levels, step="across", dots=True)
 
 
-def _settings(plan: Plan) -> Iterator[Setting]:
+def _settings(plan: Plan, clock: Clock) -> Iterator[Setting]:
     settings, restrictions = plan.settings, plan.restrictions
     horizon, unit = plan.check.horizon, plan.system.time_unit
     yield (
@@ -150,9 +166,7 @@ def _settings(plan: Plan) -> Iterator[Setting]:
         fixed = restrictions.fixed.items()
         yield (
             "Fixed",
-            "; ".join(
-                f"{name}: {plant.in_words(p, horizon, plan.system, name)}" for name, p in fixed
-            ),
+            "; ".join(f"{name}: {timing_text(p, plan.check, name, clock)}" for name, p in fixed),
         )
     if restrictions.allowed_comis is not None:
         comis = sorted(map(int, restrictions.allowed_comis))

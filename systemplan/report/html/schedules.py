@@ -1,4 +1,4 @@
-"""Schedules for a page: summarised as text, and packed for scripts/schedule.js.
+"""Schedules for a page: as files to download, and packed for scripts/schedule.js.
 
 A front may hold millions of choices, but each component uses few programmes and changes between
 them seldom. So each programme is described once, and a component's choices are run-length encoded.
@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 from urllib.parse import quote
 
@@ -23,52 +23,17 @@ from systemplan.maintenance.programme import Horizon, Programme
 from systemplan.maintenance.replacement_course import expected_pm_cost
 from systemplan.model.options import MaintainedComponent, maintained_components, unscheduled_cost
 from systemplan.model.schedule import Schedule
-from systemplan.report.html.notation import figure, rounded
-from systemplan.report.text.plant import is_due_by_age
-from systemplan.report.text.terminal import counted
-
-
-@dataclass(frozen=True)
-class Group:
-    """The components that share a programme."""
-
-    programme: Programme
-    pm_count: int
-    components: list[str]
-
-
-def groups_of(check: Check) -> list[Group]:
-    """The schedule by programme, the most frequent first."""
-    groups: dict[tuple[Programme, bool], Group] = {}
-    for component in check.components:
-        if (programme := component.programme) is not None:
-            key = programme, is_due_by_age(check.system, component.name)
-            group = groups.setdefault(key, Group(programme, component.pm_count, []))
-            group.components.append(component.name)
-    return sorted(groups.values(), key=lambda g: _mean_interval(g.programme, check.horizon))
+from systemplan.model.shock_repairs import shock_repair_cost
+from systemplan.report.decision.clock import Clock
+from systemplan.report.decision.timing import rhythm, timing_text
+from systemplan.report.html.notation import cost_decimals, rounded, timing_parts
 
 
 def _mean_interval(programme: Programme, horizon: Horizon) -> float:
     if programme.is_none:
         return math.inf
-    return programme.period(horizon) or horizon.risk_time / (len(programme.times) + 1)
-
-
-def timing(programme: Programme, check: Check, component: str) -> tuple[str, str]:
-    """When its PMs fall, and what else there is to say."""
-    unit, period = check.system.time_unit, programme.period(check.horizon)
-    details = [] if programme.first is None else [f"first at {figure(programme.first)} {unit}"]
-    if programme.replacements:
-        details.append(counted(len(programme.replacements), "replacement"))
-    details += [f"{name} {value:.4g}" for name, value in programme.settings]
-    if period is not None:
-        opening = "At age" if is_due_by_age(check.system, component) else "Every"
-        when = f"{opening} {figure(period)} {unit}"
-    elif len(programme.times) == 1:
-        when = f"At {figure(programme.times[0])} {unit}"
-    else:
-        when = "At listed times" if programme.times else "No PM"
-    return when, ", ".join(details)
+    beat = rhythm(programme, horizon)
+    return beat.period if beat else horizon.risk_time / (len(programme.times) + 1)
 
 
 def download_address(schedule: Schedule) -> str:
@@ -76,14 +41,8 @@ def download_address(schedule: Schedule) -> str:
     return f"data:text/csv;charset=utf-8,{quote(schedule_csv(schedule), safe=',')}"
 
 
-def schedule_data(check: Check) -> dict[str, Any]:
-    """The checked schedule, as a front of one point."""
-    options = {c.name: [c.programme] for c in check.components if c.programme is not None}
-    return schedules_data(check, options, np.zeros((1, len(options)), dtype=np.int64))
-
-
 def schedules_data(
-    check: Check, options: Mapping[str, Sequence[Programme]], genes: Ints
+    check: Check, clock: Clock, options: Mapping[str, Sequence[Programme]], genes: Ints
 ) -> dict[str, Any]:
     """The schedules of a front. Components come dearest first, by their cost in `check`."""
     system, as_published = check.system, check.horizon.as_published
@@ -114,11 +73,12 @@ def schedules_data(
     return {
         "points": len(genes),
         "riskTime": check.horizon.risk_time,
-        "timeUnit": check.system.time_unit,
+        "currency": check.system.currency,
+        "decimals": cost_decimals(check.cost),
         "unscheduledCost": unscheduled_cost(check.system),
         "csvHeader": header,
         "programmes": [
-            _programme(programme, check, owners[policy]) | {"csv": row.partition(",")[2]}
+            _programme(programme, check, clock, owners[policy]) | {"csv": row.partition(",")[2]}
             for (policy, programme), row in zip(numbers, rows, strict=True)
         ],
         "components": components,
@@ -148,7 +108,10 @@ def _component(
     ):
         course = part.course(programme)
         pm_cost = float(expected_pm_cost(course, part.horizon.risk_time))
-        costs = (pm_cost, cost - pm_cost - course.fixed_cost, course.fixed_cost)
+        repairs = cost - pm_cost - course.fixed_cost
+        if any(part.shock_rates):
+            repairs += shock_repair_cost(part.shock_rates, course, part.horizon.risk_time)
+        costs = (pm_cost, repairs, course.fixed_cost)
         shown = rounded(down) if part.modes else None
         if over_time is not None:
             mean = over_time.unavailability if programme == over_time.programme else None
@@ -165,17 +128,19 @@ def _component(
     }
 
 
-def _programme(programme: Programme, check: Check, component: str) -> dict[str, Any]:
-    when, details = timing(programme, check, component)
+def _programme(programme: Programme, check: Check, clock: Clock, component: str) -> dict[str, Any]:
+    when, details = timing_parts(timing_text(programme, check, component, clock))
     times = programme.pm_times(check.horizon)
     # The page draws a period from time 0, so one with a first date of its own is sent as a list.
     period = programme.period(check.horizon) if programme.first is None else None
+    interval = _mean_interval(programme, check.horizon)
     return {
         "when": when,
         "details": details,
         "count": len(times),
         "period": period,
-        "interval": None if programme.is_none else _mean_interval(programme, check.horizon),
+        "interval": None if programme.is_none else interval,
+        "spacing": "" if programme.is_none else clock.length(interval),
         "times": [] if period else list(map(rounded, times.tolist())),
         "replacements": list(map(rounded, programme.replacements)),
     }

@@ -25,7 +25,7 @@ class Chart {
   /** `pick` is told the index of a clicked point of the first series. */
   constructor(element, spec, { height = spec.height ?? 290, describe, pick } = {}) {
     Object.assign(this, { element, spec, height, window: null, selected: null, width: 0 });
-    this.describe = describe ?? ((x, y) => `${general(y)} at ${general(x)}`);
+    this.describe = describe ?? ((x, y) => `${general(y)} at ${general(x)} ${spec.xUnit ?? ""}`);
     this.canvas = svg("svg", { role: "img", "aria-label": element.getAttribute("aria-label") });
     this.legend = html("ul", { class: "legend" });
     this.tip = html("div", { class: "tip", hidden: "" });

@@ -3,13 +3,14 @@
 const FRONT = DATA.front;
 const [{ x: COSTS, y: UNAVAILABILITIES }] = FRONT.chart.series;
 const BOUNDS = FRONT.chart.series.find((line) => line.style === "bound")?.x;
+const RISK = FRONT.chart.y.label;
 const ZOOM_FACTOR = 3;
 const FEWEST_IN_VIEW = 8;
 
 const slider = find("#point");
 const frontChart = new Chart(find("#front .chart"), FRONT.chart, {
   height: 400,
-  describe: (cost, unavailability) => `${money(cost)} at ${chance(unavailability)}`,
+  describe: (cost, unavailability) => `${priced(cost)} at ${chance(unavailability)}`,
   pick: select,
 });
 const markInterval = find("#intervals") && intervalsView(find("#intervals"), select);
@@ -30,15 +31,16 @@ function selectionFacts(point) {
   const isOther = point !== recommended;
   const dearer = `${money(Math.abs(extra))} ${extra > 0 ? "above" : "below"} recommended`;
   const riskier = isFinite(ratio) && `${general(Number(ratio.toPrecision(4)))} times recommended`;
+  const scale = 10 ** COST_DECIMALS;
   // Rounded down, the bound stays true.
   const bound =
     BOUNDS &&
-    money(BOUNDS[point] < COSTS[point] ? Math.floor(BOUNDS[point] * 100) / 100 : COSTS[point]);
+    priced(BOUNDS[point] < COSTS[point] ? Math.floor(BOUNDS[point] * scale) / scale : COSTS[point]);
   const gap = gaps?.[point] && `a gap of ${gaps[point]} of maintenance`;
   return [
-    fact("Cost", money(COSTS[point]), isOther ? dearer : "as recommended"),
-    fact("Unavailability", chance(UNAVAILABILITIES[point]), isOther ? riskier : "as recommended"),
-    fact("Lower bound on cost", bound ?? "Not proven", gap),
+    fact("Whole cost", priced(COSTS[point]), isOther ? dearer : "as recommended"),
+    fact(RISK, chance(UNAVAILABILITIES[point]), isOther ? riskier : "as recommended"),
+    bound ? fact("Lower bound on cost", bound, gap) : "",
   ];
 }
 
@@ -99,9 +101,9 @@ function selectByTyping(field, { most, pointFor, found, missed, unread }) {
 
 selectByTyping(find("#budget"), {
   most: Infinity,
-  // To the cent, so that a cost copied from the page selects its own point.
+  // As rounded, so that a cost copied from the page selects its own point.
   pointFor: (budget) =>
-    COSTS.findLastIndex((cost) => cost <= budget || Number(cost.toFixed(2)) <= budget),
+    COSTS.findLastIndex((cost) => cost <= budget || Number(cost.toFixed(COST_DECIMALS)) <= budget),
   found: (budget) => `The safest here within ${money(budget)}.`,
   missed: `None here is so cheap: the least is ${money(COSTS[0])}.`,
   unread: "Type a cost, such as 52000.50.",

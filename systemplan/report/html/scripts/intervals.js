@@ -7,7 +7,7 @@ const NO_PM_COLOUR = "#eceae4";
 const shade = (share) => `hsl(${218 - 34 * share} ${70 - 18 * share}% ${17 + 68 * share}%)`;
 
 function intervalLegend(shortest, longest, hasNoPm) {
-  const time = (value) => `${general(value)} ${SCHEDULES.timeUnit}`;
+  const time = (value) => SCHEDULES.programmes.find(({ interval }) => interval === value).spacing;
   const swatch = (style, colour) => html("span", { class: style, style: `background: ${colour}` });
   const ramp = `linear-gradient(to right, ${range(9).map((step) => shade(step / 8))})`;
   return html(
@@ -64,8 +64,7 @@ function intervalsView(section, pick) {
     names: COMPONENTS.map((component) => component.name),
     row(index) {
       const row = (rows[index] ??= newRow(COMPONENTS[index]));
-      const { when, period, count } = optionAt(COMPONENTS[index], point).programme;
-      const text = period || !count ? when : counted(count, "PM");
+      const text = optionAt(COMPONENTS[index], point).programme.when;
       if (row.lastChild.textContent !== text) row.lastChild.textContent = text;
       return row;
     },

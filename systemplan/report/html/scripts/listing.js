@@ -25,7 +25,7 @@ function listing(body, { names, row, first, noun, printsWhole }) {
   let isOpen = false;
 
   function refresh() {
-    const isWhole = isPrinting && printsWhole;
+    const isWhole = isPrinting && printsWhole?.();
     const wanted = isWhole ? "" : search.value.trim().toLowerCase();
     const matches = range(names.length).filter((i) => names[i].toLowerCase().includes(wanted));
     const shown = isOpen || isWhole ? matches : matches.slice(0, first);
@@ -58,6 +58,11 @@ for (const body of findAll("[data-first]")) {
     row: (index) => rows[index],
     first: Number(body.dataset.first),
     noun: body.dataset.noun,
-    printsWhole: "printsWhole" in body.dataset,
+    printsWhole: () => "printsWhole" in body.dataset,
   })();
 }
+
+// Last, so that it also reaches the rows that printing brings in.
+addEventListener("beforeprint", () => {
+  for (const folded of findAll("details")) folded.open = true;
+});

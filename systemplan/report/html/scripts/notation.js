@@ -2,10 +2,12 @@
 
 const decimals = (places) =>
   new Intl.NumberFormat("en-US", { minimumFractionDigits: places, maximumFractionDigits: places });
-const CENTS = decimals(2);
+const COST_DECIMALS = DATA.schedules?.decimals ?? 2;
+const COST = decimals(COST_DECIMALS);
 const DIGITS = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 12 });
 
-const money = (value) => CENTS.format(Math.abs(value) < 0.005 ? 0 : value);
+const money = (value) => COST.format(Number(value.toFixed(COST_DECIMALS)) || 0);
+const priced = (value) => `${money(value)} ${DATA.schedules.currency}`.trim();
 const figure = (value) => DIGITS.format(value || 0);
 const counted = (count, noun) => `${figure(count)} ${noun}${count === 1 ? "" : "s"}`;
 
@@ -18,11 +20,13 @@ function scientific(value, places) {
   return `${mantissa}\u202f×\u202f${powerOfTen(Number(exponent))}`;
 }
 
-function chance(value) {
+const LEAST_PLAIN = 0.01;
+
+function chance(value, asPower = false) {
   if (value === null) return "–";
   if (value === 0 || value === 1) return String(value);
   if (value > 0.9999 && value < 1) return "> 0.9999";
-  return value >= 0.01 ? value.toPrecision(4) : scientific(value, 3);
+  return value >= LEAST_PLAIN && !asPower ? value.toPrecision(4) : scientific(value, 3);
 }
 
 /** Any number to six digits. */

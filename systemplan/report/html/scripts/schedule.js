@@ -2,7 +2,7 @@
 
 const SCHEDULES = DATA.schedules;
 const COMPONENTS = SCHEDULES.order.map((index) => SCHEDULES.components[index]);
-const COST_KINDS = ["Unit costs", "Planned work", "Repairs", "Other"];
+const COST_KINDS = ["Purchase prices", "Planned work", "Repairs", "Other"];
 const FIRST_COMPONENTS = 25;
 const MOST_CALENDAR_MARKS = 1000;
 
@@ -53,8 +53,10 @@ function costBreakdown(point) {
     );
   const outside = SCHEDULES.unscheduledCost > 0 && money(SCHEDULES.unscheduledCost);
   const remark =
-    outside && html("li", {}, `Unit costs include ${outside} for parts without a policy.`);
-  return [costBar(totals), html("ul", { class: "legend" }, totals.map(entry), remark)];
+    outside && html("li", {}, `Prices include ${outside} for parts without a policy.`);
+  const replaces = options.some(({ programme }) => programme.replacements.length);
+  const key = replaces && html("li", {}, "Tall marks are replacements.");
+  return [costBar(totals), html("ul", { class: "legend" }, totals.map(entry), remark, key)];
 }
 
 function calendarStrip({ period, count, times, replacements }) {
@@ -82,16 +84,9 @@ function calendarStrip({ period, count, times, replacements }) {
   );
 }
 
-function calendarHeading() {
-  const { riskTime, timeUnit, programmes } = SCHEDULES;
-  const replaces = programmes.some((programme) => programme.replacements.length);
-  const ticks = [0, 0.5, 1].map((share) => html("span", {}, general(share * riskTime)));
-  return [
-    `PM calendar (${timeUnit})`,
-    replaces ? html("span", { class: "replacement" }, "replacement") : "",
-    html("div", { class: "ticks" }, ticks),
-  ];
-}
+const AS_POWERS = COMPONENTS.some(({ options }) =>
+  options.some(({ unavailability }) => unavailability && unavailability < LEAST_PLAIN),
+);
 
 function componentRow(component, option, recommended) {
   const { when, details, count } = option.programme;
@@ -102,7 +97,7 @@ function componentRow(component, option, recommended) {
     cell("name", html("bdi", {}, component.name), " ", note(component.policy)),
     cell("when", when, " ", note(details)),
     cell("number wide", figure(count)),
-    cell("number", chance(option.unavailability)),
+    cell("number", chance(option.unavailability, AS_POWERS)),
     cell("number", money(sum(option.costs))),
     cell("bars", costBar(option.costs)),
     cell("calendar", calendarStrip(option.programme)),
@@ -122,9 +117,9 @@ function scheduleView(reference) {
     },
     first: FIRST_COMPONENTS,
     noun: "components, dearest first",
-    printsWhole: true,
+    // The recommended schedule is already on paper, in the plan's chart.
+    printsWhole: () => point !== reference,
   });
-  find("th.calendar", table).append(...calendarHeading());
 
   function show(selected) {
     point = selected;
@@ -137,4 +132,4 @@ function scheduleView(reference) {
   return show;
 }
 
-const showSchedule = scheduleView(DATA.front?.recommended ?? 0);
+const showSchedule = scheduleView(DATA.front.recommended);
