@@ -144,13 +144,24 @@ def _staggering(staggering: Staggering, clock: Clock) -> str:
 
 def _verdict(check: Check, clock: Clock) -> Iterator[str]:
     reasons = list(findings(check))
-    lines = (paragraph(reason, "  ", "    ") for reason in reasons[:_MOST_FINDINGS])
+    lines = [
+        paragraph(_dated(text, check, clock), "  ", "    ") for text in reasons[:_MOST_FINDINGS]
+    ]
     title = re.sub(r"^No limit|^\w+|failed", lambda word: word[0].upper(), headline(check))
     yield "\n".join([title, *lines]) + left_out(reasons, _MOST_FINDINGS, _IN_JSON)
     if check.outcome == "failed" and not check.remedies:
         yield paragraph(why_no_remedy(check))
     for number, remedy in enumerate(check.remedies, 1):
         yield _remedy(check, remedy, number, clock)
+
+
+def _dated(finding: str, check: Check, clock: Clock) -> str:
+    """A finding about a stop, with the stop named as the table of stops names it."""
+    subject, _, rest = finding.partition(": ")
+    times = {f"Stop at {stop.time:,.12g} {clock.unit}": stop.time for stop in check.stops}
+    return (
+        f"Stop {clock.at(times[subject])}: {rest}" if clock.start and subject in times else finding
+    )
 
 
 def _remedy(check: Check, remedy: Remedy, number: int, clock: Clock) -> str:

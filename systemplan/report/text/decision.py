@@ -76,10 +76,10 @@ def _spending(decision: Decision) -> Iterator[str]:
     if not spending.kinds:
         return
     years = spending.years if 1 < len(spending.years) <= _MOST_YEARS else ()
-    lines = [(year.label, *year.amounts, year.total) for year in years]
-    lines.append(("In all", *spending.totals, sum(spending.totals)))
-    cells = iter(amounts([value for _, *values in lines for value in values]))
-    rows = [(label, *(next(cells) for _ in values)) for label, *values in lines]
+    lines = [(year.label, [*year.amounts, year.total]) for year in years]
+    lines.append(("In all", [*spending.totals, sum(spending.totals)]))
+    cells = iter(amounts([value for _, values in lines for value in values]))
+    rows = [(label, *(next(cells) for _ in values)) for label, values in lines]
     title = paragraph(f"Maintenance spending{f', in {currency}' * bool(currency)}")
     shown = table(("", *spending.kinds, "Total"), rows, "<>" + ">" * len(spending.kinds))
     yield f"{title}\n{shown}" + f"\n{paragraph(spending.note, '  ', '  ')}" * bool(
