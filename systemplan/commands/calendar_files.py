@@ -22,8 +22,7 @@ def workbook_file(
     result: Plan | Check, name: str, hours_per_day: float | None, is_asked_for: bool
 ) -> dict[str, bytes]:
     """The workbook by its name. A run on the paper's terms alone has one only on request."""
-    system = result.system
-    if not (is_asked_for or result.objective == "mean" or system.start_date or system.currency):
+    if not (is_asked_for or result.objective == "mean" or result.system.currency):
         return {}
     return {name: workbook_bytes(result, hours_per_day)}
 

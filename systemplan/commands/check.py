@@ -127,7 +127,7 @@ def _write(result: Check, out: Path, hours_per_day: float | None, workbook: bool
 
     calendar, notes = calendar_files(result, out, hours_per_day, "check")
     files: dict[str, Content] = {
-        report_name(out, "check"): check_html(result),
+        report_name(out, "check"): check_html(result, hours_per_day),
         "check.json": json_text(check_document(result)),
         **workbook_file(result, "check.xlsx", hours_per_day, workbook),
         **calendar,

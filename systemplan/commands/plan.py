@@ -274,7 +274,7 @@ def _write(
         "front.csv": front_csv(result.front),
         "front.json": plan_json(result, all_perfect),
         "schedule.csv": schedule_csv(result.recommended.schedule),
-        report_name(out, "plan"): plan_html(result, all_perfect),
+        report_name(out, "plan"): plan_html(result, all_perfect, hours_per_day),
         **workbook_file(result, "plan.xlsx", hours_per_day, workbook),
         **calendar,
     }

@@ -134,7 +134,7 @@ calendar = together(
 workbook = click.option(
     "--workbook",
     is_flag=True,
-    help="Write the xlsx workbook even without a currency, a start date or the objective mean.",
+    help="Write the xlsx workbook. With a currency or the objective mean, it is written anyway.",
 )
 
 

@@ -1,10 +1,9 @@
-"""The objective, the costs and the stops, in words that all the reports share."""
+"""The objective, the costs and the breaches, in words that all the reports share."""
 
 from __future__ import annotations
 
 from systemplan.checking.results import Breach
-from systemplan.maintenance.programme import Horizon, Programme
-from systemplan.model.sil import SIL_CAVEAT, SafetyIntegrity, as_written
+from systemplan.model.sil import SIL_CAVEAT, SafetyIntegrity
 from systemplan.model.system import System
 from systemplan.report.decision.limits import SIL_EDGES
 from systemplan.report.decision.rounding import amounts, probability, rounded_down
@@ -22,31 +21,6 @@ def objective_line(system: System) -> str:
 
 def priced(system: System, cost: float) -> str:
     return f"{money(cost)} {system.currency}".rstrip()
-
-
-def limit_text(limit: float) -> str:
-    written = as_written(limit)
-    return f"{limit:.6g} ({written})" if isinstance(written, str) else f"{limit:.6g}"
-
-
-def is_due_by_age(system: System, component: str) -> bool:
-    behaviour = system.components[component].behaviour
-    return behaviour is not None and not behaviour.dated
-
-
-def in_words(programme: Programme, horizon: Horizon, system: System, component: str) -> str:
-    """Such as "every 1,800 h, first at 720 h, depth 0.7"."""
-    unit, period = system.time_unit, programme.period(horizon)
-    timing, *details = str(programme).split(", ")
-    if period is not None:
-        timing = (
-            f"{'at age' if is_due_by_age(system, component) else 'every'} {period:,.10g} {unit}"
-        )
-    elif len(programme.times) == 1:
-        timing = f"once, at {programme.times[0]:,.10g} {unit}"
-    if programme.first is not None:
-        details[0] = f"first at {programme.first:,.10g} {unit}"
-    return ", ".join(["no PM" if programme.is_none else timing, *details])
 
 
 def breach_text(breach: Breach) -> str:
