@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- A juice bottling plant that uses all six maintenance policies.
+<!-- A juice bottling plant with the four published single-unit policies.
 
   Juice is pumped through a pasteuriser to a filler, which runs on compressed air. The plan covers
   three years, with a stop for maintenance every 365 hours (twice a month).
