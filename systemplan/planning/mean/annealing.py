@@ -109,21 +109,24 @@ class Annealer:
     def run(self, point: Point, goal: Goal, stage: Stage) -> Point:
         """The best point met. `goal` is left with the prices that suit it."""
         estimate, begun = self._estimate, self._estimate.work
-        best, blunt, step, priced = point, goal.sharpness, 0, None
+        best, blunt, step, staleness = point, goal.sharpness, 0, 0
         curvature = fine = 0.0
+        # In a large system, a few moves that leave the stops alone hardly change the prices.
+        patience = min(len(estimate.choices.each) // 30, _REPRICING_STEPS)
         while (done := min((estimate.work - begun) / stage.work, step / _FEWEST_STEPS)) < 1:
-            if priced is not point or step % _REPRICING_STEPS == 0:
+            if staleness > patience or step % _REPRICING_STEPS == 0:
                 goal.sharpness = blunt * (stage.sharpest / blunt) ** done
                 of_means, curvature = goal.marginal(point)
                 estimate.set_prices(point, of_means)
-                priced, fine = point, self.fine(goal, point)
+                staleness, fine = 0, self.fine(goal, point)
             heat = stage.hot * (stage.cold / stage.hot) ** done * goal.scale(point)
             allowance = heat * self._random.exponential()
             of_stops = 0.0 if self._anywhere else stage.of_stops
             odds = Odds(20, of_stops, 1.2, allowance, fine, curvature, self._anywhere)
             trial = self.note(estimate.neighbour(point, odds))
             if trial is not None and goal.merit(trial, fine) - goal.merit(point, fine) < allowance:
-                point = trial
+                same_stops = np.array_equal(trial.layout.jobs > 0, point.layout.jobs > 0)
+                point, staleness = trial, staleness + (1 if same_stops else _REPRICING_STEPS + 1)
                 if goal.merit(point, fine) < goal.merit(best, fine):
                     best = point
             step += 1

@@ -85,13 +85,13 @@ class Estimate:
         self._timed_starts = np.cumsum([0, *(len(owned[c]) for c in self._timed)])[:-1]
         self._make_scratch(seed)
         nodes = sum(hazard.size for hazard in self._hazards)
-        self._pass_work = 30 * len(hazards) + len(cells) * (nodes / 2500 + len(events) / 250)
+        self._pass_work = 30 * len(hazards) + len(cells) * (nodes / 1700 + len(events) / 250)
         self._step_work = 70 + len(choices.each) * len(self.stops.cost) / 2000
 
     @property
     def step_work(self) -> float:
         """Of one step that is taken: a move, its evaluation, and the new prices."""
-        return self._step_work + 4 * self._pass_work
+        return self._step_work + 3 * self._pass_work
 
     def _make_scratch(self, seed: int) -> None:
         count, stops = len(self.choices.each), len(self.stops.cost)
@@ -137,6 +137,12 @@ class Estimate:
         shared = self.stops.cost.any() or len(work.stoppers) > 0
         return bool(shared and work.needs_stop.any())
 
+    @property
+    def is_crowded(self) -> bool:
+        """Whether components also compete for a crew or a budget, or share outages."""
+        scarce = min(self.stops.crew_hours, self.stops.yearly_budget) < math.inf
+        return scarce or len(self._tables.work.stoppers) > 0
+
     def blank(self) -> Point:
         """No work at all. It is a place to start from, and need not be allowed."""
         count, stops = len(self.choices.each), len(self.stops.cost)
@@ -176,7 +182,7 @@ class Estimate:
         effort[0] = 0.0
         scratch = self._prices, point.layout, trial, self._terms, self._move
         found = propose(*self._arrays, *scratch, odds, seconds=math.inf)
-        self.work += self._step_work + effort[0] / 400
+        self.work += self._step_work + effort[0] / 250
         return self.evaluated(trial, point.down, self._move.changed) if found else None
 
     def reset(self, point: Point, held: Bools, fine: float, anywhere: bool = False) -> Point | None:
@@ -207,7 +213,7 @@ class Estimate:
         odds = Odds(0, 0.0, 0.0, math.inf, fine, 0.0, anywhere)
         scratch = self._prices, point.layout, trial, terms, self._move
         found = propose(*self._arrays, *scratch, odds, seconds=math.inf)
-        self.work += self._step_work + terms.effort[0] / 400
+        self.work += self._step_work + terms.effort[0] / 250
         return self.evaluated(trial, point.down, self._move.changed) if found else None
 
     def evaluated(self, layout: Layout, down: Floats, changed: Bools) -> Point:
@@ -241,7 +247,7 @@ class Estimate:
                 point.means[index] = values @ shares
                 point.slopes.append(np.zeros(point.down.shape))
                 point.slopes[-1][rows] = gradient.T * shares
-            self.work += 3 * self._pass_work
+            self.work += 3.5 * self._pass_work
         return point.slopes
 
     def _exposure(self, point: Point, hazard: int) -> Floats:

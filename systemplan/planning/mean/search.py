@@ -28,8 +28,8 @@ from systemplan.planning.unreachable import UnreachableError
 
 # In the units of `Estimate.work`.
 _ENUMERATION_WORK = 3e6
-_USUAL_WORK = 2.2e6
-_STEPS_OF_WHOLE_FRONT, _STEPS_BEYOND_A_LIMIT = 20, 5
+_USUAL_WORK = 1.5e6
+_STEPS_OF_WHOLE_FRONT, _STEPS_BEYOND_A_LIMIT = 36, 5
 _EVOLVED_POINTS = 60
 _BUDGET_ROUNDS = 3
 
@@ -136,7 +136,7 @@ class MeanSearch:
         highest = float(archive.score[first_as_safe(archive, min(limit, 1.0))])
         if not highest:
             return
-        share = 0.25 if steps == _STEPS_OF_WHOLE_FRONT else 0.06
+        share = 0.15 if steps == _STEPS_OF_WHOLE_FRONT else 0.06
         share *= min(1.0, (_USUAL_WORK * self._settings.effort / self._work) ** 0.5)
         self._progress("Following the front", 0, steps)
         self._solve(0.0, share)
@@ -145,7 +145,7 @@ class MeanSearch:
         for done in range(1, steps):
             self._progress("Following the front", done, steps)
             goal = self._solve(highest * (lowest / highest) ** (done / steps), share)
-            if share * self._work > 5 * self._objective.usual_work:
+            if share * self._work > 8 * self._objective.usual_work:
                 self._solver.confirm_trade_offs(goal, 3, (highest / lowest) ** (0.6 / steps))
 
     def _spend(self, budget: float) -> None:
@@ -196,6 +196,9 @@ class MeanSearch:
 def _work_for_one_limit(estimate: Estimate) -> float:
     """Less for a small system; for a large one, enough for a useful number of steps."""
     choices = estimate.choices
-    small = 1.5e5 + 18_000 * len(choices.each) * choices.date_count
+    # Components that share stops are much harder to place than those that only back others up.
+    a_choice = 18_000 if estimate.has_stops_to_move else 600
+    small = 1.5e5 + a_choice * len(choices.each) * choices.date_count
     step = estimate.step_work
-    return max(min(small, _USUAL_WORK), min(1_500 * step, 12e6), 400 * step)
+    usual = _USUAL_WORK * (2 if estimate.is_crowded else 1)
+    return max(min(small, usual), min(1_000 * step, 10e6), 400 * step)
