@@ -21,7 +21,7 @@ from systemplan.formats.schedule_table import ScheduleLike, as_schedule
 from systemplan.model.objective import DowntimeCost, settle
 from systemplan.model.plant import ObjectiveName
 from systemplan.model.sil import SilLimit
-from systemplan.model.system import System
+from systemplan.model.system import System, require_system
 from systemplan.uncertainty.checker import sampled_check
 from systemplan.uncertainty.sampling import Sampling
 
@@ -113,6 +113,7 @@ def check(
         >>> priced.objective, len(priced.stops), priced.cost_breakdown.stops
         ('mean', 69, 6900.0)
     """
+    require_system(system)
     sampling = Sampling.asked(samples, seed, jobs, scheduler)
     schedule = None if schedule is None else as_schedule(schedule)
     evaluator = convert("evaluator", evaluator, one_of(*EVALUATORS))

@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Mapping
 from systemplan.base.parameters import (
     convert,
     not_negative,
+    numbers,
     one_of,
     optional,
     whole_number,
@@ -14,11 +15,12 @@ from systemplan.base.parameters import (
 )
 from systemplan.base.types import Progress, no_progress
 from systemplan.checking.limits import checked_limit, checked_limits, hazard_limits
+from systemplan.errors import InputError
 from systemplan.faulttree.measures.evaluator import EVALUATORS, EvaluatorName
 from systemplan.formats.schedule_table import ScheduleLike, as_schedule
 from systemplan.model.objective import DowntimeCost, settle
 from systemplan.model.plant import ObjectiveName
-from systemplan.model.system import System
+from systemplan.model.system import System, require_system
 from systemplan.planning.confidence import Confidence, assured
 from systemplan.planning.request import Request, planned
 from systemplan.planning.restrictions import Restrictions
@@ -124,6 +126,7 @@ def plan(
         >>> result.recommended.unavailability <= 0.01, result.check.passed
         (True, True)
     """
+    require_system(system)
     settings = Settings(method, seed, population, generations, effort, certify, bool(irregular))
     wanted = Confidence.asked(confidence, samples, seed, jobs, scheduler)
     evaluator = convert("evaluator", evaluator, one_of(*EVALUATORS))
@@ -149,8 +152,13 @@ def plan(
         schedules=[kept, usual],
         limits=[limit, *given_limits.values()],
     )
+    if max_intervals is not None and not hasattr(max_intervals, "items"):
+        fix = "Give a mapping such as {'Pump': 8760}."
+        raise InputError("max_intervals must map components' names to times", fix=fix)
     restrictions = Restrictions(
-        kept.applied_to(system, as_published), allowed_comis, dict(max_intervals or {})
+        kept.applied_to(system, as_published),
+        None if allowed_comis is None else convert("allowed_comis", allowed_comis, numbers),
+        {} if max_intervals is None else dict(max_intervals),
     )
     request = Request(
         top,

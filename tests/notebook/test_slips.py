@@ -8,7 +8,7 @@ import systemplan
 from systemplan import InputError, SystemBuilder, check
 
 
-@pytest.mark.parametrize("function", ["analyse", "simulate", "fault_tree"])
+@pytest.mark.parametrize("function", ["analyse", "simulate", "fault_tree", "plan", "check"])
 @pytest.mark.parametrize("given", [SystemBuilder(), "model.xml", {"Pump": 4}])
 def test_what_is_not_a_system(function, given):
     with pytest.raises(InputError, match=r"not a System.*build\(\)"):
