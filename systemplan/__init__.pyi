@@ -9,17 +9,17 @@ from .faulttree.measures.importance import Importance
 from .fitting.fitter import fit
 from .fitting.results import Fit, LifeFit
 from .formats.loading import load
-from .formats.schedule_table import load_schedule
+from .formats.schedules.table import load_schedule
 from .formats.study_file import load_study
 from .lives.distributions import Life, Weibull
 from .lives.gamma import Gamma
 from .lives.normal import Lognormal, Normal
 from .maintenance.programme import Programme
-from .model.schedule import Schedule
-from .model.schedule_basis import ScheduleBasis
+from .model.schedules.basis import ScheduleBasis
+from .model.schedules.schedule import Schedule
 from .model.sil import SafetyIntegrity as SafetyIntegrity
 from .model.system import System
-from .model.uncertainty_results import Assurance, Spread, Uncertainty
+from .model.uncertainty.results import Assurance, Spread, Uncertainty
 from .planning.front import Front, FrontPoint
 from .planning.planner import plan
 from .planning.results import Baseline, Plan

@@ -17,7 +17,7 @@ from systemplan.checking.results import CRITERIA, Check, Criterion
 from systemplan.checking.solved import solve_within_budget
 from systemplan.faulttree.building.synthesis import fault_tree
 from systemplan.faulttree.measures.evaluator import EVALUATORS, EvaluatorName
-from systemplan.formats.schedule_table import ScheduleLike, as_schedule
+from systemplan.formats.schedules.table import ScheduleLike, as_schedule
 from systemplan.model.objective import DowntimeCost, settle
 from systemplan.model.plant import ObjectiveName
 from systemplan.model.sil import SilLimit

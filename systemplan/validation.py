@@ -12,18 +12,18 @@ from systemplan.errors import InputError, Location, Problem, Problems
 from systemplan.faulttree.building.graph import FaultTree
 from systemplan.faulttree.building.synthesis import fault_tree
 from systemplan.formats.faulty_model import FaultyModelError
-from systemplan.formats.files import PathLike
 from systemplan.formats.loading import load
 from systemplan.formats.model_formats import read_document, read_model
-from systemplan.formats.schedule_table import load_schedule
+from systemplan.formats.schedules.table import load_schedule
 from systemplan.formats.tables.grid import TableLike
-from systemplan.model.options import (
+from systemplan.formats.text.files import PathLike
+from systemplan.model.maintained.options import (
     TEMPLATE_ADVICE,
     chosen_options,
     maintained_components,
     own_probabilities,
 )
-from systemplan.model.schedule import Choice, Schedule
+from systemplan.model.schedules.schedule import Choice, Schedule
 from systemplan.model.system import System
 
 
@@ -119,7 +119,7 @@ def _check_table_alone(
     paths: Sequence[PathLike], table: TableLike | Sequence[TableLike], problems: Problems
 ) -> None:
     """Check a components table against as much of a faulty model as can be read."""
-    from systemplan.formats.component_table import apply_components
+    from systemplan.formats.components.table import apply_components
 
     try:
         outline = read_model([read_document(path) for path in paths])

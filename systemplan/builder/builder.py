@@ -16,8 +16,8 @@ from systemplan.builder.sketch import Sketch
 from systemplan.errors import InputError, Location, Problem, located, suggest
 from systemplan.formats.model_formats import refuse_repairs_without_policy
 from systemplan.formats.tables.grid import TableLike
-from systemplan.model.policy_warnings import with_policy_warnings
-from systemplan.model.shared_events import with_shared_events
+from systemplan.model.common_cause.shared_events import with_shared_events
+from systemplan.model.maintained.policy_warnings import with_policy_warnings
 from systemplan.model.system import System
 
 if TYPE_CHECKING:
@@ -433,7 +433,7 @@ class SystemBuilder:
         system = self._sketch.system()
         system = replace(system, warnings=(*system.warnings, *self._warnings))
         if components is not None:
-            from systemplan.formats.component_table import apply_components
+            from systemplan.formats.components.table import apply_components
 
             system = apply_components(system, components)
         refuse_repairs_without_policy(system)

@@ -13,12 +13,12 @@ from lxml import etree
 
 from systemplan.base.units import duration_text
 from systemplan.errors import InputError, Location, suggest
-from systemplan.formats.parameter_values import value_text
 from systemplan.formats.system_xml.attributes import Attributes
 from systemplan.formats.system_xml.components import define_event
 from systemplan.formats.system_xml.draft import Draft
 from systemplan.formats.system_xml.reader import read_attributes, read_root
-from systemplan.formats.xml_document import Element, XmlDocument
+from systemplan.formats.text.xml_document import Element, XmlDocument
+from systemplan.formats.values.parameters import value_text
 from systemplan.lives.distributions import FailureModel, Life
 from systemplan.model.sil import SilLimit, as_written
 from systemplan.model.system import Source, System

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from systemplan.base.parameters import declared
 from systemplan.builder.entries import Entry
 from systemplan.errors import InputError, Problems, suggest
-from systemplan.formats.stated_uncertainty import CORRELATION, GROUP, uncertain_parameter
 from systemplan.formats.system_xml.components import SERVICE
+from systemplan.formats.values.uncertainty import CORRELATION, GROUP, uncertain_parameter
 from systemplan.lives.distributions import FAILURE_PARAMETERS, failure_parameters
 from systemplan.maintenance.policies.registry import behaviour_class
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from systemplan.builder.entries import Entry
 from systemplan.errors import Location
 from systemplan.export.system_xml import component_values, hazard_values
-from systemplan.formats.group_values import values_of
-from systemplan.formats.parameter_values import parameter_values
+from systemplan.formats.values.groups import values_of
+from systemplan.formats.values.parameters import parameter_values
 from systemplan.model.logic import DeviationRef
 from systemplan.model.system import Connection, System, input_side
 

@@ -13,8 +13,8 @@ from systemplan.formats.system_xml.components import SERVICE
 from systemplan.formats.system_xml.draft import Draft
 from systemplan.formats.system_xml.reader import assembled, read_deferred
 from systemplan.formats.system_xml.settings import setting_values
+from systemplan.model.common_cause.shared_events import as_declared, with_operands
 from systemplan.model.logic import Constant, DeviationRef, EventRef, GateRef, Logic, Operand
-from systemplan.model.shared_events import as_declared, with_operands
 from systemplan.model.system import Component, Port, System, input_side
 
 Key: TypeAlias = tuple[str, str]

@@ -17,7 +17,7 @@ from systemplan.checking.single_change import SingleChangeSearch, affordable_tim
 from systemplan.checking.staggering import stagger
 from systemplan.errors import Problem
 from systemplan.maintenance.programme import Programme
-from systemplan.model.options import Options
+from systemplan.model.maintained.options import Options
 from systemplan.timeline.scheduled import ScheduledComponent, ScheduledSystem
 
 OWN_BREACHES = ("component", "C2", "max-interval")

@@ -19,8 +19,8 @@ from systemplan.checking.solved import SolvedHazard
 from systemplan.checking.time_shares import component_time_mean, time_mean_shares
 from systemplan.errors import Problem
 from systemplan.faulttree.building.graph import FaultTree
-from systemplan.model.constraints import ceiling
-from systemplan.model.periodic_tests import safety_integrity
+from systemplan.model.maintained.constraints import ceiling
+from systemplan.model.probability.periodic_tests import safety_integrity
 from systemplan.model.sil import SilLimit
 from systemplan.timeline.costs import whole_cost
 from systemplan.timeline.outages import outage_spans

@@ -8,7 +8,7 @@ from systemplan.checking.results import Criterion, HazardCheck
 from systemplan.checking.solved import SolvedHazard
 from systemplan.errors import Problem
 from systemplan.faulttree.results import FAR_RATIO
-from systemplan.model.constraints import ceiling
+from systemplan.model.maintained.constraints import ceiling
 from systemplan.timeline.grid import TOLERANCE
 
 

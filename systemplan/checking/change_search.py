@@ -11,8 +11,8 @@ from systemplan.base.pareto import undominated
 from systemplan.base.types import Bools, Floats, Ints
 from systemplan.faulttree.measures.evaluator import Evaluator
 from systemplan.maintenance.programme import Programme
-from systemplan.model.constraints import ceiling
-from systemplan.model.options import Options
+from systemplan.model.maintained.constraints import ceiling
+from systemplan.model.maintained.options import Options
 from systemplan.timeline.scheduled import ScheduledSystem
 
 Target: TypeAlias = tuple[Evaluator, float]

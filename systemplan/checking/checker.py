@@ -10,7 +10,7 @@ from systemplan.checking.preparation import on_schedule
 from systemplan.checking.results import Breach, Check, UncheckedHazard
 from systemplan.checking.solved import solve_within_budget
 from systemplan.faulttree.building.synthesis import fault_tree
-from systemplan.model.schedule import Schedule
+from systemplan.model.schedules.schedule import Schedule
 
 
 def with_unchecked(result: Check, unchecked: tuple[UncheckedHazard, ...]) -> Check:

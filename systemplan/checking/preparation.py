@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from systemplan.errors import InputError
 from systemplan.maintenance.programme import MAX_STOPS, Horizon
-from systemplan.model.periodic_tests import PeriodicTest, has_own_tests
 from systemplan.model.plant import Plant
-from systemplan.model.schedule import Choice, Schedule
+from systemplan.model.probability.periodic_tests import PeriodicTest, has_own_tests
+from systemplan.model.schedules.schedule import Choice, Schedule
 from systemplan.model.system import System
 from systemplan.timeline.scheduled import ScheduledSystem
 

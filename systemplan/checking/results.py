@@ -12,12 +12,12 @@ from systemplan.checking.rows import Calendar, ComponentChecks, Stops
 from systemplan.errors import Problem, TooLargeError
 from systemplan.faulttree.measures.evaluator import EvaluatorName
 from systemplan.maintenance.programme import Horizon, Programme
-from systemplan.model.constraints import ceiling
+from systemplan.model.maintained.constraints import ceiling
 from systemplan.model.plant import ObjectiveName
-from systemplan.model.schedule import Schedule
+from systemplan.model.schedules.schedule import Schedule
 from systemplan.model.sil import SafetyIntegrity
 from systemplan.model.system import Source, System
-from systemplan.model.uncertainty_results import Spread, Uncertainty
+from systemplan.model.uncertainty.results import Spread, Uncertainty
 from systemplan.timeline.costs import CostBreakdown
 from systemplan.timeline.scheduled import sources_of
 from systemplan.timeline.timeline import Timeline

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from systemplan.checking.results import Breach
-from systemplan.model.constraints import ceiling
+from systemplan.model.maintained.constraints import ceiling
 from systemplan.model.system import System
 from systemplan.timeline.scheduled import ScheduledSystem
 from systemplan.timeline.stops import Stop, stops_of, yearly_spending

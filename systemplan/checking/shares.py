@@ -10,8 +10,8 @@ from systemplan.base.types import Bools, Floats
 from systemplan.checking.results import ComponentCheck
 from systemplan.faulttree.measures.evaluator import Evaluator
 from systemplan.maintenance.replacement_course import expected_pms
-from systemplan.model.constraints import ceiling
-from systemplan.model.options import Options, planning_probabilities
+from systemplan.model.maintained.constraints import ceiling
+from systemplan.model.maintained.options import Options, planning_probabilities
 from systemplan.model.system import Component, System
 from systemplan.timeline.scheduled import ScheduledSystem
 

@@ -19,7 +19,7 @@ from systemplan.checking.shares import within_own_limit
 from systemplan.checking.solved import SolvedHazard
 from systemplan.maintenance.behaviour import Course, Stage
 from systemplan.maintenance.programme import Programme
-from systemplan.model.constraints import ceiling
+from systemplan.model.maintained.constraints import ceiling
 from systemplan.timeline.outages import outage_spans
 from systemplan.timeline.scheduled import ScheduledSystem
 from systemplan.timeline.spans import Spans, total_length

@@ -12,7 +12,7 @@ from systemplan.errors import InputError, Problem, TooLargeError
 from systemplan.faulttree.building.graph import FaultTree
 from systemplan.faulttree.measures.evaluator import Evaluator, EvaluatorName
 from systemplan.faulttree.solution import Solution, solve
-from systemplan.model.options import planning_probabilities
+from systemplan.model.maintained.options import planning_probabilities
 from systemplan.model.system import System
 
 

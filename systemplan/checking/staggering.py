@@ -13,7 +13,7 @@ from systemplan.base.types import Floats
 from systemplan.errors import InputError
 from systemplan.faulttree.building.graph import FaultTree
 from systemplan.maintenance.programme import ROUNDING, Programme
-from systemplan.model.constraints import longest_gap
+from systemplan.model.maintained.constraints import longest_gap
 from systemplan.timeline.outages import outage_spans
 from systemplan.timeline.scheduled import ScheduledComponent, ScheduledSystem
 from systemplan.timeline.spans import (

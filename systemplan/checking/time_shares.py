@@ -12,8 +12,8 @@ from systemplan.base.batches import batches
 from systemplan.base.types import Floats
 from systemplan.checking.shares import GAUSS_POINTS, any_down, event_gains, shares_by_component
 from systemplan.faulttree.measures.evaluator import Evaluator
-from systemplan.model.options import own_probabilities
-from systemplan.timeline.curves import EventCurves
+from systemplan.model.maintained.options import own_probabilities
+from systemplan.timeline.curves.events import EventCurves
 from systemplan.timeline.grid import SIMPSON, GridBuilder
 from systemplan.timeline.scheduled import ScheduledSystem
 from systemplan.timeline.timeline import time_mean

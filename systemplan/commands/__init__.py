@@ -12,8 +12,8 @@ from typing import Any
 
 import click
 
+from systemplan.commands.flags.repeats import refuse_repeats
 from systemplan.commands.output import BAD_INPUT, INTERRUPTED, UNEXPECTED_FAILURE, say_error
-from systemplan.commands.repeats import refuse_repeats
 from systemplan.errors import InputError, SystemPlanError, naming_flags
 from systemplan.version import __version__
 

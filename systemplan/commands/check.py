@@ -11,8 +11,11 @@ import click
 
 from systemplan.checker import check as check_schedule
 from systemplan.checking.results import CRITERIA, Check, Criterion
-from systemplan.commands import options, plant_options
 from systemplan.commands.calendar_files import calendar_files, workbook_file
+from systemplan.commands.flags import options, plant_options
+from systemplan.commands.flags.sampling import sampling_options
+from systemplan.commands.flags.schedule_options import load_inputs, schedule_file
+from systemplan.commands.flags.sections import SectionedCommand
 from systemplan.commands.leftovers import report_name, warn_of_leftovers
 from systemplan.commands.output import (
     BAD_INPUT,
@@ -22,12 +25,9 @@ from systemplan.commands.output import (
     say_error,
     say_warnings,
 )
-from systemplan.commands.sampling import sampling_options
-from systemplan.commands.schedule_options import load_inputs, schedule_file
-from systemplan.commands.sections import SectionedCommand
 from systemplan.faulttree.measures.evaluator import EvaluatorName
-from systemplan.formats.files import Content, write_files
-from systemplan.formats.schedule_table import schedule_csv
+from systemplan.formats.schedules.table import schedule_csv
+from systemplan.formats.text.files import Content, write_files
 from systemplan.report.data.check import check_document
 from systemplan.report.data.json_text import json_text
 from systemplan.report.text.check import check_text

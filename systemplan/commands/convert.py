@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from systemplan.base.units import Time
-from systemplan.commands import options
+from systemplan.commands.flags import options
 from systemplan.commands.output import emit, say, say_warnings
 from systemplan.errors import Problem
 from systemplan.export.graphs import dot_text, graphml_text
@@ -17,9 +17,9 @@ from systemplan.export.open_psa import open_psa_text
 from systemplan.export.system_xml import system_xml_text
 from systemplan.export.uncertainty import uncertainty_left_out
 from systemplan.faulttree.building.synthesis import fault_tree
-from systemplan.formats.files import write_files
 from systemplan.formats.loading import load
-from systemplan.model.shared_events import with_shared_events
+from systemplan.formats.text.files import write_files
+from systemplan.model.common_cause.shared_events import with_shared_events
 from systemplan.model.system import System
 
 _BY_SUFFIX = {".graphml": "graphml", ".dot": "dot", ".gv": "dot", ".opsa": "open-psa"}

@@ -9,7 +9,7 @@ import click
 
 from systemplan.commands.output import say
 from systemplan.errors import InputError, Location, suggest
-from systemplan.formats.files import write_files
+from systemplan.formats.text.files import write_files
 from systemplan.report.text.terminal import table
 
 _PACKAGE = Path(__file__).parent.parent

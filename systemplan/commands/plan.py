@@ -12,8 +12,10 @@ import click
 from systemplan.base.parameters import convert, numbers, positive
 from systemplan.base.types import Progress
 from systemplan.base.units import Time, positive_time, timed
-from systemplan.commands import options, plant_options
 from systemplan.commands.calendar_files import calendar_files, workbook_file
+from systemplan.commands.flags import options, plant_options
+from systemplan.commands.flags.sampling import confidence_options
+from systemplan.commands.flags.sections import SectionedCommand
 from systemplan.commands.leftovers import report_name, warn_of_leftovers
 from systemplan.commands.output import (
     BAD_INPUT,
@@ -23,14 +25,12 @@ from systemplan.commands.output import (
     say,
     say_warnings,
 )
-from systemplan.commands.sampling import confidence_options
-from systemplan.commands.sections import SectionedCommand
 from systemplan.errors import InputError, Problem
-from systemplan.formats.files import Content, refuse_overwriting, write_files
 from systemplan.formats.loading import load
-from systemplan.formats.schedule_table import load_schedule, schedule_csv
+from systemplan.formats.schedules.table import load_schedule, schedule_csv
+from systemplan.formats.text.files import Content, refuse_overwriting, write_files
 from systemplan.model.objective import settle
-from systemplan.model.schedule import Schedule
+from systemplan.model.schedules.schedule import Schedule
 from systemplan.model.system import System
 from systemplan.planning import planner
 from systemplan.planning.results import Plan

@@ -11,7 +11,9 @@ from click.core import ParameterSource
 
 from systemplan.checker import check
 from systemplan.checking.results import Check
-from systemplan.commands import options, plant_options
+from systemplan.commands.flags import options, plant_options
+from systemplan.commands.flags.schedule_options import load_inputs, schedule_file
+from systemplan.commands.flags.sections import SectionedCommand
 from systemplan.commands.output import (
     LIMIT_NOT_MET,
     UNEXPECTED_FAILURE,
@@ -20,11 +22,9 @@ from systemplan.commands.output import (
     say_error,
     say_warnings,
 )
-from systemplan.commands.schedule_options import load_inputs, schedule_file
-from systemplan.commands.sections import SectionedCommand
 from systemplan.errors import InputError, Problem, TooLargeError
 from systemplan.faulttree.measures.evaluator import EvaluatorName
-from systemplan.formats.files import refuse_overwriting, write_files
+from systemplan.formats.text.files import refuse_overwriting, write_files
 from systemplan.report.data.json_text import json_text
 from systemplan.report.text.simulation import simulation_document, simulation_text
 from systemplan.simulation import simulator as simulation

@@ -7,14 +7,14 @@ from pathlib import Path
 
 import click
 
-from systemplan.commands import options
+from systemplan.commands.flags import options
 from systemplan.commands.output import emit, say, say_warnings
 from systemplan.errors import InputError, Location
 from systemplan.export.template import components_template, table_content
 from systemplan.faulttree.building.synthesis import fault_tree
-from systemplan.formats.csv_text import csv_text
-from systemplan.formats.files import refuse_overwriting, write_files
 from systemplan.formats.loading import load
+from systemplan.formats.text.csv_text import csv_text
+from systemplan.formats.text.files import refuse_overwriting, write_files
 from systemplan.report.text.terminal import counted, paragraph
 
 

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import click
 
-from systemplan.commands import options
+from systemplan.commands.flags import options
 from systemplan.commands.leftovers import report_name
 from systemplan.commands.output import LIMIT_NOT_MET, say, say_error, say_warnings
 from systemplan.errors import Location, located
-from systemplan.formats.files import write_files
 from systemplan.formats.study_file import read_study
+from systemplan.formats.text.files import write_files
 from systemplan.report.data.json_text import json_text
 from systemplan.report.text.unit import unit_json, unit_text
 from systemplan.studies.study import NoScheduleError, solve_study

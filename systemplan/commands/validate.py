@@ -5,7 +5,7 @@ from __future__ import annotations
 import click
 
 from systemplan.base.units import Time
-from systemplan.commands import options
+from systemplan.commands.flags import options
 from systemplan.commands.output import BAD_INPUT, say, say_error, say_warnings
 from systemplan.report.data.json_text import json_text
 from systemplan.report.text.validation import validation_json, validation_text

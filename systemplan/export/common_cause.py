@@ -8,10 +8,10 @@ from dataclasses import replace
 from systemplan.export.xml_text import add
 from systemplan.faulttree.building.graph import FaultTree
 from systemplan.faulttree.building.synthesis import fault_tree
-from systemplan.formats.group_values import values_of
-from systemplan.formats.xml_document import Element
-from systemplan.model.common_cause import CommonCauseGroup
-from systemplan.model.shared_events import as_declared
+from systemplan.formats.text.xml_document import Element
+from systemplan.formats.values.groups import values_of
+from systemplan.model.common_cause.groups import CommonCauseGroup
+from systemplan.model.common_cause.shared_events import as_declared
 from systemplan.model.system import System
 
 

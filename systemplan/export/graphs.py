@@ -9,7 +9,7 @@ import networkx as nx
 
 from systemplan.export.names import UniqueNames, is_xml_letter
 from systemplan.faulttree.building.graph import FaultTree
-from systemplan.model.options import own_probabilities
+from systemplan.model.maintained.options import own_probabilities
 from systemplan.model.system import System
 
 _SHAPES = {"event": "ellipse", "and": "house", "or": "invhouse", "true": "plain", "false": "plain"}

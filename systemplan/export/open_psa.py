@@ -11,7 +11,7 @@ from systemplan.export.names import UniqueNames, is_xml_letter
 from systemplan.export.uncertainty import add_to_open_psa
 from systemplan.export.xml_text import add, probability_element, xml_text
 from systemplan.faulttree.building.graph import FaultTree
-from systemplan.formats.xml_document import Element
+from systemplan.formats.text.xml_document import Element
 from systemplan.lives.distributions import failure_parameters
 from systemplan.model.system import BasicEvent, System
 

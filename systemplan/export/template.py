@@ -11,16 +11,16 @@ from pathlib import Path
 from systemplan.errors import InputError, Location
 from systemplan.export.uncertainty import stated_values
 from systemplan.faulttree.building.graph import FaultTree
-from systemplan.formats.component_causes import group_cells
-from systemplan.formats.component_columns import CLEAR_HEADINGS
-from systemplan.formats.csv_text import csv_text
-from systemplan.formats.parameter_values import failure_values, parameter_values, value_text
-from systemplan.model.expression import Expression
-from systemplan.model.periodic_tests import PeriodicTest
-from systemplan.model.shared_events import as_declared
+from systemplan.formats.components.causes import group_cells
+from systemplan.formats.components.columns import CLEAR_HEADINGS
+from systemplan.formats.text.csv_text import csv_text
+from systemplan.formats.values.parameters import failure_values, parameter_values, value_text
+from systemplan.model.common_cause.shared_events import as_declared
+from systemplan.model.probability.expression import Expression
+from systemplan.model.probability.periodic_tests import PeriodicTest
 from systemplan.model.system import BasicEvent, Component, System
-from systemplan.model.uncertain_values import standing
-from systemplan.model.uncertainty import Uncertain
+from systemplan.model.uncertainty.uncertain import Uncertain
+from systemplan.model.uncertainty.values import standing
 
 _COLUMNS = (
     "component",

@@ -10,15 +10,15 @@ from lxml import etree
 from systemplan.errors import Problem
 from systemplan.export.names import UniqueNames
 from systemplan.export.xml_text import add, probability_element, set_attributes
-from systemplan.formats.stated_uncertainty import CORRELATION, GROUP
-from systemplan.formats.xml_document import Element
+from systemplan.formats.text.xml_document import Element
+from systemplan.formats.values.uncertainty import CORRELATION, GROUP
 from systemplan.lives.distributions import FAILURE_PARAMETERS
-from systemplan.model.expression import DEVIATES, TOO_LONG, Call, Expression
-from systemplan.model.shared_events import as_declared
+from systemplan.model.common_cause.shared_events import as_declared
+from systemplan.model.probability.expression import DEVIATES, TOO_LONG, Call, Expression
 from systemplan.model.system import BasicEvent, System
-from systemplan.model.uncertain_groups import random_events
-from systemplan.model.uncertain_values import random_failure, standing
-from systemplan.model.uncertainty import ErrorFactor, Range, Uncertain
+from systemplan.model.uncertainty.groups import random_events
+from systemplan.model.uncertainty.uncertain import ErrorFactor, Range, Uncertain
+from systemplan.model.uncertainty.values import random_failure, standing
 
 _FIXES = {
     "xml": "Give it again in a components table.",

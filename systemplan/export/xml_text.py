@@ -8,9 +8,9 @@ from lxml import etree
 
 from systemplan.errors import InputError
 from systemplan.formats.open_psa.expressions import PAIRS
-from systemplan.formats.parameter_values import value_text
-from systemplan.formats.xml_document import Element
-from systemplan.model.expression import MISSION_TIME_NAME, as_expression
+from systemplan.formats.text.xml_document import Element
+from systemplan.formats.values.parameters import value_text
+from systemplan.model.probability.expression import MISSION_TIME_NAME, as_expression
 from systemplan.model.system import BasicEvent
 
 _FOLDED = ("add", "sub", "mul", "div", "min", "max", "mean")

@@ -25,8 +25,8 @@ from systemplan.faulttree.results import Importances, ListedCutSets
 from systemplan.faulttree.selection import Limits, Selection, select
 from systemplan.faulttree.solution import checked_budget
 from systemplan.lives.distributions import FixedProbability
-from systemplan.model.options import TEMPLATE_ADVICE, own_probabilities
-from systemplan.model.shared_events import with_shared_events
+from systemplan.model.common_cause.shared_events import with_shared_events
+from systemplan.model.maintained.options import TEMPLATE_ADVICE, own_probabilities
 from systemplan.model.system import System, require_system
 
 DEFAULT_LISTED = 10

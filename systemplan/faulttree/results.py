@@ -14,7 +14,7 @@ from systemplan.faulttree.measures.evaluator import Evaluator
 from systemplan.faulttree.measures.importance import Importance
 from systemplan.faulttree.selection import Truncation
 from systemplan.model.system import System
-from systemplan.model.uncertainty_results import Spread, Uncertainty
+from systemplan.model.uncertainty.results import Spread, Uncertainty
 
 FAR_RATIO = 1.1
 """An approximation is far from the exact figure once either is this many times the other."""

@@ -19,11 +19,11 @@ from systemplan.fitting.histories import SECONDS_A_DAY, Group, Histories
 from systemplan.fitting.one_life import BEST, fit_sample
 from systemplan.fitting.results import Fit, LifeFit
 from systemplan.fitting.sample import Sample
-from systemplan.formats.csv_text import number_text
 from systemplan.formats.records.columns import Columns
 from systemplan.formats.records.dates import DATE_ORDERS, date_text
 from systemplan.formats.records.reader import LifeTable, Log, When, read_records
 from systemplan.formats.tables.grid import TableLike
+from systemplan.formats.text.csv_text import number_text
 
 
 def fit(

@@ -8,11 +8,11 @@ from dataclasses import replace
 from systemplan.base.parameters import convert, positive
 from systemplan.base.units import Time, timed
 from systemplan.errors import InputError
-from systemplan.formats.files import PathLike
 from systemplan.formats.model_formats import finish_model, read_document, read_model
 from systemplan.formats.tables.grid import TableLike
-from systemplan.model.policy_warnings import with_policy_warnings
-from systemplan.model.shared_events import with_shared_events
+from systemplan.formats.text.files import PathLike
+from systemplan.model.common_cause.shared_events import with_shared_events
+from systemplan.model.maintained.policy_warnings import with_policy_warnings
 from systemplan.model.system import System
 
 
@@ -60,7 +60,7 @@ def load(
     if base_interval is not None:
         system = replace(system, base_interval=convert("base_interval", base_interval, time))
     if components is not None:
-        from systemplan.formats.component_table import apply_components
+        from systemplan.formats.components.table import apply_components
 
         system = apply_components(system, components, policy)
     system = finish_model(system, documents)

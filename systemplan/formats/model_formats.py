@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 from systemplan.errors import InputError, Location, Problems
-from systemplan.formats.files import PathLike, read_file
 from systemplan.formats.galileo.document import GalileoDocument, as_galileo
-from systemplan.formats.xml_document import Element, XmlDocument, parse_xml, tag
+from systemplan.formats.text.files import PathLike, read_file
+from systemplan.formats.text.xml_document import Element, XmlDocument, parse_xml, tag
 from systemplan.model.system import System
 
 Document: TypeAlias = XmlDocument | GalileoDocument

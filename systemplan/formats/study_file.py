@@ -12,8 +12,8 @@ from typing import Any
 from systemplan.base.parameters import Given, convert, declared, field_name, fill, one_of
 from systemplan.base.units import dimension_of, has_unit, without_units
 from systemplan.errors import InputError, Location, Problem, Problems, suggest
-from systemplan.formats.files import PathLike
-from systemplan.formats.text import read_text
+from systemplan.formats.text.decoding import read_text
+from systemplan.formats.text.files import PathLike
 from systemplan.lives.distributions import FAILURE_PARAMETERS, Weibull, build_failure
 from systemplan.model.system import Source
 from systemplan.studies.degradation import CompoundPoisson, PowerLaw

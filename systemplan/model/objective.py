@@ -14,11 +14,11 @@ from systemplan.base.units import Time, time_in, year_in
 from systemplan.errors import InputError, Problem
 from systemplan.lives.distributions import ConstantRate, Life, Weibull
 from systemplan.maintenance.programme import ROUNDING, Horizon
+from systemplan.model.maintained.used_parts import with_implied_policies
 from systemplan.model.plant import OBJECTIVES, ObjectiveName, Plant, stop_numbers
-from systemplan.model.schedule import Choice, Schedule
+from systemplan.model.schedules.schedule import Choice, Schedule
 from systemplan.model.sil import SilLimit
 from systemplan.model.system import System
-from systemplan.model.used_parts import with_implied_policies
 
 DowntimeCost: TypeAlias = float | Mapping[str, float]
 """The cost of a unit of time down: for the leading hazard, or by the name of a hazard or gate."""

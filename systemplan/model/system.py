@@ -12,10 +12,10 @@ from systemplan.errors import InputError, Location, Problem, Problems, suggest
 from systemplan.lives.distributions import FailureModel
 from systemplan.maintenance.behaviour import Behaviour
 from systemplan.maintenance.policies.registry import switch_policy
-from systemplan.model.common_cause import CommonCauseGroup as CommonCauseGroup
+from systemplan.model.common_cause.groups import CommonCauseGroup as CommonCauseGroup
 from systemplan.model.logic import DeviationRef, GateRef, Logic
 from systemplan.model.plant import ObjectiveName, Plant
-from systemplan.model.uncertainty import Uncertain
+from systemplan.model.uncertainty.uncertain import Uncertain
 
 
 @dataclass(frozen=True)
@@ -388,7 +388,7 @@ class System:
             >>> system.components["GreenPump"].behaviour.policy
             'perfect'
         """
-        from systemplan.model.shared_events import with_shared_events
+        from systemplan.model.common_cause.shared_events import with_shared_events
 
         problems = Problems()
         components, events = dict(self.components), dict(self.events)

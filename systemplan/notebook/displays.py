@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from systemplan.formats.schedule_settings import SETTINGS
+from systemplan.formats.schedules.settings import SETTINGS
 from systemplan.model.sil import as_written
 from systemplan.notebook import tables
 from systemplan.notebook.markup import (
@@ -25,9 +25,9 @@ if TYPE_CHECKING:
     from systemplan.checking.results import Check
     from systemplan.faulttree.results import Analysis, HazardAnalysis
     from systemplan.fitting.results import Fit, LifeFit
-    from systemplan.model.schedule import Schedule
+    from systemplan.model.schedules.schedule import Schedule
     from systemplan.model.system import System
-    from systemplan.model.uncertainty_results import Uncertainty
+    from systemplan.model.uncertainty.results import Uncertainty
     from systemplan.planning.front import Front
     from systemplan.planning.results import Plan
     from systemplan.simulation.results import Simulation

@@ -10,10 +10,10 @@ import numpy as np
 
 from systemplan.checking.results import ComponentCheck
 from systemplan.faulttree.measures.importance import Importance
-from systemplan.formats.csv_text import number_text
-from systemplan.formats.schedule_table import schedule_records
+from systemplan.formats.schedules.table import schedule_records
+from systemplan.formats.text.csv_text import number_text
 from systemplan.maintenance.programme import Programme
-from systemplan.model.schedule import Schedule, as_choice
+from systemplan.model.schedules.schedule import Schedule, as_choice
 from systemplan.timeline.pm_calendar import CalendarEntry
 
 if TYPE_CHECKING:

@@ -17,7 +17,7 @@ from systemplan.base.types import Progress
 from systemplan.checking.checker import rechecked
 from systemplan.errors import InputError, TooLargeError
 from systemplan.model.system import System
-from systemplan.model.uncertainty_results import Assurance, Chance
+from systemplan.model.uncertainty.results import Assurance, Chance
 from systemplan.planning.confidence_search import Search, Trial
 from systemplan.planning.unreachable import UnreachableError
 from systemplan.uncertainty.checker import with_samples

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from systemplan.base.types import Floats, Progress
-from systemplan.model.constraints import ceiling
+from systemplan.model.maintained.constraints import ceiling
 from systemplan.model.system import System
 from systemplan.planning.unreachable import UnreachableError
 from systemplan.uncertainty.maintained import Maintained

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from systemplan.base.types import Ints
-from systemplan.model.constraints import ceiling
+from systemplan.model.maintained.constraints import ceiling
 from systemplan.planning.archive import Archive
 from systemplan.planning.objective import Objective
 

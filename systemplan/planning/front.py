@@ -11,8 +11,8 @@ import numpy as np
 from systemplan.base.types import Bools, Floats, Ints
 from systemplan.base.views import Axes, DataFrame, frame_of, html_of, plot_of
 from systemplan.maintenance.programme import Programme
-from systemplan.model.schedule import Schedule
-from systemplan.model.schedule_basis import ScheduleBasis
+from systemplan.model.schedules.basis import ScheduleBasis
+from systemplan.model.schedules.schedule import Schedule
 
 THINNING = 5e-4
 """A point is dropped only if a safer one costs at most this share of its maintenance cost more."""

@@ -18,7 +18,7 @@ import numpy as np
 
 from systemplan.base.types import Floats, Ints
 from systemplan.maintenance.programme import Programme
-from systemplan.model.schedule_basis import ScheduleBasis
+from systemplan.model.schedules.basis import ScheduleBasis
 
 SMALLEST_SCORE = 1e-200
 LARGEST_SCORE = 1e30

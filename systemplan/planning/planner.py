@@ -17,7 +17,7 @@ from systemplan.base.types import Progress, no_progress
 from systemplan.checking.limits import checked_limit, checked_limits, hazard_limits
 from systemplan.errors import InputError
 from systemplan.faulttree.measures.evaluator import EVALUATORS, EvaluatorName
-from systemplan.formats.schedule_table import ScheduleLike, as_schedule
+from systemplan.formats.schedules.table import ScheduleLike, as_schedule
 from systemplan.model.objective import DowntimeCost, settle
 from systemplan.model.plant import ObjectiveName
 from systemplan.model.system import System, require_system

@@ -13,8 +13,8 @@ from systemplan.checking.solved import solve_within_budget
 from systemplan.errors import InputError, TooLargeError
 from systemplan.faulttree.building.synthesis import fault_tree
 from systemplan.faulttree.measures.evaluator import EvaluatorName
-from systemplan.model.options import TEMPLATE_ADVICE, maintained_components
-from systemplan.model.schedule import Schedule
+from systemplan.model.maintained.options import TEMPLATE_ADVICE, maintained_components
+from systemplan.model.schedules.schedule import Schedule
 from systemplan.model.system import System
 from systemplan.planning import cautions
 from systemplan.planning.focus import Focus

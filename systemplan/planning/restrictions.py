@@ -11,9 +11,9 @@ from systemplan.base.parameters import convert, positive, whole_number, within
 from systemplan.checking.shares import any_down, within_own_limit
 from systemplan.errors import InputError, Problem, Problems, suggest
 from systemplan.maintenance.programme import ROUNDING, Horizon, Programme
-from systemplan.model.constraints import longest_gap
-from systemplan.model.options import MaintainedComponent, Options, chosen_options
-from systemplan.model.schedule import Schedule
+from systemplan.model.maintained.constraints import longest_gap
+from systemplan.model.maintained.options import MaintainedComponent, Options, chosen_options
+from systemplan.model.schedules.schedule import Schedule
 from systemplan.planning.unreachable import UnreachableError
 
 

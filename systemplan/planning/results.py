@@ -12,7 +12,7 @@ from systemplan.faulttree.measures.evaluator import EvaluatorName
 from systemplan.faulttree.solution import Solution
 from systemplan.model.plant import ObjectiveName
 from systemplan.model.system import Source, System
-from systemplan.model.uncertainty_results import Assurance
+from systemplan.model.uncertainty.results import Assurance
 from systemplan.planning.front import Front, FrontPoint
 from systemplan.planning.restrictions import Restrictions
 from systemplan.planning.settings import Settings

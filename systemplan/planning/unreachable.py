@@ -10,7 +10,7 @@ import numpy as np
 from systemplan.base.types import Floats
 from systemplan.checking.results import Breach
 from systemplan.errors import Problem, SystemPlanError
-from systemplan.model.constraints import ceiling
+from systemplan.model.maintained.constraints import ceiling
 from systemplan.planning.front import FrontPoint
 from systemplan.planning.objective import Limit
 

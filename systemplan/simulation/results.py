@@ -9,7 +9,7 @@ from systemplan.checking.results import Breach
 from systemplan.errors import Problem
 from systemplan.maintenance.programme import Horizon
 from systemplan.model.plant import ObjectiveName
-from systemplan.model.schedule import Schedule
+from systemplan.model.schedules.schedule import Schedule
 from systemplan.model.system import Source, System
 from systemplan.simulation.tallies import ENOUGH_EVENTFUL, Estimate, Quantile
 from systemplan.timeline.costs import CostBreakdown

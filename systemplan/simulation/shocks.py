@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from systemplan.base.types import Floats, Ints
 from systemplan.simulation.failures import Failures, refuse_too_many
-from systemplan.timeline.shock_curves import Member, ShockCurves
+from systemplan.timeline.curves.shocks import Member, ShockCurves
 
 
 @dataclass(frozen=True)

@@ -17,9 +17,9 @@ from systemplan.errors import InputError, Problem, TooLargeError
 from systemplan.faulttree.building.graph import FaultTree
 from systemplan.faulttree.building.synthesis import fault_tree
 from systemplan.faulttree.solution import solve
-from systemplan.formats.schedule_table import ScheduleLike, as_schedule
+from systemplan.formats.schedules.table import ScheduleLike, as_schedule
+from systemplan.model.maintained.options import TEMPLATE_ADVICE
 from systemplan.model.objective import DowntimeCost, settle
-from systemplan.model.options import TEMPLATE_ADVICE
 from systemplan.model.plant import ObjectiveName
 from systemplan.model.system import System, require_system
 from systemplan.simulation.experiment import Experiment, Tally

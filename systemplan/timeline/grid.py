@@ -14,7 +14,7 @@ import numpy as np
 from systemplan.base.batches import batches
 from systemplan.base.types import Bools, Floats
 from systemplan.faulttree.measures.evaluator import Evaluator
-from systemplan.timeline.curves import EventCurves
+from systemplan.timeline.curves.events import EventCurves
 from systemplan.timeline.spans import snap, time_digits
 
 TOLERANCE = 1e-3

@@ -21,9 +21,9 @@ from systemplan.base.types import Bools, Floats
 from systemplan.errors import InputError
 from systemplan.faulttree.measures.evaluator import Evaluator
 from systemplan.maintenance.replacement_course import ReplacementCourse
-from systemplan.timeline.mode_curves import ModeCurve, steps_of
-from systemplan.timeline.renewal_curve import RenewalCurve
-from systemplan.timeline.replacement_curve import planned_curve
+from systemplan.timeline.curves.modes import ModeCurve, steps_of
+from systemplan.timeline.curves.renewal import RenewalCurve
+from systemplan.timeline.curves.replacement import planned_curve
 from systemplan.timeline.scheduled import ScheduledComponent, ScheduledSystem
 from systemplan.timeline.spans import NEVER
 

@@ -13,7 +13,7 @@ from systemplan.base.types import Floats
 from systemplan.errors import located
 from systemplan.maintenance.behaviour import Course
 from systemplan.maintenance.programme import Horizon, Programme
-from systemplan.model.options import (
+from systemplan.model.maintained.options import (
     MaintainedComponent,
     Options,
     chosen_options,
@@ -21,9 +21,9 @@ from systemplan.model.options import (
     planning_probabilities,
     unscheduled_cost,
 )
-from systemplan.model.schedule import Choice, Schedule
+from systemplan.model.schedules.schedule import Choice, Schedule
 from systemplan.model.system import Source, System
-from systemplan.timeline.shock_curves import Member, SharedCurve, ShockCurves
+from systemplan.timeline.curves.shocks import Member, SharedCurve, ShockCurves
 from systemplan.timeline.shock_planning import refuse_tested_members, shared_figures
 from systemplan.timeline.spans import Spans, snap, union_of
 

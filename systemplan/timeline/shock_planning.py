@@ -9,9 +9,9 @@ import numpy as np
 from systemplan.base.types import Floats
 from systemplan.errors import InputError
 from systemplan.maintenance.programme import NO_PM
-from systemplan.model import options
+from systemplan.model.maintained import options
 from systemplan.model.system import System
-from systemplan.timeline.shock_curves import Member, ShockCurves
+from systemplan.timeline.curves.shocks import Member, ShockCurves
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 

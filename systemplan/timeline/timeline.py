@@ -12,7 +12,7 @@ from systemplan.base.batches import batches
 from systemplan.base.types import Floats, Ints, Progress
 from systemplan.base.views import Axes, DataFrame, frame_of, html_of, plot_of
 from systemplan.faulttree.measures.evaluator import Evaluator
-from systemplan.timeline.curves import EventCurves
+from systemplan.timeline.curves.events import EventCurves
 from systemplan.timeline.grid import SIMPSON, Grid, GridBuilder
 from systemplan.timeline.outages import Outage, describe_outages
 from systemplan.timeline.scheduled import ScheduledSystem

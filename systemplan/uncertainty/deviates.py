@@ -12,8 +12,8 @@ import numpy as np
 from systemplan.base.parameters import Parser
 from systemplan.base.types import Floats
 from systemplan.errors import InputError
-from systemplan.model.expression import MISSION_TIME_NAME, Call, Expression
-from systemplan.model.expression_functions import FUNCTIONS, Value
+from systemplan.model.probability.expression import MISSION_TIME_NAME, Call, Expression
+from systemplan.model.probability.operations import FUNCTIONS, Value
 
 Terms: TypeAlias = list[Value]
 """An expression in postfix order, whose numbers may be arrays with a value for each sample."""

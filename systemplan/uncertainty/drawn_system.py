@@ -8,11 +8,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from systemplan.errors import InputError
-from systemplan.model.expression import Expression, apply, constant
-from systemplan.model.shared_events import with_shared_events
+from systemplan.model.common_cause.shared_events import with_shared_events
+from systemplan.model.probability.expression import Expression, apply, constant
 from systemplan.model.system import System
-from systemplan.model.uncertain_values import value_of, with_values
-from systemplan.model.uncertainty import WHOLE_EXPRESSION, Holder
+from systemplan.model.uncertainty.uncertain import WHOLE_EXPRESSION, Holder
+from systemplan.model.uncertainty.values import value_of, with_values
 from systemplan.uncertainty.deviates import one_sample
 from systemplan.uncertainty.sampler import Block, Sampler
 

@@ -19,7 +19,7 @@ from systemplan.errors import InputError
 from systemplan.faulttree.building.synthesis import fault_tree
 from systemplan.faulttree.measures.evaluator import Evaluator, EvaluatorName
 from systemplan.faulttree.solution import solve
-from systemplan.model.schedule import Schedule
+from systemplan.model.schedules.schedule import Schedule
 from systemplan.model.system import System
 from systemplan.timeline.costs import whole_cost
 from systemplan.timeline.scheduled import ScheduledSystem

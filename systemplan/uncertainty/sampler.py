@@ -14,11 +14,11 @@ from systemplan.base.parameters import Parser, declared, fraction, not_negative,
 from systemplan.base.types import Floats
 from systemplan.errors import InputError, Problem, located
 from systemplan.lives.distributions import FAILURE_PARAMETERS
-from systemplan.model.expression import MAX_TERMS, TOO_LONG, Call, Expression
-from systemplan.model.shared_events import as_declared
+from systemplan.model.common_cause.shared_events import as_declared
+from systemplan.model.probability.expression import MAX_TERMS, TOO_LONG, Call, Expression
 from systemplan.model.system import System
-from systemplan.model.uncertain_values import REPAIR_FIGURES, standing
-from systemplan.model.uncertainty import WHOLE_EXPRESSION, ErrorFactor, Range, Uncertain
+from systemplan.model.uncertainty.uncertain import WHOLE_EXPRESSION, ErrorFactor, Range, Uncertain
+from systemplan.model.uncertainty.values import REPAIR_FIGURES, standing
 from systemplan.uncertainty.deviates import Terms, drawn_terms, into_range, uniform_of
 
 _SCORE_OF_95 = NormalDist().inv_cdf(0.95)

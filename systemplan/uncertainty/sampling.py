@@ -13,7 +13,7 @@ import numpy as np
 from systemplan.base.parameters import Parameters, parameter, whole_number
 from systemplan.base.types import Bools, Floats, Progress
 from systemplan.errors import InputError, Problem
-from systemplan.model.constraints import ceiling
+from systemplan.model.maintained.constraints import ceiling
 from systemplan.simulation.workers import job_count, refuse_both, run_blocks
 from systemplan.uncertainty.sampler import Block, Sampler
 

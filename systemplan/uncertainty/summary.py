@@ -9,7 +9,7 @@ from statistics import NormalDist
 import numpy as np
 
 from systemplan.base.types import Bools, Floats
-from systemplan.model.uncertainty_results import Chance, Driver, Spread, Uncertainty
+from systemplan.model.uncertainty.results import Chance, Driver, Spread, Uncertainty
 from systemplan.uncertainty.sampling import Samples
 
 MOST_DRIVERS = 10

@@ -13,12 +13,12 @@ from systemplan.base.types import Floats
 from systemplan.errors import InputError
 from systemplan.faulttree.results import Analysis
 from systemplan.lives.distributions import FailureModel
-from systemplan.model.common_cause import CommonCauseGroup
-from systemplan.model.expression_functions import FUNCTIONS
-from systemplan.model.shared_events import with_shared_events
-from systemplan.model.uncertain_groups import event_shares, with_factors
-from systemplan.model.uncertain_values import ARGUMENTS, REPAIR_FIGURES, failure_with
-from systemplan.model.uncertainty import WHOLE_EXPRESSION
+from systemplan.model.common_cause.groups import CommonCauseGroup
+from systemplan.model.common_cause.shared_events import with_shared_events
+from systemplan.model.probability.operations import FUNCTIONS
+from systemplan.model.uncertainty.groups import event_shares, with_factors
+from systemplan.model.uncertainty.uncertain import WHOLE_EXPRESSION
+from systemplan.model.uncertainty.values import ARGUMENTS, REPAIR_FIGURES, failure_with
 from systemplan.uncertainty.drawn_system import drawn_systems
 from systemplan.uncertainty.sampler import Block, Sampler
 from systemplan.uncertainty.sampling import Figure, Outcome

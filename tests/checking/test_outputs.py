@@ -7,7 +7,7 @@ import icalendar
 import pytest
 
 from systemplan.errors import InputError
-from systemplan.formats.files import write_files
+from systemplan.formats.text.files import write_files
 from tests.made_up import pumps
 
 CHECK = ("check", "pumps.xml", "--schedule", "pumps.csv", "--out", "out")

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from lxml import etree
 
 from systemplan import InputError, load, load_schedule
-from systemplan.formats.schedule_table import schedule_csv
+from systemplan.formats.schedules.table import schedule_csv
 from systemplan.validation import validate
 from tests.formats import test_convert, test_schedule_table, test_tables
 from tests.formats.test_against_scram import EXPRESSIONS

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from systemplan import load
-from systemplan.formats.files import MAX_FILE_BYTES
+from systemplan.formats.text.files import MAX_FILE_BYTES
 from tests.formats.writing import (
     PUMPS,
     TIME,

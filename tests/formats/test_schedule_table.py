@@ -3,7 +3,7 @@ import json
 import pytest
 
 from systemplan import Schedule, load_schedule
-from systemplan.formats.schedule_table import schedule_csv
+from systemplan.formats.schedules.table import schedule_csv
 from tests.formats.writing import refusal, write
 
 MIXED = Schedule(

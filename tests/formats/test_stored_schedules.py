@@ -9,7 +9,7 @@ import pytest
 
 import systemplan
 from systemplan import Schedule, load, load_schedule
-from systemplan.formats.schedule_table import schedule_csv
+from systemplan.formats.schedules.table import schedule_csv
 from tests.formats.writing import refusal, write
 
 MODEL = """<system name="Made-up" risk-time="12000" base-interval="500" time-unit="h">

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from systemplan import load, load_schedule
-from systemplan.formats.csv_text import csv_text
+from systemplan.formats.text.csv_text import csv_text
 from tests.formats.writing import TREE, ods, refusal, write, xlsx
 
 CLEAN = """component,event,policy,scale,shape,pm_cost

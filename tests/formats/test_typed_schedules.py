@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from systemplan import Schedule, check, load, load_schedule, plan, simulate
-from systemplan.formats.schedule_table import schedule_csv
+from systemplan.formats.schedules.table import schedule_csv
 from tests.formats.writing import PUMPS, refusal, write
 
 

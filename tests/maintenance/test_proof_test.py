@@ -11,7 +11,7 @@ from systemplan.maintenance.behaviour import Mode
 from systemplan.maintenance.policies.plug_in import CheckedPlugIn
 from systemplan.maintenance.policies.proof_test import ProofTest
 from systemplan.maintenance.programme import NO_PM, Horizon, Programme
-from systemplan.timeline.mode_curves import mode_curve
+from systemplan.timeline.curves.modes import mode_curve
 
 YEAR = 8760
 

@@ -8,7 +8,7 @@ from lxml import etree
 import systemplan
 from systemplan.errors import InputError
 from systemplan.maintenance.programme import Programme
-from systemplan.model.constraints import ceiling
+from systemplan.model.maintained.constraints import ceiling
 from systemplan.model.sil import SafetyIntegrity, as_written, unavailability_limit
 
 COSTS = "component,pm_cost,repair_cost\nA,10,500\nB,10,500\nC,10,500\n"

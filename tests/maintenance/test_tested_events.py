@@ -7,8 +7,8 @@ import pytest
 
 import systemplan
 from systemplan.errors import InputError
-from systemplan.model.expression import MISSION_TIME, Expression, apply, constant
-from systemplan.model.tested import planning_probability
+from systemplan.model.probability.expression import MISSION_TIME, Expression, apply, constant
+from systemplan.model.probability.tested import planning_probability
 
 RATE, PERIOD = 2e-5, 4380
 STANDBY = """<event name="Standby"><expression><periodic-test><float value="2e-5"/>

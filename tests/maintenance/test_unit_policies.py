@@ -14,7 +14,7 @@ from systemplan.maintenance.policies.production import Production
 from systemplan.maintenance.policies.sequential import Sequential
 from systemplan.maintenance.policies.stochastic_quality import StochasticQuality
 from systemplan.maintenance.programme import NO_PM, Horizon, Programme
-from systemplan.model.constraints import Constraints
+from systemplan.model.maintained.constraints import Constraints
 from systemplan.model.system import Component
 from tests.studies import plain
 

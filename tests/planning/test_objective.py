@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from systemplan import Programme
-from systemplan.model.schedule_basis import ScheduleBasis
+from systemplan.model.schedules.basis import ScheduleBasis
 from systemplan.planning.archive import Archive
 from systemplan.planning.findings import Findings
 from systemplan.planning.focus import Focus

@@ -7,7 +7,7 @@ from datetime import datetime
 import pytest
 
 import systemplan
-from systemplan.formats.schedule_table import load_schedule
+from systemplan.formats.schedules.table import load_schedule
 from systemplan.report.html.notation import chance, need_powers
 from tests.report.pages import TWO_PUMPS, download, number, numbers, pump, start_printing, tile
 

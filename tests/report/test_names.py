@@ -3,7 +3,7 @@
 import pytest
 
 import systemplan
-from systemplan.formats.schedule_table import load_schedule
+from systemplan.formats.schedules.table import load_schedule
 from systemplan.lives.distributions import Weibull
 from systemplan.maintenance.policies.imperfect import Imperfect
 from systemplan.model.logic import EventRef, Logic, Operator

@@ -7,7 +7,7 @@ import pytest
 import systemplan
 from systemplan.faulttree.diagrams.store import OverBudget
 from systemplan.faulttree.diagrams.structure import Structure
-from systemplan.formats.schedule_table import load_schedule
+from systemplan.formats.schedules.table import load_schedule
 from systemplan.report.html.writing import write_report
 from tests.report.pages import (
     TWO_PUMPS,

@@ -18,8 +18,8 @@ from systemplan.faulttree.building.propagation import (
     trace,
     unknowns_in,
 )
+from systemplan.model.common_cause.shared_events import with_member_gates
 from systemplan.model.logic import Constant, EventRef, GateRef, Logic, Operand, Operator
-from systemplan.model.shared_events import with_member_gates
 from systemplan.model.system import System, require_system
 
 MAX_LOOP_TERMS = 2_000_000

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from systemplan.formats.text import decode, marked_encoding
+from systemplan.formats.text.decoding import decode, marked_encoding
 from systemplan.model.system import Source
 
 # The line that names the top event or, where that is forgotten, an event's failure data.

@@ -13,7 +13,7 @@ from systemplan.formats.galileo.document import GalileoDocument
 from systemplan.formats.galileo.events import EventReader
 from systemplan.formats.galileo.gate_types import gate_operator
 from systemplan.formats.galileo.statements import DECLARATIONS, Word, statements
-from systemplan.formats.xml_document import file_stem
+from systemplan.formats.text.xml_document import file_stem
 from systemplan.lives.distributions import Repairable
 from systemplan.model.logic import EventRef, GateRef, Logic, Operand, Operator
 from systemplan.model.system import BasicEvent, Gate, Hazard, System

@@ -8,8 +8,8 @@ from typing import Any
 
 from systemplan.base.parameters import Parser, convert
 from systemplan.errors import InputError, Location, Problems, suggest
-from systemplan.formats.spelling import nearest
-from systemplan.formats.xml_document import Element, XmlDocument, tag
+from systemplan.formats.text.spelling import nearest
+from systemplan.formats.text.xml_document import Element, XmlDocument, tag
 
 # The children that are read, or that are known not to bear on a fault tree.
 _CHILDREN = {

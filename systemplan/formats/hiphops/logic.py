@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
 from systemplan.errors import InputError, Problems
-from systemplan.formats.logic_parser import Token, parse_logic
+from systemplan.formats.text.logic_parser import Token, parse_logic
 from systemplan.model.logic import Constant, Logic, Operand
 
 Find: TypeAlias = Callable[[str], Operand | None]

@@ -13,8 +13,8 @@ from systemplan.formats.hiphops.architecture import FAILURE_DATA, Architecture, 
 from systemplan.formats.hiphops.elements import Node, check_elements
 from systemplan.formats.hiphops.logic import parse
 from systemplan.formats.hiphops.names import BlockScope, ModelScope, Scope, class_and_port
-from systemplan.formats.spelling import nearest
-from systemplan.formats.xml_document import XmlDocument
+from systemplan.formats.text.spelling import nearest
+from systemplan.formats.text.xml_document import XmlDocument
 from systemplan.model.logic import Constant, DeviationRef, Logic, Operand
 from systemplan.model.system import Connection, Deviation, Hazard, System
 

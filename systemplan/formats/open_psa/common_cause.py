@@ -17,15 +17,15 @@ from systemplan.formats.open_psa.elements import (
     unexpected,
 )
 from systemplan.formats.open_psa.expressions import ExpressionReader
-from systemplan.formats.xml_document import Element, tag
-from systemplan.model.common_cause import (
+from systemplan.formats.text.xml_document import Element, tag
+from systemplan.model.common_cause.groups import (
     CommonCauseGroup,
     first_level,
     model_named,
     refuse_too_many_events,
 )
-from systemplan.model.expression import Expression, apply, as_failure, constant
 from systemplan.model.logic import EventRef, Logic
+from systemplan.model.probability.expression import Expression, apply, as_failure, constant
 from systemplan.model.system import BasicEvent, Gate
 
 _PARTS = ("members", "distribution", "factors", "factor")

@@ -9,7 +9,7 @@ from graphlib import CycleError, TopologicalSorter
 from systemplan.errors import InputError, Location, Problems, suggest
 from systemplan.formats.open_psa.elements import attribute, check_attributes, content, unexpected
 from systemplan.formats.open_psa.files import ModelFiles
-from systemplan.formats.xml_document import Element, tag
+from systemplan.formats.text.xml_document import Element, tag
 
 EVENT_KINDS = ("gate", "basic-event", "house-event")
 

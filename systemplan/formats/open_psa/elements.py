@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection
 from typing import Any, TypeAlias, TypeVar
 
 from systemplan.errors import InputError, Location, Problems, suggest
-from systemplan.formats.xml_document import Element, tag
+from systemplan.formats.text.xml_document import Element, tag
 
 Locate: TypeAlias = Callable[[Element], Location]
 _T = TypeVar("_T")

@@ -17,9 +17,9 @@ from systemplan.formats.open_psa.elements import (
     report_stray_text,
     unexpected,
 )
-from systemplan.formats.xml_document import Element, tag
+from systemplan.formats.text.xml_document import Element, tag
 from systemplan.lives.distributions import FailureModel
-from systemplan.model.expression import (
+from systemplan.model.probability.expression import (
     DEVIATES,
     MISSION_TIME,
     Expression,
@@ -27,9 +27,9 @@ from systemplan.model.expression import (
     as_failure,
     constant,
 )
-from systemplan.model.expression_functions import FUNCTIONS
-from systemplan.model.uncertain_values import deviates_of
-from systemplan.model.uncertainty import Uncertain
+from systemplan.model.probability.operations import FUNCTIONS
+from systemplan.model.uncertainty.uncertain import Uncertain
+from systemplan.model.uncertainty.values import deviates_of
 
 PAIRS = {"switch": "case", "histogram": "bin"}
 """The functions whose arguments come in pairs, and the element that holds a pair."""

@@ -10,8 +10,8 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from systemplan.errors import InputError, Location, Problems
-from systemplan.formats.files import MAX_FILE_BYTES
-from systemplan.formats.xml_document import Element, XmlDocument, read_xml, tag
+from systemplan.formats.text.files import MAX_FILE_BYTES
+from systemplan.formats.text.xml_document import Element, XmlDocument, read_xml, tag
 
 MAX_INCLUDES = 2_000
 MAX_INCLUDE_DEPTH = 20

@@ -17,7 +17,7 @@ from systemplan.formats.open_psa.elements import (
     only_child,
     unexpected,
 )
-from systemplan.formats.xml_document import Element, tag
+from systemplan.formats.text.xml_document import Element, tag
 from systemplan.model.logic import Constant, EventRef, GateRef, Logic, Operand, Operator
 from systemplan.model.system import Gate
 

@@ -13,14 +13,14 @@ from systemplan.formats.open_psa.elements import content, label, report_stray_te
 from systemplan.formats.open_psa.expressions import ExpressionReader
 from systemplan.formats.open_psa.files import ModelFiles
 from systemplan.formats.open_psa.formulas import GateReader
-from systemplan.formats.spelling import nearest
-from systemplan.formats.xml_document import XmlDocument, tag
-from systemplan.model.expression import as_failure
+from systemplan.formats.text.spelling import nearest
+from systemplan.formats.text.xml_document import XmlDocument, tag
 from systemplan.model.logic import GateRef, Logic
+from systemplan.model.probability.expression import as_failure
 from systemplan.model.system import BasicEvent, Gate, Hazard, System
-from systemplan.model.uncertain_groups import deviates_of_group
-from systemplan.model.uncertain_values import deviates_of
-from systemplan.model.uncertainty import Uncertain
+from systemplan.model.uncertainty.groups import deviates_of_group
+from systemplan.model.uncertainty.uncertain import Uncertain
+from systemplan.model.uncertainty.values import deviates_of
 
 DEFAULT_MISSION_TIME = 8760.0
 _UNDEFINED_EVENTS = "the basic events are never defined"

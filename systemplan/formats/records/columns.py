@@ -14,11 +14,11 @@ from systemplan.base.parameters import field_name
 from systemplan.base.types import Floats
 from systemplan.base.units import hours_in, time_factor, time_in
 from systemplan.errors import InputError, Location, Problems, suggest
-from systemplan.formats.csv_text import number_text
 from systemplan.formats.records.words import HEADINGS, is_event_word, plain
 from systemplan.formats.tables.grid import TableLike, read_grid
 from systemplan.formats.tables.numerals import Numerals
 from systemplan.formats.tables.sheet import ERROR_TEXT, Cell, Unusable, split_heading
+from systemplan.formats.text.csv_text import number_text
 
 _NO_COLUMN = ("", "none")
 _UNITS_IN_HEADINGS = {

@@ -9,7 +9,7 @@ from typing import Any
 from systemplan.base.parameters import Given, Parser, convert, field_name
 from systemplan.base.units import dimension_of, has_unit, in_model_unit, without_units
 from systemplan.errors import InputError, Location, Problems, suggest
-from systemplan.formats.xml_document import Element, tag
+from systemplan.formats.text.xml_document import Element, tag
 
 # Where attributes belong that are easily put on another element.
 _HOMES = {

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from systemplan.base.parameters import field_name
 from systemplan.errors import InputError, suggest
-from systemplan.formats.group_values import GROUP_VALUES, with_values
 from systemplan.formats.system_xml.attributes import Attributes
 from systemplan.formats.system_xml.draft import Draft
 from systemplan.formats.system_xml.logic import Vocabulary
-from systemplan.model.common_cause import CommonCauseGroup
+from systemplan.formats.values.groups import GROUP_VALUES, with_values
+from systemplan.model.common_cause.groups import CommonCauseGroup
 from systemplan.model.logic import EventRef
 
 

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from systemplan.errors import InputError, Location, Problems
-from systemplan.formats.stated_uncertainty import StatedUncertainty
 from systemplan.formats.system_xml.logic import Vocabulary
-from systemplan.formats.xml_document import XmlDocument
-from systemplan.model.common_cause import CommonCauseGroup
+from systemplan.formats.text.xml_document import XmlDocument
+from systemplan.formats.values.uncertainty import StatedUncertainty
+from systemplan.model.common_cause.groups import CommonCauseGroup
 from systemplan.model.system import BasicEvent, Component, Connection, Deviation, Gate, Hazard, Port
 
 

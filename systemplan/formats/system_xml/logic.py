@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 from systemplan.errors import InputError, Problems, suggest
-from systemplan.formats.logic_parser import Token, Vote, parse_logic
+from systemplan.formats.text.logic_parser import Token, Vote, parse_logic
 from systemplan.model.logic import (
     Constant,
     DeviationRef,

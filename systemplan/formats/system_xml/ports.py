@@ -8,7 +8,7 @@ from systemplan.errors import InputError, suggest
 from systemplan.formats.system_xml.attributes import Attributes
 from systemplan.formats.system_xml.draft import Draft
 from systemplan.formats.system_xml.logic import Vocabulary, scoped
-from systemplan.formats.xml_document import tag
+from systemplan.formats.text.xml_document import tag
 from systemplan.model.logic import DeviationRef, Logic
 from systemplan.model.system import Connection, Deviation, Port, input_side
 

@@ -16,9 +16,9 @@ from systemplan.formats.system_xml.attributes import Attributes
 from systemplan.formats.system_xml.draft import Draft
 from systemplan.formats.system_xml.logic import Vocabulary
 from systemplan.formats.system_xml.settings import read_settings
-from systemplan.formats.xml_document import Element, XmlDocument, stray_text, tag
+from systemplan.formats.text.xml_document import Element, XmlDocument, stray_text, tag
 from systemplan.model.system import System
-from systemplan.model.uncertainty import Holder
+from systemplan.model.uncertainty.uncertain import Holder
 
 # Each takes the full name of what encloses the element. One that defines a name returns it, and
 # that name encloses the element's children.

@@ -17,8 +17,8 @@ from systemplan.base.parameters import (
 )
 from systemplan.base.units import has_unit, hours_in, time_in, times_in
 from systemplan.errors import InputError
-from systemplan.formats.parameter_values import parameter_values, value_text
 from systemplan.formats.system_xml.attributes import Attributes
+from systemplan.formats.values.parameters import parameter_values, value_text
 from systemplan.model.plant import OBJECTIVES, Plant
 from systemplan.model.system import System
 

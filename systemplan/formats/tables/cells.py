@@ -12,12 +12,12 @@ from typing import Literal, TypeAlias
 from systemplan.base import units
 from systemplan.base.parameters import numbers
 from systemplan.errors import InputError, Location, Problems
-from systemplan.formats.csv_text import number_text
 from systemplan.formats.tables.columns import Column, Layout
 from systemplan.formats.tables.headings import PERCENT
 from systemplan.formats.tables.money import OneCurrency, currency_in, split_money
 from systemplan.formats.tables.numerals import Numerals, Size, with_exponents
 from systemplan.formats.tables.sheet import Percentage, Sheet
+from systemplan.formats.text.csv_text import number_text
 from systemplan.lives.distributions import FAILURE_PARAMETERS
 
 Measure: TypeAlias = Literal["text", "time", "rate", "money", "share", "small", "count", "other"]

@@ -9,7 +9,6 @@ from dataclasses import dataclass, field, replace
 from systemplan.base.parameters import Given, field_name
 from systemplan.base.units import dimension_of
 from systemplan.errors import InputError, Location, Problems, suggest
-from systemplan.formats.csv_text import number_text
 from systemplan.formats.tables.foreign import (
     is_figure,
     is_quantity,
@@ -21,6 +20,7 @@ from systemplan.formats.tables.grid import Grid
 from systemplan.formats.tables.headings import Heading, Vocabulary, is_unit, squashed, without_unit
 from systemplan.formats.tables.money import currency_in
 from systemplan.formats.tables.sheet import Cell, SheetRow, Unusable
+from systemplan.formats.text.csv_text import number_text
 
 NOTE_COLUMNS = ("label", "description", "note", "notes", "comment", "comments", "remark", "remarks")
 """Columns for people, which are never read."""

@@ -10,9 +10,9 @@ from contextlib import suppress
 from itertools import islice
 
 from systemplan.errors import InputError, Location
-from systemplan.formats.csv_text import unguarded
 from systemplan.formats.tables.headings import Vocabulary
 from systemplan.formats.tables.sheet import HEADER_WITHIN, Sheet, SheetRow, check_size
+from systemplan.formats.text.csv_text import unguarded
 
 _DELIMITERS = ",;\t|"
 _DECLARATION = re.compile(r'"?sep=([^"\r\n])"?[,;\t ]*[\r\n]', re.IGNORECASE)

@@ -17,7 +17,6 @@ import numpy as np
 
 from systemplan.base.units import duration_text, has_unit
 from systemplan.errors import InputError, Location
-from systemplan.formats.csv_text import number_text
 from systemplan.formats.tables.headings import Vocabulary
 from systemplan.formats.tables.sheet import (
     Cell,
@@ -27,6 +26,7 @@ from systemplan.formats.tables.sheet import (
     check_size,
     moment,
 )
+from systemplan.formats.text.csv_text import number_text
 
 _Columns: TypeAlias = list[tuple[object, Sequence[object]]]
 """Each column's heading and values."""

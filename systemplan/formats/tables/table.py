@@ -9,7 +9,6 @@ from itertools import pairwise
 
 from systemplan.base.parameters import Given
 from systemplan.errors import InputError, Location, Problems
-from systemplan.formats.csv_text import number_text
 from systemplan.formats.tables.cells import CellReader, measure_of, numerals_of
 from systemplan.formats.tables.columns import Column, Columns, Layout, find_columns, means_empty
 from systemplan.formats.tables.grid import Grid
@@ -23,6 +22,7 @@ from systemplan.formats.tables.sheet import (
     Unusable,
     error_value,
 )
+from systemplan.formats.text.csv_text import number_text
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _SPLIT_NUMBER = re.compile(r"[1-9]\d{0,2},0\d\d(?:\.\d+)?")

@@ -16,7 +16,6 @@ from zipfile import ZipFile
 from lxml import etree
 
 from systemplan.errors import InputError, Location
-from systemplan.formats.files import MAX_FILE_BYTES
 from systemplan.formats.tables.sheet import (
     ERROR_TEXT,
     MAX_CELLS,
@@ -28,7 +27,8 @@ from systemplan.formats.tables.sheet import (
     error_value,
     is_percent,
 )
-from systemplan.formats.xml_document import tag
+from systemplan.formats.text.files import MAX_FILE_BYTES
+from systemplan.formats.text.xml_document import tag
 
 _REFERENCE = re.compile(r"([A-Za-z]+)(\d+)")
 _ZERO = re.compile(r"0(\.0*)?")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from systemplan.maintenance.programme import Programme
-from systemplan.model.options import MaintainedComponent
+from systemplan.model.maintained.options import MaintainedComponent
 
 _MOST_BETWEEN = 200
 

@@ -14,7 +14,7 @@ from systemplan.base.types import Bools, Floats, Ints
 from systemplan.errors import InputError, Problems, located
 from systemplan.maintenance.programme import NO_PM, ROUNDING, Programme, whole_periods
 from systemplan.maintenance.timing.spacing import ladder
-from systemplan.model.options import MaintainedComponent, Options, chosen_options
+from systemplan.model.maintained.options import MaintainedComponent, Options, chosen_options
 from systemplan.model.plant import Plant, stop_numbers
 from systemplan.planning.mean.ages import shortlisted_ages
 from systemplan.planning.restrictions import Restrictions

@@ -15,8 +15,8 @@ from systemplan.checking.solved import SolvedHazard
 from systemplan.checking.staggering import stagger
 from systemplan.faulttree.building.graph import FaultTree
 from systemplan.maintenance.programme import Programme
-from systemplan.model.constraints import ceiling
-from systemplan.model.schedule_basis import ScheduleBasis
+from systemplan.model.maintained.constraints import ceiling
+from systemplan.model.schedules.basis import ScheduleBasis
 from systemplan.planning.objective import Figures, Limit
 from systemplan.timeline.costs import whole_cost
 from systemplan.timeline.scheduled import ScheduledSystem

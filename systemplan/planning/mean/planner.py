@@ -12,8 +12,8 @@ from systemplan.checking.assessor import Assessor
 from systemplan.checking.time_shares import component_time_mean
 from systemplan.errors import InputError, Problem
 from systemplan.maintenance.programme import NO_PM, Programme
-from systemplan.model.constraints import ceiling
-from systemplan.model.options import MaintainedComponent
+from systemplan.model.maintained.constraints import ceiling
+from systemplan.model.maintained.options import MaintainedComponent
 from systemplan.model.system import System
 from systemplan.planning.findings import Findings
 from systemplan.planning.focus import Focus

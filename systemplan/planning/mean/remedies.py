@@ -10,7 +10,7 @@ from systemplan.checking.advice import OWN_BREACHES, remedy_of
 from systemplan.checking.assessor import Assessor
 from systemplan.checking.results import Check, Remedy
 from systemplan.errors import InputError
-from systemplan.model.schedule import Schedule
+from systemplan.model.schedules.schedule import Schedule
 from systemplan.planning.focus import Focus
 from systemplan.planning.mean.planner import search_mean
 from systemplan.planning.restrictions import Restrictions

@@ -14,7 +14,7 @@ import numpy as np
 
 from systemplan.base.types import Floats, Progress
 from systemplan.maintenance.programme import NO_PM, Programme
-from systemplan.model.constraints import ceiling
+from systemplan.model.maintained.constraints import ceiling
 from systemplan.planning.archive import Archive
 from systemplan.planning.findings import Findings
 from systemplan.planning.focus import Focus, first_as_safe

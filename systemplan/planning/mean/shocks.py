@@ -13,8 +13,8 @@ from systemplan.maintenance.programme import Programme
 from systemplan.planning.mean.arrays import NONE, Layout
 from systemplan.planning.mean.choices import Choices
 from systemplan.planning.mean.tables import Cells
+from systemplan.timeline.curves.shocks import Member, ShockCurves
 from systemplan.timeline.scheduled import ScheduledSystem
-from systemplan.timeline.shock_curves import Member, ShockCurves
 
 
 class Shocks:

@@ -12,7 +12,7 @@ from systemplan.base.types import Bools, Floats
 from systemplan.errors import InputError, SystemPlanError
 from systemplan.maintenance.programme import Programme
 from systemplan.maintenance.timing.spacing import ladder
-from systemplan.model.schedule import Schedule
+from systemplan.model.schedules.schedule import Schedule
 from systemplan.planning.archive import Archive
 from systemplan.planning.front import FrontPoint
 from systemplan.planning.mean.annealing import Annealer, Goal, Stage, unpacked

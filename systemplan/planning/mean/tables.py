@@ -19,7 +19,7 @@ from systemplan.model.plant import year_numbers
 from systemplan.model.system import System
 from systemplan.planning.mean.arrays import NONE, Listed, Stops, Stretches, Work
 from systemplan.planning.mean.choices import Choice, Choices
-from systemplan.timeline.mode_curves import mode_curve
+from systemplan.timeline.curves.modes import mode_curve
 
 _CELLS = 120
 _MOST_FAILURES = 1e12  # in one cell; keeps an overflowing hazard within single precision

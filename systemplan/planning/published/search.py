@@ -12,7 +12,7 @@ import numpy as np
 
 from systemplan.base.batches import batches
 from systemplan.base.types import Floats, Ints, Progress
-from systemplan.model.options import Options
+from systemplan.model.maintained.options import Options
 from systemplan.planning.archive import TIE, Archive
 from systemplan.planning.findings import Findings
 from systemplan.planning.focus import Focus

@@ -14,8 +14,8 @@ import numpy as np
 
 from systemplan.errors import InputError, Problem
 from systemplan.maintenance.programme import NO_PM, Programme
-from systemplan.model.constraints import ceiling
-from systemplan.model.options import Options
+from systemplan.model.maintained.constraints import ceiling
+from systemplan.model.maintained.options import Options
 from systemplan.planning.restrictions import Restrictions
 from systemplan.timeline.scheduled import ScheduledComponent, ScheduledSystem
 

@@ -15,8 +15,8 @@ from systemplan.base.batches import batches
 from systemplan.base.pareto import undominated
 from systemplan.base.types import Floats, Ints
 from systemplan.faulttree.measures.evaluator import Evaluator
-from systemplan.model.constraints import ceiling
-from systemplan.model.options import Options
+from systemplan.model.maintained.constraints import ceiling
+from systemplan.model.maintained.options import Options
 from systemplan.planning.objective import Changes, Figures, Limit, limit_ratios
 from systemplan.planning.published.surroundings import Surroundings
 from systemplan.planning.published.widened import widened

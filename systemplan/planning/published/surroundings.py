@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from systemplan.checking.solved import SolvedHazard
 from systemplan.faulttree.measures.evaluator import Evaluator
-from systemplan.model.constraints import ceiling
-from systemplan.model.options import MaintainedComponent, unscheduled_cost
-from systemplan.model.schedule_basis import ScheduleBasis
+from systemplan.model.maintained.constraints import ceiling
+from systemplan.model.maintained.options import MaintainedComponent, unscheduled_cost
+from systemplan.model.schedules.basis import ScheduleBasis
 from systemplan.model.system import System
 from systemplan.timeline.shock_planning import planning_probabilities
 

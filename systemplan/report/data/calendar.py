@@ -12,8 +12,8 @@ from datetime import UTC, date, datetime, time, timedelta
 from systemplan.base.parameters import convert
 from systemplan.checking.results import Check
 from systemplan.errors import InputError, Location
-from systemplan.formats.csv_text import csv_text
-from systemplan.formats.files import PathLike, read_file
+from systemplan.formats.text.csv_text import csv_text
+from systemplan.formats.text.files import PathLike, read_file
 from systemplan.report.decision.clock import Clock, daily_hours, moment_after, running_hours_in
 from systemplan.report.text.plant import priced
 from systemplan.report.text.terminal import printable

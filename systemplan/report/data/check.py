@@ -13,7 +13,7 @@ from systemplan.checking.results import (
     Remedy,
     Staggering,
 )
-from systemplan.model.schedule import as_choice
+from systemplan.model.schedules.schedule import as_choice
 from systemplan.model.system import System
 from systemplan.report.data.plant import hazard_extras, plant_figures, plant_settings
 from systemplan.report.data.uncertainty import with_uncertainty

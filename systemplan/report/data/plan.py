@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from systemplan.formats.csv_text import csv_text, number_text
+from systemplan.formats.text.csv_text import csv_text, number_text
 from systemplan.maintenance.programme import Programme
-from systemplan.model.schedule import as_choice
-from systemplan.model.schedule_basis import ScheduleBasis
+from systemplan.model.schedules.basis import ScheduleBasis
+from systemplan.model.schedules.schedule import as_choice
 from systemplan.planning.front import Front, FrontPoint
 from systemplan.planning.results import Baseline, Plan
 from systemplan.planning.unreachable import UnreachableError

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from systemplan.checking.results import Check, HazardCheck
-from systemplan.model.schedule_basis import ScheduleBasis
+from systemplan.model.schedules.basis import ScheduleBasis
 from systemplan.model.sil import SIL_CAVEAT
 from systemplan.model.system import System
 

@@ -6,7 +6,7 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from systemplan.model.uncertainty_results import Assurance, Chance, Spread, Uncertainty
+from systemplan.model.uncertainty.results import Assurance, Chance, Spread, Uncertainty
 
 
 def with_uncertainty(document: dict[str, Any], found: Uncertainty | None) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from typing import Any
 
 from systemplan.checking.results import Check
 from systemplan.errors import InputError
-from systemplan.formats.files import PathLike, write_files
+from systemplan.formats.text.files import PathLike, write_files
 from systemplan.model.sil import SIL_CAVEAT
 from systemplan.planning.results import Plan
 from systemplan.report.data.sheets import sheets_of

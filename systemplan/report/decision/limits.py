@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from systemplan.base.units import year_in
 from systemplan.checking.results import Check, Criterion, HazardCheck
-from systemplan.model.constraints import ceiling
+from systemplan.model.maintained.constraints import ceiling
 from systemplan.model.sil import SilLimit
 from systemplan.report.decision.clock import Clock
 from systemplan.report.decision.rounding import against_limit, amount, exact, rounded

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from decimal import ROUND_FLOOR, Context, Decimal
 from typing import TypeAlias
 
-from systemplan.model.constraints import ceiling
+from systemplan.model.maintained.constraints import ceiling
 
 Limits: TypeAlias = float | Sequence[float] | None
 

@@ -12,7 +12,7 @@ from systemplan.errors import InputError
 from systemplan.faulttree.building.synthesis import fault_tree
 from systemplan.faulttree.solution import solve
 from systemplan.maintenance.programme import Programme
-from systemplan.model.constraints import ceiling
+from systemplan.model.maintained.constraints import ceiling
 from systemplan.planning.results import Plan
 from systemplan.report.decision.remembering import scheduled_of
 from systemplan.timeline.scheduled import ScheduledSystem

@@ -17,13 +17,17 @@ import numpy as np
 from systemplan.base.types import Ints
 from systemplan.checking.results import Check, ComponentCheck
 from systemplan.checking.shares import any_down
-from systemplan.formats.csv_text import csv_text
-from systemplan.formats.schedule_table import schedule_csv
+from systemplan.formats.schedules.table import schedule_csv
+from systemplan.formats.text.csv_text import csv_text
 from systemplan.maintenance.programme import Horizon, Programme
 from systemplan.maintenance.replacement_course import expected_pm_cost
-from systemplan.model.options import MaintainedComponent, maintained_components, unscheduled_cost
-from systemplan.model.schedule import Schedule
-from systemplan.model.shock_repairs import shock_repair_cost
+from systemplan.model.common_cause.shock_repairs import shock_repair_cost
+from systemplan.model.maintained.options import (
+    MaintainedComponent,
+    maintained_components,
+    unscheduled_cost,
+)
+from systemplan.model.schedules.schedule import Schedule
 from systemplan.report.decision.clock import Clock
 from systemplan.report.decision.timing import rhythm, timing_text
 from systemplan.report.html.notation import cost_decimals, rounded, timing_parts

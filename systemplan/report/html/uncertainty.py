@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from systemplan.model.uncertainty_results import Assurance, Spread, Uncertainty
+from systemplan.model.uncertainty.results import Assurance, Spread, Uncertainty
 from systemplan.report.html.charts import Chart, mark, rule, series
 from systemplan.report.html.notation import chance
 from systemplan.report.text.terminal import money

@@ -8,7 +8,7 @@ from systemplan.checking.results import Check
 from systemplan.errors import InputError
 from systemplan.faulttree.analysis import Analysis
 from systemplan.fitting.results import Fit
-from systemplan.formats.files import PathLike, write_files
+from systemplan.formats.text.files import PathLike, write_files
 from systemplan.planning.results import Plan
 from systemplan.report.html.analysis import analysis_html
 from systemplan.report.html.check import check_html

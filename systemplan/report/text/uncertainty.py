@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 
-from systemplan.model.uncertainty_results import Assurance, Chance, Spread, Uncertainty
+from systemplan.model.uncertainty.results import Assurance, Chance, Spread, Uncertainty
 from systemplan.report.text.terminal import counted, money, paragraph, percent, table
 
 _FIGURES = {

@@ -1,0 +1,155 @@
+"""The flags for the objective, the plant's costs and limits, and its calendar."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+import click
+
+from systemplan.base.parameters import not_negative
+from systemplan.base.units import Time, has_unit, positive_time
+from systemplan.commands.flags.options import Parsed, together
+from systemplan.model.plant import OBJECTIVES
+from systemplan.model.system import System
+from systemplan.report.decision.clock import daily_hours
+
+_NAMES = "objective stop_cost downtime_cost crew_hours yearly_budget fixed_stops no_stops"
+
+
+def _time_from_zero(text: str) -> Time:
+    return positive_time(text) if has_unit(text) else float(not_negative(text))
+
+
+def _period(text: str) -> tuple[Time, Time]:
+    with suppress(ValueError):
+        first, last = text.split("..")
+        # In "3..5 months" the one unit serves both ends.
+        unit = last.strip().lstrip("0123456789.")
+        if has_unit(last) and not has_unit(first) and not_negative(first):
+            first = f"{first} {unit}"
+        return _time_from_zero(first), _time_from_zero(last)
+    raise ValueError("two times, such as 2000..3000 or '5..8 months'")
+
+
+def _named_cost(text: str) -> tuple[str, float]:
+    name, _, cost = text.rpartition("=")
+    with suppress(ValueError):
+        return name.strip(), not_negative(cost)
+    raise ValueError("a cost of 0 or more, or a hazard and its cost, such as NoFlow=5000")
+
+
+def _downtime_costs(
+    ctx: click.Context, param: click.Parameter, given: tuple[tuple[str, float], ...]
+) -> float | dict[str, float] | None:
+    costs: dict[str, float] = {}
+    for name, cost in given:
+        if costs.setdefault(name, cost) != cost or (len(costs) > 1 and "" in costs):
+            message = "Give one cost, or one for each hazard as HAZARD=C."
+            raise click.BadParameter(message, ctx, param)
+    return costs.get("", costs or None)
+
+
+def _repeatable(
+    flag: str, name: str, parse: Callable[[str], Any], metavar: str, text: str, **more: Any
+) -> Any:
+    text += " Repeatable."
+    return click.option(
+        flag, name, type=Parsed(parse), multiple=True, metavar=metavar, help=text, **more
+    )
+
+
+plant = together(
+    click.option(
+        "--objective",
+        type=click.Choice(OBJECTIVES),
+        help="mean: the whole cost, and the share of time down. planning: the cost and the "
+        "ranking figure of Nggada's paper.  [default: mean if the input has stop or downtime "
+        "costs, crews, ages, proof tests or anything else that the paper lacks]",
+    ),
+    click.option(
+        "--stop-cost",
+        type=Parsed(not_negative),
+        metavar="C",
+        help="The cost of each stop that has any work.",
+    ),
+    _repeatable(
+        "--downtime-cost",
+        "downtime_cost",
+        _named_cost,
+        "[HAZARD=]C",
+        "The cost of each hour down, or each of the model's time units, such as lost production. "
+        "Without a name it is for --top, or else the first hazard.",
+        callback=_downtime_costs,
+    ),
+    click.option(
+        "--crew-hours",
+        type=Parsed(_time_from_zero),
+        metavar="T",
+        help="The most that the jobs in one stop may take, added together.",
+    ),
+    click.option(
+        "--yearly-budget",
+        type=Parsed(not_negative),
+        metavar="C",
+        help="The most that stops and dated PMs may cost in any year. Repairs do not count.",
+    ),
+    _repeatable(
+        "--fixed-stop",
+        "fixed_stops",
+        positive_time,
+        "T",
+        "The time of a stop that is held, and paid for, with work or without.",
+    ),
+    _repeatable(
+        "--no-stop",
+        "no_stops",
+        _period,
+        "FROM..TO",
+        "A period in which no stop is allowed, such as '5..8 months'.",
+    ),
+)
+
+calendar = together(
+    click.option("--currency", metavar="NAME", help="The name to show with costs, such as EUR."),
+    click.option(
+        "--start-date",
+        type=click.DateTime(["%Y-%m-%d", "%Y-%m-%dT%H:%M"]),
+        metavar="DATE",
+        help="The date at time 0 (2030-01-31 or 2030-01-31T06:00). Results then show dates, "
+        "and calendar.ics is written too.",
+    ),
+    click.option(
+        "--hours-per-day",
+        type=Parsed(daily_hours),
+        metavar="H",
+        help="Operating hours a day, for dates and yearly figures.  [default: 24]",
+    ),
+)
+
+
+workbook = click.option(
+    "--workbook",
+    is_flag=True,
+    help="Write the xlsx workbook. With a currency or the objective mean, it is written anyway.",
+)
+
+
+def take_plant(flags: dict[str, Any]) -> dict[str, Any]:
+    """Remove the flags of `plant`, and return those that were given, as arguments."""
+    taken = {name: flags.pop(name) for name in _NAMES.split()}
+    return {name: value for name, value in taken.items() if value not in (None, ())}
+
+
+def with_labels(
+    system: System, currency: str | None, start_date: datetime | None, hours_per_day: float | None
+) -> System:
+    """The system with the flags of `calendar` in place of the model's."""
+    start_date = start_date or system.start_date
+    if hours_per_day is not None and start_date is None:
+        raise click.UsageError("--hours-per-day needs --start-date.")
+    currency = system.currency if currency is None else currency.strip()
+    return replace(system, currency=currency, start_date=start_date)

@@ -1,0 +1,117 @@
+"""Components tables: life, cost and policy for the basic events of any model.
+
+The steps have a module each: `tables` finds the cells, `component_columns` says which parameter
+each column gives, `component_rows` groups the rows by component, `component_layers` joins several
+tables, and `component_merging` lays the rows over the model.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from systemplan.errors import Problems
+from systemplan.formats.components.causes import apply_groups
+from systemplan.formats.components.columns import (
+    COMMON_HEADINGS,
+    ComponentLayout,
+    rows_by_parameter,
+)
+from systemplan.formats.components.layers import overlaid, with_owners_joined
+from systemplan.formats.components.merging import ComponentMerger
+from systemplan.formats.components.rows import ComponentRow, RowMatcher, rows_by_component
+from systemplan.formats.tables.grid import TableLike, read_grid
+from systemplan.formats.tables.in_memory import is_fit, is_frame, is_listed
+from systemplan.formats.tables.money import OneCurrency
+from systemplan.formats.tables.table import read_table
+from systemplan.formats.values.uncertainty import StatedUncertainty
+from systemplan.model.schedules.units import left_out_notes
+from systemplan.model.system import System
+
+
+def apply_components(
+    system: System, tables: TableLike | Sequence[TableLike], policy: str | None = None
+) -> System:
+    """`system` with the values of one table, or of several in turn, in place of its own.
+
+    `policy` overrides that of every maintained component in the tables.
+    """
+    problems = Problems()
+    matcher, money = RowMatcher(system), OneCurrency()
+    sources, layers = [], []
+    faulty: set[str] = set()
+    named = _named(tables)
+    for name, given in named.items():
+        with problems.collect():
+            grid = read_grid(given, "components", COMMON_HEADINGS, name)
+            table = read_table(grid, ComponentLayout(grid, system), problems, money)
+            problems.warnings += left_out_notes([column.given for column in table.foreign])
+            layers.append(rows_by_component(matcher, rows_by_parameter(table, problems), problems))
+            sources.append(grid.source)
+            faulty.update(table.faulty)
+    if len(layers) < len(named):
+        problems.raise_errors()  # the other tables would seem to lack what this one holds
+    grouped = {}
+    for name, own in with_owners_joined(layers).items():
+        with problems.collect():
+            if name not in faulty:  # its other rows would seem to lack what the bad one holds
+                grouped[name] = overlaid(own)
+    system = _merged(system, grouped, policy, problems)
+    return replace(
+        system,
+        sources=(*system.sources, *sources),
+        warnings=(*system.warnings, *problems.warnings),
+    )
+
+
+def _merged(
+    system: System,
+    grouped: Mapping[str, list[ComponentRow]],
+    policy: str | None,
+    problems: Problems,
+) -> System:
+    system, grouped = apply_groups(system, grouped, problems)
+    groups = {member: g.name for g in system.common_cause_groups for member in g.members}
+    merger, stated = ComponentMerger(system, policy, problems), StatedUncertainty()
+    for name, rows in grouped.items():
+        certain = []
+        for row in rows:
+            group = groups.get(row.event or "")
+            rest = stated.add(
+                {"event": row.event, "policy": name, "component": name, "group": group},
+                {**row.failure, **row.values},
+                row.location,
+            )
+            certain.append(replace(row, values={c: v for c, v in row.values.items() if c in rest}))
+        with problems.collect(rows[0].location):
+            merger.merge(name, certain)
+    problems.raise_errors()
+    system = replace(system, events=merger.events, components=merger.finish())
+    system = stated.applied_to(system, problems)
+    problems.raise_errors()
+    return system
+
+
+def _named(tables: Any) -> dict[str, TableLike]:
+    """Each table, by what messages call it if it has no path."""
+    if is_listed(tables) and not isinstance(tables, Mapping) and not _is_file_or_frame(tables):
+        tables = list(tables)
+        if all(map(_is_table, tables)):
+            return {f"<components[{index}]>": table for index, table in enumerate(tables)}
+    return {"<components>": tables}
+
+
+def _is_file_or_frame(value: object) -> bool:
+    is_file = isinstance(value, str | os.PathLike) or hasattr(value, "read")
+    return is_file or is_frame(value) or is_fit(value)
+
+
+def _is_table(item: object) -> bool:
+    """Whether an item of a list is a table of its own, and not one record."""
+    if isinstance(item, Mapping):
+        names = (v for key, v in item.items() if "component" in COMMON_HEADINGS.named_in([key]))
+        return any(map(is_listed, names)) or (bool(item) and all(map(is_listed, item.values())))
+    is_records = isinstance(item, list | tuple) and all(map(is_listed, item))
+    return is_records or _is_file_or_frame(item)

@@ -1,0 +1,134 @@
+"""The rows of a schedule table as programmes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from systemplan.base.parameters import Given, convert, fill, number
+from systemplan.base.units import dimension_of, has_unit
+from systemplan.errors import InputError, Location, Problems, suggest
+from systemplan.formats.schedules.columns import (
+    FIELDS,
+    TIMINGS,
+    ScheduleLayout,
+    may_be_left_out,
+    means_no_pm,
+)
+from systemplan.formats.schedules.settings import SETTINGS, read_basis, read_setting
+from systemplan.formats.tables.grid import Grid
+from systemplan.formats.tables.table import Row, Table, read_table
+from systemplan.maintenance.programme import Programme
+from systemplan.model.schedules.schedule import Schedule
+from systemplan.model.schedules.units import Unsettled, held_values, left_out_notes
+
+
+def schedule_in(grid: Grid) -> Schedule:
+    """The schedule that a table holds. Raises `InputError` with all its faults."""
+    problems = Problems()
+    table = read_table(grid, ScheduleLayout(), problems)
+    if not table.columns.keys() & TIMINGS:
+        problems.raise_errors()
+        raise _no_timing(table)
+    unit = next((row.text("time_unit") for row in table.rows if "time_unit" in row.values), None)
+    programmes: dict[str, Programme] = {}
+    locations: dict[str, Location] = {}
+    settings: dict[str, Given] = {}
+    policies: dict[str, Given] = {}
+    times: dict[str, dict[str, Given]] = {}
+    basis_times: dict[str, Given] = {}
+    for written in table.rows:
+        with problems.collect(written.location):
+            with_units = _with_units(written)
+            held = {
+                n: Given(v, with_units[n].location)
+                for n, v in held_values(with_units, unit).items()
+            }
+            row = _take_settings(
+                replace(written, values={**written.values, **held}), settings, problems
+            )
+            basis_times |= {n: given for n, given in with_units.items() if n in SETTINGS}
+            name = row.text("component")
+            if "policy" in row.values:
+                policies[name] = row.values["policy"]
+            if row.values.keys() <= {"policy"}:
+                continue
+            if not name:
+                raise InputError("the row names no component", fix="Name it, or delete it.")
+            if name in locations:
+                fix = f"Keep this row or the one at cell {locations[name].cell}."
+                raise InputError(f"'{name}' is scheduled twice", fix=fix)
+            locations[name] = row.location
+            if own := {n: given for n, given in with_units.items() if n in FIELDS}:
+                times[name] = own
+            programmes[name] = _programme(row, f"'{name}'")
+    problems.raise_errors()
+    schedule = Schedule(
+        programmes,
+        locations=locations,
+        source=grid.source,
+        basis=read_basis(settings, policies),
+        unsettled=Unsettled(times, basis_times, _foreign(table)),
+    )
+    schedule.warnings = left_out_notes([column.given for column in table.foreign])
+    return schedule
+
+
+def _no_timing(table: Table) -> InputError:
+    others = [c for c in (*table.columns.values(), *table.foreign) if c.name != "component"]
+    other = others[0] if others else table.columns["component"]
+    fix = suggest(other.heading, TIMINGS)
+    if "frequency" in other.heading.casefold():
+        fix = "Head the time between PMs 'interval', or give each a unit, as in 3 months."
+    return InputError("the schedule has no comi, interval or times column", other.location, fix)
+
+
+def _with_units(row: Row) -> dict[str, Given]:
+    return {
+        name: given
+        for name, given in row.values.items()
+        if (name in FIELDS or name in SETTINGS)
+        and dimension_of(name)
+        and has_unit(given.value)
+        and not means_no_pm(given.value)
+    }
+
+
+def _foreign(table: Table) -> Mapping[str, Given]:
+    ours = {"component", "policy", *FIELDS, *SETTINGS}
+    spare = {n: c.given for n, c in table.columns.items() if n not in ours and may_be_left_out(c)}
+    return {f"'{column.heading}'": column.given for column in table.foreign} | spare
+
+
+def _take_settings(row: Row, settings: dict[str, Given], problems: Problems) -> Row:
+    """`row` without the cells that speak for the whole schedule, which go into `settings`."""
+    for name, given in row.values.items():
+        if name in SETTINGS:
+            with problems.collect(given.location):
+                value = read_setting(name, given)
+                first = settings.setdefault(name, given)
+                if value != read_setting(name, first):
+                    message = f"{name} is {given.value} here but {first.value} in an earlier row"
+                    fix = "It holds for the whole schedule: make them agree, or leave one blank."
+                    raise InputError(message, fix=fix)
+    return replace(row, values={n: given for n, given in row.values.items() if n not in SETTINGS})
+
+
+def _programme(row: Row, subject: str) -> Programme:
+    timings = [name for name in TIMINGS if name in row.values]
+    if len(timings) != 1 and (timings or not means_no_pm(row.text("policy"))):
+        message = f"{subject} has {' and '.join(timings) or 'no comi, interval or times'}"
+        raise InputError(
+            message, fix="Fill in exactly one of comi, interval and times; 'none' means no PM."
+        )
+    fields: dict[str, Given] = {}
+    settings = []
+    for name, given in row.values.items():
+        if name in ("component", "policy") or (name in timings and means_no_pm(given.value)):
+            continue
+        if name in FIELDS:
+            fields[name] = given
+        else:
+            setting = f"the setting '{name}' of {subject}"
+            settings.append((name, convert(setting, given.value, number, given.location)))
+    return fill(Programme, fields, subject, row.location, settings=tuple(settings))

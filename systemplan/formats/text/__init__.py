@@ -1,0 +1,1 @@
+"""Files, encodings and syntax: what every reader needs before the text has a meaning."""

@@ -1,0 +1,1 @@
+"""Components with their policies: the programmes open to each, and the limits on them."""

@@ -1,0 +1,254 @@
+"""Each component's options: the programmes it may follow, with their cost and unavailability."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Container, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from systemplan.base.pareto import HIGHEST_COST, inside_model
+from systemplan.base.types import Floats, Ints
+from systemplan.errors import InputError, Problems, located, suggest
+from systemplan.lives.distributions import FailureModel, Life
+from systemplan.maintenance.behaviour import Behaviour, Course, Mode
+from systemplan.maintenance.policies.plug_in_rules import require_form
+from systemplan.maintenance.policies.registry import better_policy, checked
+from systemplan.maintenance.programme import NO_PM, Horizon, Programme
+from systemplan.model.common_cause.shock_repairs import shock_rates, shock_repair_cost
+from systemplan.model.maintained.constraints import Constraints
+from systemplan.model.maintained.used_parts import (
+    from_time_zero,
+    require_history_taken,
+    require_policies,
+)
+from systemplan.model.probability.periodic_tests import PeriodicTest
+from systemplan.model.probability.tested import planning_probability
+from systemplan.model.schedules.schedule import Choice, Schedule
+from systemplan.model.system import Component, System
+
+TEMPLATE_ADVICE = (
+    "Run 'systemplan template MODEL' to write a components table, fill it in, and pass it with "
+    "--components."
+)
+
+
+@dataclass(frozen=True)
+class Options:
+    """Programmes of one component. `cost` has a value, and `unavailability` a row, for each."""
+
+    programmes: tuple[Programme, ...]
+    cost: Floats
+    """Includes the unit cost."""
+    unavailability: Floats
+    """A column for each of `MaintainedComponent.events`."""
+
+    def take(self, rows: Ints) -> Options:
+        programmes = tuple(self.programmes[row] for row in rows.tolist())
+        return Options(programmes, self.cost[rows], self.unavailability[rows])
+
+
+@dataclass(frozen=True)
+class MaintainedComponent:
+    """A component with a policy, set against a horizon."""
+
+    component: Component
+    behaviour: Behaviour
+    """The component's own, or for a plug-in a stand-in that checks its results."""
+    horizon: Horizon
+    events: tuple[str, ...]
+    """Its basic events that have a life distribution; the rest keep their own probability."""
+    modes: tuple[Mode, ...]
+    constraints: Constraints
+    own_programme: Programme | None = None
+    """The tests that the model itself gives it, which hold if a schedule leaves it out."""
+    needs_planning_figure: bool = True
+    """If not, a planning figure outside its model counts as 1, and the programme stays valid."""
+    shock_rates: tuple[float, ...] = ()
+    """For each mode, the rate of the common-cause shocks that fail it."""
+
+    @property
+    def name(self) -> str:
+        return self.component.name
+
+    def offered(self) -> tuple[Options, int]:
+        """The options within C2 and `max_interval`, and how many more were outside the model."""
+        with located(self.component.location, f"'{self.name}': "):
+            programmes = self.behaviour.programmes(self.modes, self.horizon)
+            in_time = map(self.constraints.started_in_time, programmes)
+            allowed = list(filter(self.constraints.allow, in_time))
+            options = self._evaluate(allowed)
+        valid = np.flatnonzero(inside_model(options.cost, options.unavailability))
+        dropped = len(allowed) - len(valid)
+        return options.take(valid) if dropped else options, dropped
+
+    def option(self, programme: Programme) -> Options:
+        """The figures of any one programme, as a table of one row."""
+        require_form(self.behaviour, programme, self.horizon)
+        options = self._evaluate([programme])
+        if options.cost[0] > HIGHEST_COST and not np.isnan(options.unavailability).any():
+            message = f"under '{programme}' it costs more than {HIGHEST_COST:g}"
+            raise InputError(message, fix="Check its life and its costs.")
+        if not inside_model(options.cost, options.unavailability)[0]:
+            raise InputError(
+                f"under '{programme}' its repairs outlast the time available, which is outside "
+                "the model",
+                fix="Maintain it more often, or check its life and repair time.",
+            )
+        return options
+
+    def course(self, programme: Programme) -> Course:
+        return self.behaviour.course(self.modes, self.horizon, programme)
+
+    def _evaluate(self, programmes: Sequence[Programme]) -> Options:
+        if not programmes:
+            return Options((), np.empty(0), np.empty((0, len(self.modes))))
+        figures = self.behaviour.evaluate(self.modes, self.horizon, programmes)
+        cost = figures.cost + self.component.unit_cost
+        down = figures.unavailability
+        if not self.needs_planning_figure:
+            down = np.where(np.isfinite(cost)[:, None], np.fmin(down, 1.0), down)
+        for row in (
+            np.flatnonzero(inside_model(cost, down)).tolist() if any(self.shock_rates) else ()
+        ):
+            course = self.course(programmes[row])
+            cost[row] += shock_repair_cost(self.shock_rates, course, self.horizon.risk_time)
+        return Options(tuple(programmes), cost, down)
+
+
+def horizon_of(system: System, as_published: bool = False) -> Horizon:
+    problems = Problems()
+    for name, value in (("risk-time", system.risk_time), ("base-interval", system.base_interval)):
+        if value is None:
+            message = f"the model gives no {name.replace('-', ' ')}"
+            problems.error(message, system.location, f"Pass --{name}.")
+    if not system.scheduled:
+        problems.error("the model has no maintenance data", system.location, TEMPLATE_ADVICE)
+    problems.raise_errors()
+    assert system.risk_time is not None and system.base_interval is not None
+    with located(system.location):
+        return Horizon(system.risk_time, system.base_interval, as_published)
+
+
+def maintained_components(
+    system: System, as_published: bool = False
+) -> tuple[MaintainedComponent, ...]:
+    """A `MaintainedComponent` for each component with a policy."""
+    require_policies(system)
+    horizon = horizon_of(system, as_published)
+    problems = Problems()
+    parts = []
+    for component in system.scheduled:
+        with problems.collect(), located(component.location, f"'{component.name}': "):
+            parts.append(_part(system, component, horizon))
+    problems.raise_errors()
+    return tuple(parts)
+
+
+def _part(system: System, component: Component, horizon: Horizon) -> MaintainedComponent:
+    assert component.behaviour is not None
+    behaviour = checked(component.behaviour)
+    require_history_taken(component, behaviour)
+    modes, own_programmes = {}, set[Programme | None]()
+    for event in map(system.events.__getitem__, component.events):
+        test = PeriodicTest.of(event.failure) if behaviour.takes_last_test else None
+        life = test.life(event.name) if test else event.failure
+        if (event.repair_cost, event.repair_time) != (None, None) and not (
+            isinstance(life, Life) and behaviour.repairs
+        ):
+            message = f"'{event.name}' has repair figures, but the policy never repairs it"
+            fix = better_policy(behaviour.policy, "repair_cost") if isinstance(life, Life) else ""
+            raise InputError(message, event.location, f"Remove them. {fix}".strip())
+        if isinstance(life, Life):
+            history = component.age, component.last_test
+            modes[event.name] = Mode(life, event.repair_cost, event.repair_time, *history)
+            own_programmes.add(test.programme(horizon.risk_time) if test else None)
+    if (behaviour.maintains or behaviour.policy == "run-to-failure") and not modes:
+        fix = "Give it a failure with scale and shape, or with a rate, or use the policy none."
+        raise InputError("it has no life distribution for maintenance to act on", fix=fix)
+    if component.age and not modes:
+        fix = "Give it a failure with scale and shape, or remove the age."
+        raise InputError("it has no life distribution for its age to act on", fix=fix)
+    lives = tuple(modes.values())
+    return MaintainedComponent(
+        component,
+        behaviour,
+        horizon,
+        tuple(modes),
+        lives,
+        Constraints.of(behaviour, lives, horizon, component, system.objective),
+        own_programme=own_programmes.pop() if len(own_programmes) == 1 else None,
+        needs_planning_figure=system.objective != "mean",
+        shock_rates=shock_rates(system, tuple(modes)),
+    )
+
+
+def chosen_options(
+    parts: Sequence[MaintainedComponent], choices: Mapping[str, Choice], *, partial: bool = False
+) -> dict[str, Options]:
+    """Each part's one option under a schedule, which must name them all unless `partial`."""
+    schedule = Schedule.of(choices)
+    by_name = {part.name: part for part in parts}
+    problems = Problems()
+    for name in schedule:
+        if name not in by_name:
+            message = f"the model has no component '{name}' with a maintenance policy"
+            problems.error(message, schedule.location(name), suggest(name, by_name))
+    needed = dict.fromkeys(p.name for p in parts if p.behaviour.maintains and not p.own_programme)
+    missing = [name for name in needed if name not in schedule]
+    if missing and not partial:
+        more = f" and {len(missing) - 8} more" if len(missing) > 8 else ""
+        message = f"the schedule leaves out {', '.join(missing[:8])}{more}"
+        problems.error(message, schedule.location(), "Add a row for each; 'none' means no PM.")
+    chosen = {}
+    for part in parts:
+        if part.name in schedule or not (partial or part.name in needed):
+            with problems.collect(), located(schedule.location(part.name), f"'{part.name}': "):
+                chosen[part.name] = part.option(
+                    schedule.get(part.name, part.own_programme or NO_PM)
+                )
+    problems.raise_errors()
+    return chosen
+
+
+def unscheduled_cost(system: System) -> float:
+    """The unit costs of components without a policy."""
+    return sum(c.unit_cost for c in system.components.values() if c.behaviour is None)
+
+
+def own_probabilities(
+    system: System, events: Sequence[str], time: float, irrelevant: Container[str] = ()
+) -> Floats:
+    """Each event's probability at `time` without maintenance, from its component's age.
+
+    All need failure data but the `irrelevant` ones, which cannot affect the result and count as 0.
+    """
+    return _each_event(system, events, irrelevant, lambda failure: float(failure.probability(time)))
+
+
+def planning_probabilities(
+    system: System, events: Sequence[str], risk_time: float, irrelevant: Container[str] = ()
+) -> Floats:
+    """As `own_probabilities` at the risk time, but a tested event counts at its time mean."""
+    return _each_event(system, events, irrelevant, lambda f: planning_probability(f, risk_time))
+
+
+def _each_event(
+    system: System,
+    events: Sequence[str],
+    irrelevant: Container[str],
+    figure: Callable[[FailureModel], float],
+) -> Floats:
+    problems = Problems()
+    probabilities = np.zeros(len(events))
+    used = (c for c in system.components.values() if c.age or c.last_test)
+    owners = {event: component for component in used for event in component.events}
+    for index, name in enumerate(events):
+        event = system.events[name]
+        if event.failure is not None:
+            with problems.collect(event.location):
+                probabilities[index] = figure(from_time_zero(event.failure, owners.get(name)))
+        elif name not in irrelevant:
+            problems.error(f"'{name}' has no failure data", event.location, TEMPLATE_ADVICE)
+    problems.raise_errors()
+    return probabilities

@@ -1,0 +1,1 @@
+"""Events whose probability is a given function of time: expressions and periodic tests."""

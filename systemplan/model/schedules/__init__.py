@@ -1,0 +1,1 @@
+"""A schedule, and the settings and units that it was made for."""

@@ -1,0 +1,261 @@
+"""A schedule: one programme for each component."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from copy import copy
+from dataclasses import replace
+from datetime import timedelta
+from itertools import islice
+from typing import Any, TypeAlias
+
+from systemplan.base.views import DataFrame, frame_of, html_of
+from systemplan.errors import InputError, Location, Problem, located
+from systemplan.maintenance.programme import NO_PM, Programme
+from systemplan.model.names import NameIndex
+from systemplan.model.schedules.basis import ScheduleBasis, carry_over
+from systemplan.model.schedules.units import Unsettled, fields_of, held_values
+from systemplan.model.system import Source, System
+
+Choice: TypeAlias = Programme | int | str | timedelta | Iterable[float] | Mapping[str, Any]
+"""A programme, a CoMI, ``"none"``, a list of PM times, or a mapping of `Programme` fields and
+settings: the forms that JSON output uses."""
+
+_FIELDS = ("comi", "interval", "first", "times", "replacements")
+_LONGEST_REPR = 400
+
+
+def as_programme(choice: Choice) -> Programme:
+    """The programme that any form of `Choice` stands for."""
+    if isinstance(choice, Programme):
+        return choice
+    if isinstance(choice, str) and choice.strip().casefold() == "none":
+        return NO_PM
+    if isinstance(choice, Mapping):
+        fields: dict[str, Any] = {name: value for name, value in choice.items() if name in _FIELDS}
+        settings = tuple((name, value) for name, value in choice.items() if name not in _FIELDS)
+        return Programme(**fields, settings=settings)
+    if choice is None:
+        raise InputError("the choice is empty", fix="Give a CoMI, 'none', or PM times.")
+    if isinstance(choice, Iterable) and not isinstance(choice, str):
+        return Programme(times=tuple(choice))
+    return Programme(comi=choice)  # type: ignore[arg-type]  # Programme parses text
+
+
+def as_choice(programme: Programme) -> int | str | dict[str, object]:
+    """The JSON form: a CoMI or ``"none"`` where that says it all."""
+    fields: dict[str, object] = {
+        name: list(value) if isinstance(value, tuple) else value
+        for name in _FIELDS
+        if (value := getattr(programme, name))
+    }
+    fields.update(programme.settings)
+    if programme.comi is not None and len(fields) == 1:
+        return programme.comi
+    return fields or "none"
+
+
+class Schedule(Mapping[str, Programme]):
+    """An unchangeable mapping from component name to `Programme`: when each has its PMs.
+
+    A schedule that `plan` or `check` returns, or that they wrote to a file, records its `basis`.
+    With another base interval its PMs then keep their times, and the result carries a warning.
+    ``dict(schedule)`` drops the basis. Two schedules are equal if their programmes are.
+
+    Args:
+        choices: For each component, a CoMI (a PM every so many base intervals), ``"none"``, a list
+            of PM times in the model's time unit, a `Programme`, or a mapping of its fields and
+            the policy's settings, such as ``{"interval": 900, "depth": 0.8}``. A time may have
+            its own unit, and ``"6 months"`` alone is an interval. It shows in hours until
+            `applied_to` converts it to a model's unit.
+        locations: Where a file gave each component, for messages.
+        source: The file that it was read from.
+        basis: The settings that it was made for. Without one, its CoMIs count the base interval
+            of whichever system it is used with.
+        unsettled: For `load_schedule`: what a table left for a model to settle.
+
+    Attributes:
+        source: The file that it was read from, or None.
+        basis: The settings that it was made for, as far as they are recorded.
+        warnings: The differences in settings that `applied_to` found.
+
+    Raises:
+        InputError: A choice is none of the forms above.
+
+    Examples:
+        >>> schedule = Schedule({"Pump": 12, "Valve": "none", "Fan": [900, 2700]})
+        >>> schedule["Pump"].comi, schedule["Fan"].times
+        (12, (900.0, 2700.0))
+    """
+
+    # Defaults for a schedule that was pickled without them.
+    basis = ScheduleBasis()
+    warnings: tuple[Problem, ...] = ()
+    _unsettled = Unsettled()
+
+    def __init__(
+        self,
+        choices: Mapping[str, Choice],
+        *,
+        locations: Mapping[str, Location] | None = None,
+        source: Source | None = None,
+        basis: ScheduleBasis | None = None,
+        unsettled: Unsettled | None = None,
+    ) -> None:
+        if not hasattr(choices, "items") or hasattr(type(choices), "columns"):
+            message = f"a value of type {type(choices).__name__} names no components"
+            raise InputError(message, fix="Give a dict of choices, or use load_schedule.")
+        self._locations = dict(locations or {})
+        self.source = source
+        self.basis = basis or (choices.basis if isinstance(choices, Schedule) else ScheduleBasis())
+        self._programmes: dict[str, Programme] = {}
+        unsettled = unsettled or (choices._unsettled if isinstance(choices, Schedule) else None)
+        with_units = {}
+        for name, choice in choices.items():
+            if not isinstance(choice, Programme):
+                with located(self.location(name), f"'{name}': "):
+                    if fields := fields_of(choice, self.location(name)):
+                        with_units[name] = fields
+                        rest = choice if isinstance(choice, Mapping) else {}
+                        choice = {**rest, **held_values(fields, self.basis.time_unit)}
+                    choice = as_programme(choice)
+            self._programmes[name] = choice
+        if unsettled or with_units:
+            self._unsettled = unsettled or Unsettled(with_units)
+
+    @staticmethod
+    def of(choices: Mapping[str, Choice]) -> Schedule:
+        """A schedule from anything that the constructor takes.
+
+        Args:
+            choices: A schedule, or each component's programme in any form.
+
+        Returns:
+            `choices` itself if it is a schedule, so that its source and basis are kept.
+        """
+        return choices if isinstance(choices, Schedule) else Schedule(choices)
+
+    def __getitem__(self, component: str) -> Programme:
+        return self._programmes[component]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._programmes)
+
+    def __len__(self) -> int:
+        return len(self._programmes)
+
+    def __repr__(self) -> str:
+        whole = f"Schedule({self.choices()})"
+        if len(whole) <= _LONGEST_REPR:
+            return whole
+        first = (f"{name!r:.40}: {as_choice(self[name])!r:.60}" for name in islice(self, 3))
+        return f"<Schedule of {len(self)} components: {', '.join(first)}, ...>"
+
+    def _repr_html_(self) -> str:
+        return html_of("schedule", self)
+
+    def to_frame(self) -> DataFrame:
+        """A pandas DataFrame with a row for each component, which `check` takes back.
+
+        It has the columns of a schedule file, with the `basis` repeated in every row.
+        """
+        return frame_of("schedule", self)
+
+    def choices(self) -> dict[str, int | str | dict[str, object]]:
+        """The schedule in JSON form, without its basis. The constructor reads it back.
+
+        Returns:
+            For each component a CoMI, ``"none"``, or a mapping of fields and settings.
+
+        Examples:
+            >>> Schedule({"Pump": 12, "Fan": [900]}).choices()
+            {'Pump': 12, 'Fan': {'times': [900.0]}}
+        """
+        return {name: as_choice(programme) for name, programme in self.items()}
+
+    def location(self, component: str | None = None) -> Location | None:
+        """Where a component was scheduled, for messages.
+
+        Args:
+            component: Its name, or None for the schedule as a whole.
+
+        Returns:
+            Its cell if that is known, or else the file. None if there is no file.
+        """
+        whole = Location(self.source.path) if self.source else None
+        return self._locations.get(component or "", whole)
+
+    def changed(self, choices: Mapping[str, Choice]) -> Schedule:
+        """A copy with some components' programmes replaced or added, on the same basis.
+
+        Args:
+            choices: The new programmes, in any form that the constructor takes.
+
+        Returns:
+            The new schedule. This one is unchanged.
+
+        Raises:
+            InputError: A choice is in none of those forms.
+
+        Examples:
+            >>> Schedule({"Pump": 12, "Valve": 4}).changed({"Valve": "none"})
+            Schedule({'Pump': 12, 'Valve': 'none'})
+        """
+        changed, new = copy(self), Schedule(choices, basis=self.basis)
+        changed._programmes = {**self, **new}
+        kept = {name: fields for name, fields in self._unsettled.times.items() if name not in new}
+        changed._unsettled = replace(self._unsettled, times={**kept, **new._unsettled.times})
+        return changed
+
+    def applied_to(self, system: System, as_published: bool = False) -> Schedule:
+        """The same PM times on the basis of `system`. `check`, `simulate` and `plan` call this.
+
+        Args:
+            system: The system that it is to be used with.
+            as_published: Whether that use takes the paper's formulas as printed.
+
+        Returns:
+            A schedule whose CoMIs count the base interval of `system`; one that falls between
+            the stops becomes an interval. Its `warnings` name each setting that differs.
+
+        Raises:
+            InputError: The schedule records another time unit.
+
+        Examples:
+            >>> coarse = systemplan.load("models/awbs.xml", base_interval=180)
+            >>> fine = systemplan.load("models/awbs.xml", base_interval=60)
+            >>> Schedule({"Pump": 4}).applied_to(coarse).applied_to(fine)
+            Schedule({'Pump': 12})
+        """
+        basis = ScheduleBasis.of(system, as_published)
+        settled = self._settled(system)
+        if basis == settled.basis:
+            return settled
+        applied = settled._spelt_as(basis.policies)
+        applied._programmes, warnings = carry_over(applied, applied.basis, basis, self.location())
+        applied.basis, applied.warnings = basis, (*self._unsettled.notes(system), *warnings)
+        return applied
+
+    def _settled(self, system: System) -> Schedule:
+        """With every time in the system's unit, and with no foreign column left."""
+        if self._unsettled == Unsettled():
+            return self
+        settled = copy(self)
+        settled._programmes = self._unsettled.programmes(self, system)
+        settled.basis = self._unsettled.settled_basis(self.basis, system)
+        settled.warnings, settled._unsettled = self._unsettled.notes(system), Unsettled()
+        return settled
+
+    def _spelt_as(self, components: Iterable[str]) -> Schedule:
+        """A copy with the model's own spelling of names whose white space a table has changed."""
+        index = NameIndex(components)
+        names = {name: index.find(name) or name for name in self}
+        if len(set(names.values())) < len(names):
+            return copy(self)  # two rows for one component: the misspelt one is reported later
+        policies = {names.get(n, n): policy for n, policy in self.basis.policies.items()}
+        return Schedule(
+            {names[name]: programme for name, programme in self.items()},
+            locations={names.get(name, name): place for name, place in self._locations.items()},
+            source=self.source,
+            basis=replace(self.basis, policies=policies),
+        )

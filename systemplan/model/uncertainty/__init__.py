@@ -1,0 +1,1 @@
+"""Uncertain parameters: how a model states them, and what sampling them gives."""

@@ -1,0 +1,1 @@
+"""Each basic event's chance of being down, against time."""
