@@ -94,6 +94,13 @@ def test_a_limit_met_only_by_the_planning_figure_is_not_green(model, show):
     assert page.locator("#limits strong").inner_text() == "Met in part"
 
 
+@pytest.mark.parametrize(("limit", "green"), [(None, 0), (0.5, 1)])
+def test_a_check_is_green_only_if_a_hazard_is_judged(model, show, limit, green):
+    settings = {"crew_hours": 20, "max_unavailability": limit, "advise": False}
+    page = show(systemplan.check(model(TWO_PUMPS), {"A": 2, "B": 3}, **settings))
+    assert page.locator(".verdict.good").count() == green
+
+
 @pytest.mark.parametrize(
     ("attributes", "policy", "choice", "kind"),
     [
@@ -150,6 +157,7 @@ def test_the_bundled_plants_on_a_phone_and_on_paper(models, show, name, figure):
     assert page.locator(".work .strokes").first.bounding_box()["width"] > 300
     own = costs.total - costs.stops - costs.downtime
     assert sum(numbers(page, "#breakdown strong")) == pytest.approx(own, abs=2)
+    assert "plug-in" not in page.inner_text("#provenance")
     assert not page.is_visible(".signatures")
     page.set_viewport_size({"width": 690, "height": 900})
     start_printing(page)

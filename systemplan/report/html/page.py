@@ -20,7 +20,7 @@ DETAILED_HAZARDS = 20
 """How many hazards get a section of their own. A table lists them all."""
 TREE_SCRIPTS = ("tree_layout", "tree_symbols", "tree")
 
-_STYLES = ("page", "tables", "work", "charts", "print")
+_STYLES = ("page", "tables", "work", "work_narrow", "charts", "print")
 _COMMON_SCRIPTS = ("dom", "notation", "listing", "scale", "chart")
 
 
@@ -76,7 +76,6 @@ def _environment() -> jinja2.Environment:
         timing_parts=notation.timing_parts,
         typeset=notation.typeset,
         counted=terminal.counted,
-        money=terminal.money,
         percent=terminal.percent,
     )
     environment.tests["infinite"] = math.isinf

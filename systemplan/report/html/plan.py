@@ -156,7 +156,8 @@ def _settings(plan: Plan, clock: Clock) -> Iterator[Setting]:
         yield f"Limit on {name}", figure(limit)
     yield "Cost limit", "none" if plan.max_cost is None else money(plan.max_cost)
     yield "Method", f"{settings.method}, effort {settings.effort:g}"
-    yield "NSGA-II", f"population {settings.population:,}, {settings.generations:,} generations"
+    if plan.objective == "planning" or settings.method == "nsga2":
+        yield "NSGA-II", f"population {settings.population:,}, {settings.generations:,} generations"
     if plan.check.objective == "planning":
         yield "Lower bound", "asked for" if settings.certify else "skipped"
     if settings.irregular:

@@ -8,7 +8,6 @@ from typing import TypeAlias
 from systemplan.checking.results import Check
 from systemplan.model.system import System
 from systemplan.report.html.notation import figure
-from systemplan.report.text.terminal import money
 
 Setting: TypeAlias = tuple[str, str]
 
@@ -47,6 +46,7 @@ POLICIES = {
         "are random, so the work needs no stop."
     ),
     "proof-test": "Under proof testing, a failure stays hidden until a test finds it.",
+    "run-to-failure": "A part that is run to failure gets no PM, and is replaced when it fails.",
     "none": "A part on the policy none gets neither PM nor repair.",
 }
 
@@ -83,14 +83,14 @@ def _plant_settings(system: System) -> Iterator[Setting]:
     if system.start_date:
         yield "Start date", system.start_date.isoformat(" ", "minutes")
     if plant.stop_cost:
-        yield "Stop cost", money(plant.stop_cost)
+        yield "Stop cost", figure(plant.stop_cost)
     for hazard in system.hazards.values():
         if hazard.downtime_cost:
-            yield f"Downtime cost of {hazard.name}", f"{money(hazard.downtime_cost)} per {unit}"
+            yield f"Downtime cost of {hazard.name}", f"{figure(hazard.downtime_cost)} per {unit}"
     if plant.crew_hours is not None:
         yield "Crew time in a stop", f"{figure(plant.crew_hours)} {unit}"
     if plant.yearly_budget is not None:
-        yield "Yearly budget", money(plant.yearly_budget)
+        yield "Yearly budget", figure(plant.yearly_budget)
     if plant.fixed_stops:
         yield "Fixed stops", f"{'; '.join(map(figure, plant.fixed_stops))} {unit}"
     if plant.no_stops:
@@ -101,7 +101,8 @@ def _plant_settings(system: System) -> Iterator[Setting]:
 def schedule_assumptions(check: Check) -> Iterator[str]:
     yield INDEPENDENCE
     for policy in dict.fromkeys(c.policy for c in check.components if c.policy):
-        yield POLICIES.get(policy, f"The policy {policy} is a plug-in, with its own assumptions.")
+        text = POLICIES.get(policy, f"The policy {policy} is a plug-in, with its own assumptions.")
+        yield text if check.objective == "planning" else text.partition(" Its planning figure")[0]
     if check.objective == "mean":
         yield "Unavailability is the time mean of the hazard's exact probability."
     else:
@@ -120,4 +121,4 @@ def schedule_assumptions(check: Check) -> Iterator[str]:
             "As published, every part gets at least one PM, and the planning figures of "
             "imperfect PM leave out the time after the last PM."
         )
-    yield "Costs are expected totals over the risk time, with unit costs and without discounting."
+    yield "Costs are expected totals over the risk time, with purchases and without discounting."

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from systemplan.model.uncertainty.results import Assurance, Spread, Uncertainty
 from systemplan.report.html.charts import Chart, mark, rule, series
-from systemplan.report.html.notation import chance
-from systemplan.report.text.terminal import money
+from systemplan.report.html.notation import chance, cost
 from systemplan.report.text.uncertainty import assurance_in_words, basis, limit_chances
 
 _MOST_CHARTED = 8
@@ -44,13 +44,13 @@ class UncertaintySection:
 
     def charts(self) -> list[Chart]:
         """One for each of `charted`. They go last among the page's charts."""
-        cost = self.found and self.found.cost
-        return [_chart(spread, spread is cost) for _, spread in self.charted]
+        of_cost = self.found and self.found.cost
+        return [_chart(spread, spread is of_cost) for _, spread in self.charted]
 
 
 def _chart(spread: Spread, is_cost: bool) -> Chart:
     """The chance of being at or below each value."""
-    shown = money if is_cost else chance
+    shown = partial(cost, whole_cost=spread.point) if is_cost else partial(chance)
     values = np.quantile(np.nan_to_num(spread.values, nan=np.inf), _LEVELS, method="inverted_cdf")
     known = np.isfinite(values)
     values, levels = values[known], 100 * _LEVELS[known]

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from systemplan.base.types import Floats
+from systemplan.base.types import Floats, Ints
 from systemplan.checking.results import Check
 from systemplan.report.decision.clock import Clock
 from systemplan.report.decision.work import ComponentRow, Job, StopRow, component_rows
@@ -27,7 +27,7 @@ KINDS = {
 }
 
 _THINNEST, _THICKEST = 2.0, 12.0
-_MOST_GUIDES = 80
+_MOST_GUIDES = 40
 _MOST_NUMBERED = 30
 _MOST_UNGROUPED = 25
 
@@ -95,7 +95,7 @@ def work_chart(
         ticks=ticks,
         crew=_bars(stop_places, heights, width) if any(heights) else None,
         crew_limit=100 * limit / top if limit else None,
-        guides="".join(f"M{place:.0f} -99v199" for place in guides),
+        guides="".join(f"M{place:.0f} -999v1999" for place in guides),
         numbers=[Tick(s.time * scale / WIDTH, str(s.number)) for s in stops] if has_room else [],
     )
 
@@ -106,7 +106,7 @@ def _rows(
     width: float,
 ) -> list[Row]:
     rows: dict[object, Row] = {}
-    for component in sorted(components, key=lambda component: -component.pms):
+    for component in sorted(components, key=lambda c: (-c.pms, c.interval or 0)):
         marks = _marks(places.get(component.name, {}), width)
         work = component.timing, component.pm_count, marks
         key = work if len(components) > _MOST_UNGROUPED else component.name
@@ -122,7 +122,7 @@ def _kind(job: Job) -> str:
     return "renewal" if job.action == "replacement" else "in-stop"
 
 
-def _width(places: Floats, most: float) -> float:
+def _width(places: Floats | Ints, most: float) -> float:
     """As wide as leaves a gap between neighbours."""
     gap = np.diff(np.unique(places)).min(initial=WIDTH)
     return round(float(np.clip(0.6 * gap, _THINNEST, most)), 1)
@@ -131,7 +131,7 @@ def _width(places: Floats, most: float) -> float:
 def _marks(by_kind: Mapping[str, Sequence[float]], widest: float) -> tuple[Marks, ...]:
     # Places are whole numbers, so the size of a row is bounded however much work it has.
     return tuple(
-        Marks(kind, "".join(f"M{place} 0v1" for place in places.tolist()), _width(places, widest))
+        Marks(kind, "".join(f"M{place} 0v25" for place in places.tolist()), _width(places, widest))
         for kind in KINDS
         if len(places := np.unique(np.rint(by_kind.get(kind, ())).astype(np.int64)))
     )
