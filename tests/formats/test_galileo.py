@@ -83,6 +83,25 @@ def test_lives(attributes, answer):
     assert chance(f"toplevel A; A {attributes};", 0.7) == pytest.approx(answer)
 
 
+@pytest.mark.parametrize(
+    ("attributes", "answer", "said"),
+    [
+        ("lambda=2 cov=0 res=0 repl=1 dorm=0.5", -math.expm1(-1.4), "cov=0"),
+        ("lambda=2 res=0.75", -math.expm1(-0.35), "'res'"),
+        ("lambda=8 res=0.75 repair=3", 0.4 * -math.expm1(-3.5), "'res'"),
+        ("prob=0.4 res=0.75", 0.1, "'res'"),
+        ("lambda=0 prob=0.3 dorm=0", 0.3, "lambda=0"),
+        ("lambda=2 prob=0", -math.expm1(-1.4), "prob=0"),
+        ("lambda=2 prob=1 cov=1", -math.expm1(-1.4), ""),
+    ],
+)
+def test_attributes_that_fill_a_place_or_thin_failures(attributes, answer, said):
+    text = f"toplevel T; T and A B; A {attributes}; B {attributes};"
+    assert chance(text, 0.7) == pytest.approx(answer**2)
+    warnings = load(write("tree.dft", text)).warnings
+    assert [warning.message.split()[0] for warning in warnings] == said.split()
+
+
 def test_doubtful_input_is_said():
     text = "param x; toplevel T; T or A B C; A rate=4 shape=3; B rate=5 shape=3; C lambda=2*x"
     system = load(write("tree.dft", text))
@@ -132,7 +151,9 @@ def test_dependencies_against_propagating_each_state(seed):
         ('"D" prob=0.1;', '"D" prob=0.1; "D" or "A";', 7, "already given on line 7"),
         ("prob=0.1", "prob=1.1", 7, "at most 1"),
         ("prob=0.1", "prob=0,1", 7, "a number"),
-        ("prob=0.1", "prob=0.1 lambda=2", 7, "no life that can be read"),
+        ("prob=0.1", "prob=0.1 lambda=2", 7, "both lambda and prob"),
+        ("prob=0.1", "prob=0.1 shape=2", 7, "no life that can be read"),
+        ("prob=0.1", "rate=4 shape=2 res=0.5", 7, "transient failures"),
         ("dorm=3", "drom=3", 4, "Did you mean 'dorm'"),
         ("dorm=3", "cov=0.9", 4, "imperfect coverage"),
         ("dorm=3", "repl=2", 4, "replication"),

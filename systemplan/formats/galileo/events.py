@@ -42,7 +42,6 @@ _UNUSED = ("dorm", "interval", "prio")
 _NEUTRAL = {"cov": 1, "res": 0, "repl": 1, "phases": 1, "repair": 0}
 _REFUSED = {
     "cov": ("imperfect coverage", "Write the uncovered failure as an event of its own."),
-    "res": ("transient failures", "Give the rate of the lasting failures alone."),
     "repl": ("replication", "Write each copy as an event of its own."),
     "aph": ("a phase-type life", "Give it another life."),
     "ph": ("a phase-type life", "Give it another life."),
@@ -56,6 +55,12 @@ _FORMS = (
 _READINGS = {
     "rate": "'rate' beside 'shape' is read as the Weibull scale, a time, as Storm reads it",
     "mean": "'mean' and 'stddev' are read as those of the life's logarithm, as Storm reads them",
+    "cov": "cov=0 is read as no model of coverage, as Storm reads it: an event's failure brings "
+    "about the top event only through the gates",
+    "res": "'res' is read as the share of failures that pass without effect, as DFTCalc reads it, "
+    "so it lowers the rate or probability",
+    "lambda=0": "lambda=0 beside 'prob' is read as a blank, so the probability is fixed",
+    "prob=0": "prob=0 beside 'lambda' is read as a blank, so the event fails at that rate",
 }
 
 
@@ -79,7 +84,9 @@ class EventReader:
                 values[key] = convert(f"{key} of '{name}'", _quotient(text), _PARSERS[key])
             elif key not in _REFUSED:
                 raise InputError(f"'{name}' takes no '{key}'", fix=suggest(key, _PARSERS))
-            if key in _REFUSED and values.get(key, math.nan) != _NEUTRAL.get(key):
+            # Taken at its word, cov=0 would leave the gates no purpose: files write it as a blank.
+            accepted = (0, 1) if key == "cov" else (_NEUTRAL.get(key),)
+            if key in _REFUSED and values.get(key, math.nan) not in accepted:
                 what, fix = _REFUSED[key]
                 raise InputError(f"'{name}' has {what} ({key}={text}), which is not read", fix=fix)
         if open_values:
@@ -87,8 +94,10 @@ class EventReader:
             self._problems.warn(message, location, "Write a number, or use a components table.")
             return None
         values = {k: v for k, v in values.items() if k not in _UNUSED and v != _NEUTRAL.get(k)}
+        doubtful = [*values, *_drop_blanks(name, values)]
+        _drop_passing_failures(name, values)
         ours = {key: Given(value) for key, value in _in_our_terms(name, values).items()}
-        for key in values.keys() & self._unsaid.keys():
+        for key in filter(self._unsaid.__contains__, doubtful):
             self._problems.warn(self._unsaid.pop(key), location, "Check that this is meant.")
         return build_failure(ours, f"'{name}'", location)
 
@@ -103,6 +112,34 @@ def _quotient(text: str) -> str | float:
         return above / below
     except (ValueError, ZeroDivisionError):
         return text
+
+
+def _drop_blanks(name: str, values: dict[str, float]) -> list[str]:
+    """Take out what files write only to fill a place. Returns the readings that need a warning."""
+    values.pop("cov", None)
+    if not {"lambda", "prob"} <= values.keys():
+        return []
+    if values["lambda"] == 0:
+        del values["lambda"]
+        return ["lambda=0"]
+    if 0 < values["prob"] < 1:
+        raise InputError(
+            f"'{name}' has both lambda and prob, which tools read in different ways",
+            fix="Give each to an event of its own. Join them with 'and' if only that share of "
+            "parts can fail, or with 'or' if that share has failed from the start.",
+        )
+    return [] if values.pop("prob") else ["prob=0"]
+
+
+def _drop_passing_failures(name: str, values: dict[str, float]) -> None:
+    """A restored part is at once as it was, which for these two forms only thins its failures."""
+    if "res" not in values:
+        return
+    thinned = values.keys() & {"lambda", "prob"}
+    if not thinned or "phases" in values:
+        message = f"'{name}' has transient failures (res), which are read only with lambda or prob"
+        raise InputError(message, fix="Give the life of the lasting failures alone.")
+    values[thinned.pop()] *= 1 - values.pop("res")
 
 
 def _in_our_terms(name: str, values: Mapping[str, float]) -> Mapping[str, object]:
