@@ -8,6 +8,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
+from systemplan.wording import some_names
+
 # Spelling suggestions compare against every name, so a badly broken file gets only this many.
 _MAX_PROBLEMS = 200
 _MAX_SPELLINGS = 1000
@@ -270,6 +272,4 @@ def suggest(name: str, valid: Iterable[str]) -> str:
         return f"Did you mean '{by_folded[nearest[0]]}'?"
     if not by_folded:
         return "Define it, or remove the reference."
-    names = list(by_folded.values())
-    more = f" and {len(names) - 12} more" if len(names) > 12 else ""
-    return f"Use one of: {', '.join(names[:12])}{more}."
+    return f"Use one of: {some_names(list(by_folded.values()), 12)}."

@@ -11,6 +11,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar, Self, SupportsIndex, TypeVar, overload
 
 from systemplan.errors import SystemPlanError
+from systemplan.wording import counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes as Axes
@@ -45,7 +46,7 @@ def html_of(kind: str, result: object) -> str:
 def tally(**things: Sized) -> str:
     """How many there are of each, for a repr: "2 events, 1 hazard"."""
     return ", ".join(
-        f"{len(each):,} {noun}{'s' * (len(each) != 1)}" for noun, each in things.items()
+        counted(len(each), noun) for noun, each in things.items()
     )
 
 

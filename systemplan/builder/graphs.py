@@ -23,6 +23,7 @@ from systemplan.builder.sketch import Sketch
 from systemplan.errors import InputError, Location, Problem, Problems
 from systemplan.formats.system_xml.logic import logic_text
 from systemplan.model.logic import Constant, GateRef, Logic
+from systemplan.wording import counted
 
 _LEAVES = ("event", "true", "false")
 _KIND = one_of("and", "or", "not", "xor", "atleast", *_LEAVES)
@@ -91,7 +92,7 @@ def _add_node(
     if (kind in _LEAVES) == bool(inputs) or (kind == "not" and len(inputs) > 1):
         has = f"the kind {kind}" if "kind" in details else "no kind"
         raise InputError(
-            f"it has {has}, and {len(inputs)} input{'s' * (len(inputs) != 1)}",
+            f"it has {has}, and {counted(len(inputs), 'input')}",
             fix='Give each gate a kind, such as "or". Edges run from a gate to its inputs; if '
             "yours run upwards, pass graph.reverse().",
         )

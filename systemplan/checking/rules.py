@@ -11,6 +11,7 @@ from systemplan.model.maintained.constraints import ceiling
 from systemplan.model.system import System
 from systemplan.timeline.scheduled import ScheduledSystem
 from systemplan.timeline.stops import Stop, stops_of, yearly_spending
+from systemplan.wording import some_names
 
 
 def plant_breaches(
@@ -40,11 +41,10 @@ def _stop_breaches(system: System, stop: Stop) -> Iterator[Breach]:
     if plant.no_stops and stop.work:
         times = np.array([stop.time, *(job.time for job in stop.work)])
         if not (allowed := plant.allows(times)).all():
-            names = stop.components
-            more = f" and {len(names) - 5} more" if len(names) > 5 else ""
+            names = some_names(stop.components, 5)
             message = f"no stop is allowed at {times[allowed.argmin()]:,.12g} {unit}"
             yield Breach(
-                "no-stop", subject, f"{message}; it has work on {', '.join(names[:5])}{more}"
+                "no-stop", subject, f"{message}; it has work on {names}"
             )
 
 

@@ -15,7 +15,7 @@ from systemplan.report.data.calendar import (
     read_appointments,
 )
 from systemplan.report.data.workbook import workbook_bytes
-from systemplan.report.text.terminal import counted
+from systemplan.wording import counted
 
 
 def workbook_file(

@@ -17,7 +17,8 @@ from systemplan.formats.records.dates import DATE_ORDERS
 from systemplan.formats.tables.grid import read_grid
 from systemplan.formats.text.files import refuse_overwriting, write_files
 from systemplan.lives.distributions import DISTRIBUTIONS
-from systemplan.report.text.terminal import counted, paragraph
+from systemplan.report.text.terminal import paragraph
+from systemplan.wording import counted
 
 
 def _pairs(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:

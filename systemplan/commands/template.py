@@ -15,7 +15,8 @@ from systemplan.faulttree.building.synthesis import fault_tree
 from systemplan.formats.loading import load
 from systemplan.formats.text.csv_text import csv_text
 from systemplan.formats.text.files import refuse_overwriting, write_files
-from systemplan.report.text.terminal import counted, paragraph
+from systemplan.report.text.terminal import paragraph
+from systemplan.wording import counted
 
 
 @click.command()

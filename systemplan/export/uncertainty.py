@@ -19,6 +19,7 @@ from systemplan.model.system import BasicEvent, System
 from systemplan.model.uncertainty.groups import random_events
 from systemplan.model.uncertainty.uncertain import ErrorFactor, Range, Uncertain
 from systemplan.model.uncertainty.values import random_failure, standing
+from systemplan.wording import some_names
 
 _FIXES = {
     "xml": "Give it again in a components table.",
@@ -36,8 +37,7 @@ def uncertainty_left_out(system: System, to: str) -> list[Problem]:
     lost = [entry.subject for entry in entries if entry.key not in kept]
     if not lost:
         return []
-    more = f" and {len(lost) - 3:,} more" if len(lost) > 3 else ""
-    message = f"the uncertainty of {', '.join(lost[:3])}{more} is left out"
+    message = f"the uncertainty of {some_names(lost, 3)} is left out"
     return [Problem(message, fix=_FIXES.get(to, "--to xml keeps it."))]
 
 

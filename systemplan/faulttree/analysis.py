@@ -28,6 +28,7 @@ from systemplan.lives.distributions import FixedProbability
 from systemplan.model.common_cause.shared_events import with_shared_events
 from systemplan.model.maintained.options import TEMPLATE_ADVICE, own_probabilities
 from systemplan.model.system import System, require_system
+from systemplan.wording import some_names
 
 DEFAULT_LISTED = 10
 
@@ -120,8 +121,7 @@ def _gaps(system: System, events: Set[str]) -> Iterator[Problem]:
     """Why these events have no probability."""
     missing = [n for n, event in system.events.items() if n in events and event.failure is None]
     if missing:
-        more = f" and {len(missing) - 3:,} more" if len(missing) > 3 else ""
-        message = f"the model has no failure data for {', '.join(missing[:3])}{more}"
+        message = f"the model has no failure data for {some_names(missing, 3)}"
         yield Problem(message, system.location, TEMPLATE_ADVICE)
     if len(missing) < len(events):
         yield Problem("the model gives no risk time", system.location, "Pass --risk-time.")

@@ -24,6 +24,7 @@ from systemplan.formats.records.dates import DATE_ORDERS, date_text
 from systemplan.formats.records.reader import LifeTable, Log, When, read_records
 from systemplan.formats.tables.grid import TableLike
 from systemplan.formats.text.csv_text import number_text
+from systemplan.wording import some_names
 
 
 def fit(
@@ -215,9 +216,8 @@ def _with_ages(fitted: LifeFit, group: Group, factor: float) -> LifeFit:
     unknown = [asset for asset, age in ages.items() if age is None]
     if not unknown:
         return replace(fitted, ages=ages)
-    more = f" and {len(unknown) - 5:,} more" if len(unknown) > 5 else ""
     note = (
-        f"No age is given for {', '.join(unknown[:5])}{more}: the log does not show when the part "
+        f"No age is given for {some_names(unknown, 5)}: the log does not show when the part "
         "was new, or what its PMs did. A plan takes a part without an age as new."
     )
     return replace(fitted, ages=ages, notes=(*fitted.notes, note))

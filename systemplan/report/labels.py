@@ -24,11 +24,6 @@ def hazard_label(system: System, name: str) -> str:
     return _one_line(system.hazards[name].label, name)
 
 
-def some_names(names: Sequence[str], most: int = 6) -> str:
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more
-
-
 def labelled(name: str, label: str) -> str:
     """A name as the terminal shows it."""
     return f"{name} ({label})" if label else name

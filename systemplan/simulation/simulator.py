@@ -31,6 +31,7 @@ from systemplan.simulation.unmaintained import is_only_a_curve
 from systemplan.simulation.workers import job_count, refuse_both, simulate_blocks
 from systemplan.timeline.costs import whole_cost
 from systemplan.timeline.scheduled import ScheduledSystem
+from systemplan.wording import some_names
 
 DEFAULT_RUNS = 10_000
 _LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
@@ -246,9 +247,9 @@ def _assumptions(scheduled: ScheduledSystem, tree: FaultTree) -> Iterator[Proble
     )
     curves = [e for e in events if e.failure is not None and is_only_a_curve(e.failure)]
     if curves:
-        others = f" and {len(curves) - 1} more" if len(curves) > 1 else ""
+        names = some_names([f"'{event.name}'" for event in curves], 1)
         yield Problem(
-            f"only a probability against time is known for '{curves[0].name}'{others}",
+            f"only a probability against time is known for {names}",
             curves[0].location,
             "The mean unavailability holds, but system failures may be undercounted.",
         )

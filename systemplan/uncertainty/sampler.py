@@ -20,6 +20,7 @@ from systemplan.model.system import System
 from systemplan.model.uncertainty.uncertain import WHOLE_EXPRESSION, ErrorFactor, Range, Uncertain
 from systemplan.model.uncertainty.values import REPAIR_FIGURES, standing
 from systemplan.uncertainty.deviates import Terms, drawn_terms, into_range, uniform_of
+from systemplan.wording import some_names
 
 _SCORE_OF_95 = NormalDist().inv_cdf(0.95)
 _Draw = tuple[str, ...]
@@ -59,9 +60,8 @@ class Sampler:
         current = {entry.key for entry in self.entries}
         lapsed = [e for e in self.system.uncertain if e.distribution and e.key not in current]
         if lapsed:
-            more = f" and {len(lapsed) - 3:,} more" if len(lapsed) > 3 else ""
-            names = ", ".join(entry.subject for entry in lapsed[:3])
-            message = f"the uncertainty of {names}{more} is dropped with the value that it was for"
+            names = some_names([entry.subject for entry in lapsed], 3)
+            message = f"the uncertainty of {names} is dropped with the value that it was for"
             yield Problem(message, lapsed[0].location, "Give the new value its own, if it has any.")
         yield from self._of_members_drawn_apart()
         if not self.count:

@@ -16,6 +16,7 @@ from systemplan.errors import InputError, Problem
 from systemplan.model.maintained.constraints import ceiling
 from systemplan.simulation.workers import job_count, refuse_both, run_blocks
 from systemplan.uncertainty.sampler import Block, Sampler
+from systemplan.wording import some_names
 
 MOST_SAMPLES = 100_000_000
 
@@ -109,11 +110,10 @@ class Samples:
         yield from self.model.sampler.warnings()
         total = self.sampling.samples
         if moved := (+self.outcome.moved).most_common():
-            worst = ", ".join(f"{name} in {count:,}" for name, count in moved[:3])
-            more = f", and {len(moved) - 3:,} more" if len(moved) > 3 else ""
+            worst = some_names([f"{name} in {count:,}" for name, count in moved], 3)
             yield Problem(
                 f"of {total:,} samples, draws outside their parameter's range were moved to the "
-                f"nearest end of it: {worst}{more}",
+                f"nearest end of it: {worst}",
                 fix="If they are many, choose a distribution that keeps within the range.",
             )
         if outside := int(self.outside.sum()):

@@ -15,6 +15,7 @@ from systemplan.lives.distributions import FAILURE_PARAMETERS
 from systemplan.maintenance.policies.registry import behaviour_class
 from systemplan.model.names import NameIndex, appearance
 from systemplan.model.system import System
+from systemplan.wording import some_names
 
 
 @dataclass(frozen=True)
@@ -74,13 +75,12 @@ def _report_skipped(
     rows: Sequence[Row], matcher: RowMatcher, report: Callable[[str, Location, str], None]
 ) -> None:
     names = list(dict.fromkeys(row.text("component") for row in rows))
-    listed = ", ".join(f"'{name}'" for name in names[:12])
-    more = f" and {len(names) - 12} more" if len(names) > 12 else ""
+    listed = some_names([f"'{name}'" for name in names], 12)
     known = [*matcher.system.components, *matcher.system.events]
     slips = (f"Is '{n}' the model's '{near}'?" for n in names[:200] if (near := nearest(n, known)))
     fix = next(slips, "Rename any that the model has under another name.")
     report(
-        f"the model lacks {listed}{more}, whose optional rows are left out", rows[0].location, fix
+        f"the model lacks {listed}, whose optional rows are left out", rows[0].location, fix
     )
 
 

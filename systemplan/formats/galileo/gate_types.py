@@ -6,6 +6,7 @@ import re
 
 from systemplan.errors import InputError, suggest
 from systemplan.model.logic import Operator
+from systemplan.wording import counted
 
 _VOTE = re.compile(r"(?P<k>[0-9]{1,9})of(?P<n>[0-9]{1,9})|vot(?P<least>[0-9]{1,9})")
 _AS_AND = "Where the order does not matter, 'and' gives an upper bound."
@@ -55,6 +56,6 @@ def gate_operator(name: str, keyword: str, inputs: int) -> Operator:
         return Operator("and" if keyword == "and" else "or", inputs)
     needed = int(vote["k"] or vote["least"])
     if int(vote["n"] or inputs) != inputs or not 1 <= needed <= inputs:
-        message = f"'{name}' is a {keyword} vote, but has {inputs} input{'s' * (inputs > 1)}"
+        message = f"'{name}' is a {keyword} vote, but has {counted(inputs, 'input')}"
         raise InputError(message, fix=f"Write Kof{inputs}, with K from 1 to {inputs}.")
     return Operator("atleast", inputs, needed)

@@ -20,11 +20,16 @@ Content: TypeAlias = str | bytes | Iterable[str]
 MAX_FILE_BYTES = 100_000_000
 
 
-def read_file(path: PathLike) -> tuple[bytes, Source]:
+def path_text(path: PathLike) -> str:
+    """A caller's path as text, or an `InputError` if it is no path."""
     if not isinstance(path, str | bytes | os.PathLike):
         message = f"a value of type {type(path).__name__} is not a path"
         raise InputError(message, fix="Give the file's path, as text or a pathlib.Path.")
-    location = Location(os.fspath(path))
+    return os.fsdecode(path)
+
+
+def read_file(path: PathLike) -> tuple[bytes, Source]:
+    location = Location(path_text(path))
     try:
         with open(path, "rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)

@@ -26,6 +26,7 @@ from systemplan.model.probability.periodic_tests import PeriodicTest
 from systemplan.model.probability.tested import planning_probability
 from systemplan.model.schedules.schedule import Choice, Schedule
 from systemplan.model.system import Component, System
+from systemplan.wording import some_names
 
 TEMPLATE_ADVICE = (
     "Run 'systemplan template MODEL' to write a components table, fill it in, and pass it with "
@@ -197,8 +198,7 @@ def chosen_options(
     needed = dict.fromkeys(p.name for p in parts if p.behaviour.maintains and not p.own_programme)
     missing = [name for name in needed if name not in schedule]
     if missing and not partial:
-        more = f" and {len(missing) - 8} more" if len(missing) > 8 else ""
-        message = f"the schedule leaves out {', '.join(missing[:8])}{more}"
+        message = f"the schedule leaves out {some_names(missing, 8)}"
         problems.error(message, schedule.location(), "Add a row for each; 'none' means no PM.")
     chosen = {}
     for part in parts:

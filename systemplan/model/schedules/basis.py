@@ -10,6 +10,7 @@ from systemplan.errors import InputError, Location, Problem
 from systemplan.maintenance.programme import ROUNDING, Programme
 from systemplan.model.plant import ObjectiveName
 from systemplan.model.system import System
+from systemplan.wording import some_names
 
 _UNIT_SPELLINGS = {
     spelling: spellings[0]
@@ -162,8 +163,7 @@ def _other_differences(
         if name in programmes and current.policies.get(name, policy) != policy
     ]
     if switched:
-        more = f" and {len(switched) - 3} more" if len(switched) > 3 else ""
         yield (
-            f"with the policy {', '.join(switched[:3])}{more}",
+            f"with the policy {some_names(switched, 3)}",
             "A schedule sets no policy: pass the same --policy and --components, or plan again.",
         )

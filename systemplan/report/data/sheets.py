@@ -13,7 +13,7 @@ from systemplan.report.decision.steps import interval_reasons
 from systemplan.report.decision.summary import Decision
 from systemplan.report.decision.timing import stop_time
 from systemplan.report.decision.work import component_rows, jobs, stop_rows
-from systemplan.report.labels import some_names
+from systemplan.wording import some_names
 
 Cell: TypeAlias = str | float | datetime | None
 Kind: TypeAlias = Literal["text", "count", "number", "money", "share", "date", "moment"]

@@ -11,7 +11,7 @@ from typing import Any
 
 from systemplan.checking.results import Check
 from systemplan.errors import InputError
-from systemplan.formats.text.files import PathLike, write_files
+from systemplan.formats.text.files import PathLike, path_text, write_files
 from systemplan.model.sil import SIL_CAVEAT
 from systemplan.planning.results import Plan
 from systemplan.report.data.sheets import sheets_of
@@ -52,7 +52,7 @@ def write_workbook(
     if not isinstance(result, Plan | Check):
         message = f"there is no workbook for a {type(result).__name__}"
         raise InputError(message, fix="Give the result of plan or check.")
-    write_files({Path(path): workbook_bytes(result, hours_per_day)}, result.sources)
+    write_files({Path(path_text(path)): workbook_bytes(result, hours_per_day)}, result.sources)
 
 
 def workbook_bytes(result: Plan | Check, hours_per_day: float | None = None) -> bytes:

@@ -11,7 +11,7 @@ from systemplan.base.parameters import convert, within
 from systemplan.base.units import hours_in
 from systemplan.checking.results import Check
 from systemplan.report.decision.rounding import rounded
-from systemplan.report.text.terminal import counted
+from systemplan.wording import counted
 
 daily_hours = within(above=0, at_most=24)
 

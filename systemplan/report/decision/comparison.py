@@ -9,7 +9,8 @@ from systemplan.planning.results import Baseline
 from systemplan.report.decision.clock import Clock
 from systemplan.report.decision.rounding import amount, availability, probability
 from systemplan.report.decision.spending import maintenance_spending
-from systemplan.report.text.terminal import counted, percent
+from systemplan.report.text.terminal import percent
+from systemplan.wording import counted
 
 
 def saving_of(check: Check, today: Check, clock: Clock) -> tuple[str, str, str, float, str]:

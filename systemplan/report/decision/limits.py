@@ -11,8 +11,8 @@ from systemplan.model.maintained.constraints import ceiling
 from systemplan.model.sil import SilLimit
 from systemplan.report.decision.clock import Clock
 from systemplan.report.decision.rounding import against_limit, amount, exact, rounded
-from systemplan.report.labels import component_label, hazard_label, labelled, some_names
-from systemplan.report.text.terminal import counted
+from systemplan.report.labels import component_label, hazard_label, labelled
+from systemplan.wording import counted, some_names
 
 SIL_EDGES = tuple(SilLimit(level) for level in range(1, 5))
 

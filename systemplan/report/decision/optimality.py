@@ -8,7 +8,7 @@ from decimal import ROUND_CEILING, Context
 from systemplan.planning.front import FrontPoint
 from systemplan.planning.results import Plan
 from systemplan.report.decision.rounding import exact
-from systemplan.report.text.terminal import counted
+from systemplan.wording import counted
 
 
 def shown_gap(gap: float) -> str:

@@ -14,7 +14,7 @@ from systemplan.report.decision.spending import maintenance_spending
 from systemplan.report.decision.timing import change_text, timing_alone
 from systemplan.report.decision.trials import Trial, Trials
 from systemplan.report.labels import component_label
-from systemplan.report.text.terminal import counted
+from systemplan.wording import counted
 
 _WORK = 1.2e9
 """About a second, in the measure of `Trials.work`."""

@@ -25,7 +25,7 @@ from systemplan.report.decision.rounding import (
 from systemplan.report.decision.spending import maintenance_spending
 from systemplan.report.labels import hazard_label, labelled
 from systemplan.report.text.plant import objective_line
-from systemplan.report.text.terminal import counted
+from systemplan.wording import counted
 
 Status: TypeAlias = Literal["met", "not-met", "caution", "none"]
 

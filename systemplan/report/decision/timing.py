@@ -11,7 +11,7 @@ from systemplan.maintenance.programme import ROUNDING, Horizon, Programme
 from systemplan.model.plant import stop_numbers
 from systemplan.model.system import System
 from systemplan.report.decision.clock import Clock
-from systemplan.report.text.terminal import counted
+from systemplan.wording import counted
 
 _WITHIN_A_STOP = 0.2
 """Work this near to a stop, in base intervals, is only waiting its turn there."""

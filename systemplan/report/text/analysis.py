@@ -12,8 +12,9 @@ from systemplan.faulttree.measures.importance import Importance
 from systemplan.model.system import System
 from systemplan.report.data.uncertainty import with_uncertainty
 from systemplan.report.labels import component_label, cut_set_lines, event_label, labelled
-from systemplan.report.text.terminal import chance, counted, paragraph, table
+from systemplan.report.text.terminal import chance, paragraph, table
 from systemplan.report.text.uncertainty import uncertainty_sections
+from systemplan.wording import counted
 
 _RANKED_SHOWN = 10
 _ORDERS_SHOWN = 20

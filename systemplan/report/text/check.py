@@ -18,13 +18,13 @@ from systemplan.report.labels import (
     cut_set_lines,
     hazard_label,
     labelled,
-    some_names,
 )
 from systemplan.report.text.check_wording import findings, headline, outcome_clause, why_no_remedy
 from systemplan.report.text.decision import left_out, opening, plant_sections
 from systemplan.report.text.plant import safety_text
-from systemplan.report.text.terminal import counted, paragraph, percent, table
+from systemplan.report.text.terminal import paragraph, percent, table
 from systemplan.report.text.uncertainty import uncertainty_sections
+from systemplan.wording import counted, some_names
 
 _MOST_COMPONENTS = 20
 _MOST_HAZARDS = 5

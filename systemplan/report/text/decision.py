@@ -8,8 +8,8 @@ from systemplan.report.decision.rounding import amounts
 from systemplan.report.decision.spending import spending_by_year
 from systemplan.report.decision.summary import Decision
 from systemplan.report.decision.work import stop_rows
-from systemplan.report.labels import some_names
-from systemplan.report.text.terminal import counted, paragraph, table
+from systemplan.report.text.terminal import paragraph, table
+from systemplan.wording import counted, some_names
 
 _MOST_STOPS = 12
 _MOST_YEARS = 12

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 
 from systemplan.fitting.results import Fit, LifeFit
-from systemplan.report.text.terminal import counted, paragraph, table
+from systemplan.report.text.terminal import paragraph, table
+from systemplan.wording import counted
 
 _MOST_IN_DETAIL = 12
 _MOST_AGES = 10

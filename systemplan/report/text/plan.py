@@ -14,8 +14,9 @@ from systemplan.report.decision.timing import timing_text
 from systemplan.report.decision.work import component_rows
 from systemplan.report.labels import hazard_label, labelled
 from systemplan.report.text.decision import left_out, opening, plant_sections
-from systemplan.report.text.terminal import counted, paragraph, table
+from systemplan.report.text.terminal import paragraph, table
 from systemplan.report.text.uncertainty import assurance_sections
+from systemplan.wording import counted
 
 _MOST_ROWS = 40
 _MOST_REASONS = 4

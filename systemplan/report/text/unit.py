@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from functools import singledispatch
 
 from systemplan.report.data.json_text import json_text
-from systemplan.report.text.terminal import counted, paragraph, table
+from systemplan.report.text.terminal import paragraph, table
 from systemplan.studies.kijima import KijimaResult
 from systemplan.studies.lot_sizing import LotSizingResult
 from systemplan.studies.production import ProductionResult
@@ -15,6 +15,7 @@ from systemplan.studies.replacement import ReplacementResult
 from systemplan.studies.sequential import SequentialResult
 from systemplan.studies.stochastic_quality import StochasticQualityResult
 from systemplan.studies.study import StudyResult
+from systemplan.wording import counted
 
 _MOST_ROWS = 50
 

@@ -6,8 +6,9 @@ from dataclasses import asdict
 from typing import Any
 
 from systemplan.errors import Problem
-from systemplan.report.text.terminal import counted, paragraph
+from systemplan.report.text.terminal import paragraph
 from systemplan.validation import Validation
+from systemplan.wording import counted
 
 
 def validation_text(validation: Validation) -> str:
