@@ -23,7 +23,7 @@ from systemplan.model.plant import ObjectiveName
 from systemplan.model.sil import SilLimit
 from systemplan.model.system import System, require_system
 from systemplan.uncertainty.checker import sampled_check
-from systemplan.uncertainty.sampling import Sampling
+from systemplan.uncertainty.settings import Sampling
 
 
 def check(

@@ -45,9 +45,7 @@ def html_of(kind: str, result: object) -> str:
 
 def tally(**things: Sized) -> str:
     """How many there are of each, for a repr: "2 events, 1 hazard"."""
-    return ", ".join(
-        counted(len(each), noun) for noun, each in things.items()
-    )
+    return ", ".join(counted(len(each), noun) for noun, each in things.items())
 
 
 def _view(module: str, kind: str) -> Any:

@@ -11,6 +11,7 @@ from typing import TypeAlias
 
 from lxml import etree
 
+from systemplan.base.source import Source
 from systemplan.base.units import duration_text
 from systemplan.errors import InputError, Location, suggest
 from systemplan.formats.system_xml.attributes import Attributes
@@ -21,7 +22,7 @@ from systemplan.formats.text.xml_document import Element, XmlDocument
 from systemplan.formats.values.parameters import value_text
 from systemplan.lives.distributions import FailureModel, Life
 from systemplan.model.sil import SilLimit, as_written
-from systemplan.model.system import Source, System
+from systemplan.model.system import System
 
 _Single: TypeAlias = float | str | timedelta | date
 Value: TypeAlias = _Single | Life | Iterable[_Single] | Iterable[tuple[_Single, _Single]] | None

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias, get_args
 
+from systemplan.base.source import Source
 from systemplan.base.views import html_of
 from systemplan.checking.rows import Calendar, ComponentChecks, Stops
 from systemplan.errors import Problem, TooLargeError
@@ -16,7 +17,7 @@ from systemplan.model.maintained.constraints import ceiling
 from systemplan.model.plant import ObjectiveName
 from systemplan.model.schedules.schedule import Schedule
 from systemplan.model.sil import SafetyIntegrity
-from systemplan.model.system import Source, System
+from systemplan.model.system import System
 from systemplan.model.uncertainty.results import Spread, Uncertainty
 from systemplan.timeline.costs import CostBreakdown
 from systemplan.timeline.scheduled import sources_of

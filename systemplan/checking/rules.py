@@ -43,9 +43,7 @@ def _stop_breaches(system: System, stop: Stop) -> Iterator[Breach]:
         if not (allowed := plant.allows(times)).all():
             names = some_names(stop.components, 5)
             message = f"no stop is allowed at {times[allowed.argmin()]:,.12g} {unit}"
-            yield Breach(
-                "no-stop", subject, f"{message}; it has work on {names}"
-            )
+            yield Breach("no-stop", subject, f"{message}; it has work on {names}")
 
 
 def published_breaches(scheduled: ScheduledSystem) -> Iterator[Breach]:

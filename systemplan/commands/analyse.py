@@ -21,7 +21,7 @@ from systemplan.report.data.cut_sets import cut_sets_csv, not_exported
 from systemplan.report.data.json_text import json_text
 from systemplan.report.text.analysis import analysis_document, analysis_text
 from systemplan.uncertainty.analysis import sampled_analysis
-from systemplan.uncertainty.sampling import Sampling
+from systemplan.uncertainty.settings import Sampling
 
 
 @click.command()

@@ -33,7 +33,7 @@ from systemplan.report.data.json_text import json_text
 from systemplan.report.text.check import check_text
 from systemplan.report.text.terminal import paragraph
 from systemplan.uncertainty.checker import sampled_check
-from systemplan.uncertainty.sampling import Sampling
+from systemplan.uncertainty.settings import Sampling
 
 _OCCASIONAL_FILES = ("staggered.csv", "remedy-*.csv", "calendar.ics", "check.xlsx")
 

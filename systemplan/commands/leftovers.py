@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from systemplan.base.source import Source
 from systemplan.commands.output import say_warnings
-from systemplan.model.system import Source
 
 # How the title of each command's report ends.
 _REPORT_KINDS = {

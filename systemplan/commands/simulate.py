@@ -28,8 +28,7 @@ from systemplan.formats.text.files import refuse_overwriting, write_files
 from systemplan.report.data.json_text import json_text
 from systemplan.report.text.simulation import simulation_document, simulation_text
 from systemplan.simulation import simulator as simulation
-from systemplan.simulation.cluster import LostWorkerError
-from systemplan.simulation.workers import job_count
+from systemplan.simulation.jobs import LostWorkerError, job_count
 from systemplan.timeline.scheduled import sources_of
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from lxml import etree
 
+from systemplan.base.source import Source
 from systemplan.errors import InputError, Problem
 from systemplan.export.common_cause import add_groups, as_stated, with_renamed_members
 from systemplan.export.names import UniqueNames
@@ -28,7 +29,7 @@ from systemplan.model.logic import (
     Operator,
 )
 from systemplan.model.sil import as_written
-from systemplan.model.system import BasicEvent, Component, Connection, Gate, Hazard, Source, System
+from systemplan.model.system import BasicEvent, Component, Connection, Gate, Hazard, System
 
 
 def system_xml_text(system: System, graph: FaultTree) -> tuple[str, tuple[Problem, ...]]:

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from statistics import NormalDist
 from typing import Literal
 
+from systemplan.base.source import Source
 from systemplan.base.views import Axes, DataFrame, frame_of, html_of, plot_of, tally
 from systemplan.errors import Problem, suggest
 from systemplan.fitting.likelihood import Estimate
 from systemplan.lives.distributions import Life
-from systemplan.model.system import Source
 
 _Z_95 = NormalDist().inv_cdf(0.95)
 

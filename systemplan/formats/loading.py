@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from systemplan.base.parameters import convert, positive
 from systemplan.base.units import Time, timed
 from systemplan.errors import InputError
 from systemplan.formats.model_formats import finish_model, read_document, read_model
-from systemplan.formats.tables.grid import TableLike
 from systemplan.formats.text.files import PathLike
 from systemplan.model.common_cause.shared_events import with_shared_events
 from systemplan.model.maintained.policy_warnings import with_policy_warnings
 from systemplan.model.system import System
+
+if TYPE_CHECKING:
+    from systemplan.formats.tables.grid import TableLike
 
 
 def load(

@@ -7,18 +7,20 @@ import pkgutil
 import re
 import tomllib
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from systemplan.base.parameters import Given, convert, declared, field_name, fill, one_of
+from systemplan.base.source import Source
 from systemplan.base.units import dimension_of, has_unit, without_units
 from systemplan.errors import InputError, Location, Problem, Problems, suggest
 from systemplan.formats.text.decoding import read_text
 from systemplan.formats.text.files import PathLike
 from systemplan.lives.distributions import FAILURE_PARAMETERS, Weibull, build_failure
-from systemplan.model.system import Source
 from systemplan.studies.degradation import CompoundPoisson, PowerLaw
-from systemplan.studies.production import Product
 from systemplan.studies.study import Study, StudyResult
+
+if TYPE_CHECKING:
+    from systemplan.studies.production import Product
 
 STUDY_FORMAT = 1
 
@@ -205,6 +207,8 @@ def _degradation(values: dict[str, Given]) -> type | None:
 
 
 def _products(given: Given, lines: _Lines) -> tuple[Product, ...]:
+    from systemplan.studies.production import Product
+
     tables = given.value
     if not (isinstance(tables, list) and all(isinstance(table, dict) for table in tables)):
         fix = "Give each a [[product]] table with value, hours and quantity."

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Literal
 
+from systemplan.base.source import Source
 from systemplan.base.views import html_of, tally
 from systemplan.errors import InputError, Location, Problem, Problems, suggest
 from systemplan.lives.distributions import FailureModel
@@ -204,23 +205,6 @@ class Hazard:
     label: str = ""
     location: Location | None = None
     downtime_cost: float = 0.0
-
-
-@dataclass(frozen=True)
-class Source:
-    """A file that a result depends on.
-
-    Attributes:
-        path: The path as it was given.
-        sha256: The SHA-256 of its bytes, in hexadecimal.
-
-    Examples:
-        >>> systemplan.load("models/awbs.xml").sources[0].path
-        'models/awbs.xml'
-    """
-
-    path: str
-    sha256: str
 
 
 @dataclass(frozen=True, repr=False)

@@ -22,7 +22,8 @@ from systemplan.planning.confidence_search import Search, Trial
 from systemplan.planning.unreachable import UnreachableError
 from systemplan.uncertainty.checker import with_samples
 from systemplan.uncertainty.maintained import Maintained
-from systemplan.uncertainty.sampling import Samples, Sampling, sample
+from systemplan.uncertainty.sampling import Samples, sample
+from systemplan.uncertainty.settings import Sampling
 from systemplan.uncertainty.summary import chance_of
 
 if TYPE_CHECKING:

@@ -17,7 +17,8 @@ from systemplan.model.maintained.constraints import ceiling
 from systemplan.model.system import System
 from systemplan.planning.unreachable import UnreachableError
 from systemplan.uncertainty.maintained import Maintained
-from systemplan.uncertainty.sampling import Figure, Samples, Sampling, sample
+from systemplan.uncertainty.sampling import Figure, Samples, sample
+from systemplan.uncertainty.settings import Sampling
 
 if TYPE_CHECKING:
     from systemplan.planning.results import Plan

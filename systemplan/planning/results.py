@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from systemplan.base.source import Source
 from systemplan.base.views import Axes, DataFrame, frame_of, html_of, plot_of, tally
 from systemplan.checking.results import Check
 from systemplan.errors import Problem
 from systemplan.faulttree.measures.evaluator import EvaluatorName
 from systemplan.faulttree.solution import Solution
 from systemplan.model.plant import ObjectiveName
-from systemplan.model.system import Source, System
+from systemplan.model.system import System
 from systemplan.model.uncertainty.results import Assurance
 from systemplan.planning.front import Front, FrontPoint
 from systemplan.planning.restrictions import Restrictions

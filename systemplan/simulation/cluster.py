@@ -16,16 +16,13 @@ from typing import Any, TypeVar
 
 import systemplan.version as version
 from systemplan.errors import InputError, SystemPlanError
+from systemplan.simulation.jobs import LostWorkerError
 
 _T = TypeVar("_T")
 
 _BLOCKS_IN_FLIGHT = 256
 _CONNECT_SECONDS = 10
 _REPLACEMENT_SECONDS = 60
-
-
-class LostWorkerError(SystemPlanError):
-    """A worker or the scheduler went away during a simulation. The input is not at fault."""
 
 
 def on_cluster(work: Callable[[int], _T], blocks: range, address: str) -> Iterator[_T]:

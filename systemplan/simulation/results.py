@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from systemplan.base.source import Source
 from systemplan.base.views import html_of, tally
 from systemplan.checking.results import Breach
 from systemplan.errors import Problem
 from systemplan.maintenance.programme import Horizon
 from systemplan.model.plant import ObjectiveName
 from systemplan.model.schedules.schedule import Schedule
-from systemplan.model.system import Source, System
+from systemplan.model.system import System
 from systemplan.simulation.tallies import ENOUGH_EVENTFUL, Estimate, Quantile
 from systemplan.timeline.costs import CostBreakdown
 from systemplan.timeline.scheduled import sources_of

@@ -23,12 +23,13 @@ from systemplan.model.objective import DowntimeCost, settle
 from systemplan.model.plant import ObjectiveName
 from systemplan.model.system import System, require_system
 from systemplan.simulation.experiment import Experiment, Tally
+from systemplan.simulation.jobs import job_count, refuse_both
 from systemplan.simulation.long_outages import missed_unavailability
 from systemplan.simulation.results import CostDistribution, SimulatedHazard
 from systemplan.simulation.results import Simulation as Simulation
 from systemplan.simulation.tallies import ENOUGH_EVENTFUL, UNSEEN, quantile
 from systemplan.simulation.unmaintained import is_only_a_curve
-from systemplan.simulation.workers import job_count, refuse_both, simulate_blocks
+from systemplan.simulation.workers import simulate_blocks
 from systemplan.timeline.costs import whole_cost
 from systemplan.timeline.scheduled import ScheduledSystem
 from systemplan.wording import some_names

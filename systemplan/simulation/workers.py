@@ -11,9 +11,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
-from systemplan.base.parameters import whole_number
-from systemplan.errors import InputError
-from systemplan.simulation.cluster import LostWorkerError, on_cluster
+from systemplan.simulation.jobs import LostWorkerError
 
 if TYPE_CHECKING:
     from systemplan.simulation.experiment import Experiment, Tally
@@ -22,24 +20,13 @@ if TYPE_CHECKING:
 _T = TypeVar("_T")
 
 
-def job_count(value: object) -> int:
-    """Parse a number of processes, or raise a `ValueError` that says what is wanted."""
-    jobs = whole_number(value)
-    if jobs < 1 and jobs != -1:
-        raise ValueError("at least 1, or -1 for one process a core")
-    return jobs
-
-
-def refuse_both(jobs: int, scheduler: str | None) -> None:
-    if scheduler is not None and (jobs != 1 or not scheduler.strip()):
-        raise InputError("a scheduler needs an address, and no jobs", fix="Give one or the other.")
-
-
 def run_blocks(
     work: Callable[[int], _T], blocks: range, jobs: int, scheduler: str | None
 ) -> Iterator[_T]:
     """The result of `work` on each block's number. It must be possible to pickle `work`."""
     if scheduler is not None:
+        from systemplan.simulation.cluster import on_cluster
+
         return on_cluster(work, blocks, scheduler)
     if jobs == 1 or len(blocks) == 1:
         return map(work, blocks)

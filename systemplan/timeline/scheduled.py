@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from systemplan.base.source import Source
 from systemplan.base.types import Floats
 from systemplan.errors import located
 from systemplan.maintenance.behaviour import Course
@@ -22,7 +23,7 @@ from systemplan.model.maintained.options import (
     unscheduled_cost,
 )
 from systemplan.model.schedules.schedule import Choice, Schedule
-from systemplan.model.system import Source, System
+from systemplan.model.system import System
 from systemplan.timeline.curves.shocks import Member, SharedCurve, ShockCurves
 from systemplan.timeline.shock_planning import refuse_tested_members, shared_figures
 from systemplan.timeline.spans import Spans, snap, union_of

@@ -11,9 +11,7 @@ from systemplan.faulttree import analysis as at_point_values
 from systemplan.faulttree.analysis import DEFAULT_LISTED
 from systemplan.faulttree.results import Analysis
 from systemplan.model.system import System
-from systemplan.uncertainty.sampling import Sampling, sample
-from systemplan.uncertainty.summary import summarise
-from systemplan.uncertainty.unmaintained import Unmaintained
+from systemplan.uncertainty.settings import Sampling
 
 
 def analyse(
@@ -83,6 +81,10 @@ def sampled_analysis(analysis: Analysis, sampling: Sampling | None, progress: Pr
     """`analysis` with the spread of each exact probability; as it is without `sampling`."""
     if sampling is None:
         return analysis
+    from systemplan.uncertainty.sampling import sample
+    from systemplan.uncertainty.summary import summarise
+    from systemplan.uncertainty.unmaintained import Unmaintained
+
     system = analysis.system
     if all(hazard.probability is None for hazard in analysis.hazards):
         fix = "Run without --samples to see why."

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from systemplan.base.types import Progress
 from systemplan.checking.results import Check
-from systemplan.uncertainty.maintained import Maintained
-from systemplan.uncertainty.sampling import Samples, Sampling, sample
-from systemplan.uncertainty.summary import summarise
+from systemplan.uncertainty.settings import Sampling
+
+if TYPE_CHECKING:
+    from systemplan.uncertainty.sampling import Samples
 
 
 def sampled_check(
@@ -17,10 +19,15 @@ def sampled_check(
     """`check` with the spread of its figures; as it is without `sampling`."""
     if sampling is None:
         return check
+    from systemplan.uncertainty.maintained import Maintained
+    from systemplan.uncertainty.sampling import sample
+
     return with_samples(check, sample(Maintained(check, node_budget), sampling, progress))
 
 
 def with_samples(check: Check, samples: Samples) -> Check:
+    from systemplan.uncertainty.summary import summarise
+
     found = summarise(samples, check.criterion)
     if any(hazard.limit is not None for hazard in check.unchecked):
         found = replace(found, chance=None)  # it would speak for a limit that nobody tested

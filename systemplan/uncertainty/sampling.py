@@ -10,46 +10,13 @@ from typing import Literal, Protocol
 
 import numpy as np
 
-from systemplan.base.parameters import Parameters, parameter, whole_number
 from systemplan.base.types import Bools, Floats, Progress
 from systemplan.errors import InputError, Problem
 from systemplan.model.maintained.constraints import ceiling
-from systemplan.simulation.workers import job_count, refuse_both, run_blocks
+from systemplan.simulation.workers import run_blocks
 from systemplan.uncertainty.sampler import Block, Sampler
+from systemplan.uncertainty.settings import Sampling
 from systemplan.wording import some_names
-
-MOST_SAMPLES = 100_000_000
-
-
-@dataclass(frozen=True)
-class Sampling(Parameters):
-    """How many samples to draw, from what seed, and where to work them out."""
-
-    samples: int = parameter(parse=whole_number, at_least=2, at_most=MOST_SAMPLES)
-    seed: int = parameter(0, parse=whole_number, at_least=0)
-    jobs: int = parameter(1, parse=job_count)
-    scheduler: str | None = None
-    stream: int = 0
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        refuse_both(self.jobs, self.scheduler)
-
-    @staticmethod
-    def asked(samples: int | None, seed: int, jobs: int, scheduler: str | None) -> Sampling | None:
-        """What a public function's arguments ask for; None for no sampling."""
-        if samples is not None:
-            return Sampling(samples, seed, jobs, scheduler)
-        if (seed, jobs, scheduler) != (0, 1, None):
-            message = "a seed, jobs or a scheduler has no use without samples"
-            raise InputError(message, fix="Pass --samples 1000, or leave it out.")
-        return None
-
-    def block(self, number: int, size: int) -> Block:
-        return Block(self.seed, self.stream, number, min(size, self.samples - number * size))
-
-    def numbers(self, size: int) -> range:
-        return range(-(-self.samples // size))
 
 
 @dataclass(frozen=True)
@@ -123,6 +90,12 @@ class Samples:
             )
 
 
+def block_of(sampling: Sampling, number: int, size: int) -> Block:
+    """The block of this number. The last one may hold fewer than `size` samples."""
+    count = min(size, sampling.samples - number * size)
+    return Block(sampling.seed, sampling.stream, number, count)
+
+
 def sample(model: Model, sampling: Sampling, progress: Progress) -> Samples:
     """The model's figures in each sample. Raises `InputError` if all are outside the model."""
     whole = Outcome(np.tile([figure.point for figure in model.figures], (sampling.samples, 1)))
@@ -142,4 +115,4 @@ def sample(model: Model, sampling: Sampling, progress: Progress) -> Samples:
 
 
 def _evaluate(model: Model, sampling: Sampling, number: int) -> Outcome:
-    return model.evaluate(sampling.block(number, model.block_size))
+    return model.evaluate(block_of(sampling, number, model.block_size))

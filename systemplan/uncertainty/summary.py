@@ -10,7 +10,7 @@ import numpy as np
 
 from systemplan.base.types import Bools, Floats
 from systemplan.model.uncertainty.results import Chance, Driver, Spread, Uncertainty
-from systemplan.uncertainty.sampling import Samples
+from systemplan.uncertainty.sampling import Samples, block_of
 
 MOST_DRIVERS = 10
 _FALSE_ALARM = 0.01
@@ -78,7 +78,7 @@ def _drivers(samples: Samples, columns: list[int]) -> list[tuple[Driver, ...]]:
     ranked = np.column_stack([_standard_scores(samples.outcome.values[:, c]) for c in columns])
     products, squares = np.zeros((len(labels), len(columns))), np.zeros((len(labels), 1))
     for number in sampling.numbers(model.block_size):
-        scores = model.sampler.scores(sampling.block(number, model.block_size))
+        scores = model.sampler.scores(block_of(sampling, number, model.block_size))
         products += np.einsum(
             "ds,sf->df", scores, ranked[number * model.block_size :][: scores.shape[1]]
         )

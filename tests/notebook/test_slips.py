@@ -45,3 +45,9 @@ def test_other_slips(pair, results):
     ]:
         with pytest.raises(InputError, match=message):
             slip()
+
+
+@pytest.mark.parametrize("write", ["write_report", "write_workbook"])
+def test_what_is_not_a_path(write, results):
+    with pytest.raises(InputError, match="type NoneType is not a path"):
+        getattr(systemplan, write)(results["check"], None)

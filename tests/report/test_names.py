@@ -3,11 +3,12 @@
 import pytest
 
 import systemplan
+from systemplan.base.source import Source
 from systemplan.formats.schedules.table import load_schedule
 from systemplan.lives.distributions import Weibull
 from systemplan.maintenance.policies.imperfect import Imperfect
 from systemplan.model.logic import EventRef, Logic, Operator
-from systemplan.model.system import BasicEvent, Component, Hazard, Source, System
+from systemplan.model.system import BasicEvent, Component, Hazard, System
 from tests.report.pages import download, drawn_names, select
 
 NAMES = [

@@ -7,7 +7,7 @@ import pytest
 
 from systemplan import InputError, simulate
 from systemplan.simulation import cluster as on_dask
-from systemplan.simulation.cluster import LostWorkerError
+from systemplan.simulation.jobs import LostWorkerError
 from tests.made_up import PUMP_SCHEDULE, pumps
 
 distributed = pytest.importorskip("distributed")

@@ -11,9 +11,8 @@ import click
 from systemplan.base.parameters import within
 from systemplan.commands.flags import options
 from systemplan.commands.output import UNEXPECTED_FAILURE, say_error
-from systemplan.simulation.cluster import LostWorkerError
-from systemplan.simulation.workers import job_count
-from systemplan.uncertainty.sampling import Sampling
+from systemplan.simulation.jobs import LostWorkerError, job_count
+from systemplan.uncertainty.settings import Sampling
 
 _workers = options.together(
     click.option(

@@ -79,9 +79,7 @@ def _report_skipped(
     known = [*matcher.system.components, *matcher.system.events]
     slips = (f"Is '{n}' the model's '{near}'?" for n in names[:200] if (near := nearest(n, known)))
     fix = next(slips, "Rename any that the model has under another name.")
-    report(
-        f"the model lacks {listed}, whose optional rows are left out", rows[0].location, fix
-    )
+    report(f"the model lacks {listed}, whose optional rows are left out", rows[0].location, fix)
 
 
 def _no_event_for_life(system: System, component: str) -> InputError:

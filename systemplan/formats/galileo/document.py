@@ -5,16 +5,13 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
+from systemplan.base.source import Source
 from systemplan.formats.text.decoding import decode, marked_encoding
-from systemplan.model.system import Source
 
 # The line that names the top event or, where that is forgotten, an event's failure data.
-_TELLTALE = re.compile(
-    r"""(?:^|;|\*/)[ \t]{0,200}
+_TELLTALE = r"""(?imx)(?:^|;|\*/)[ \t]{0,200}
         (?:toplevel(?:\s{0,200}["“]|\s{1,200}[^\s,;]{1,200}[ \t]{0,200}(?:;|/|$))
-          |[^\s,;]{1,200}[ \t]{1,200}(?:lambda|prob)[ \t]{0,200}=)""",
-    re.IGNORECASE | re.MULTILINE | re.VERBOSE,
-)
+          |[^\s,;]{1,200}[ \t]{1,200}(?:lambda|prob)[ \t]{0,200}=)"""
 
 
 @dataclass(frozen=True)
@@ -31,5 +28,5 @@ def as_galileo(data: bytes, source: Source) -> GalileoDocument | None:
     if start.lstrip("\ufeff \t\r\n").startswith(("<", "PK\x03")):
         return None
     text = decode(data, source)
-    is_galileo = not text.lstrip().startswith("<") and _TELLTALE.search(text)
+    is_galileo = not text.lstrip().startswith("<") and re.search(_TELLTALE, text)
     return GalileoDocument(text, source) if is_galileo else None

@@ -6,11 +6,11 @@ import json
 from typing import Any
 
 from systemplan.base.parameters import Given
+from systemplan.base.source import Source
 from systemplan.errors import InputError, Location, Problems
 from systemplan.formats.schedules.settings import SETTINGS, read_basis
 from systemplan.model.schedules.basis import ScheduleBasis
 from systemplan.model.schedules.schedule import Schedule
-from systemplan.model.system import Source
 
 _JSON_FORMAT = 1
 

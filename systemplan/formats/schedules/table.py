@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from typing import Any, Protocol, TypeAlias, cast
 
+from systemplan.base.source import Source
 from systemplan.errors import InputError, Location, located
 from systemplan.formats.schedules.columns import FIELDS, HEADINGS
 from systemplan.formats.schedules.from_json import not_a_front, schedule_from_json
@@ -24,7 +25,6 @@ from systemplan.formats.text.decoding import decode
 from systemplan.formats.values.parameters import value_text
 from systemplan.maintenance.programme import Programme
 from systemplan.model.schedules.schedule import Choice, Schedule
-from systemplan.model.system import Source
 
 
 class HasSchedule(Protocol):

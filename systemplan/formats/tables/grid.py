@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import IO, Any, Protocol, TypeAlias
 
 from systemplan.base.parameters import field_name
+from systemplan.base.source import Source
 from systemplan.errors import InputError, Location
 from systemplan.formats.tables.delimited import read_delimited
 from systemplan.formats.tables.headings import Vocabulary, squashed
@@ -16,7 +17,6 @@ from systemplan.formats.tables.in_memory import is_frame, read_object
 from systemplan.formats.tables.sheet import Sheet, SheetRow
 from systemplan.formats.text.decoding import decode
 from systemplan.formats.text.files import PathLike, read_file, read_open_file
-from systemplan.model.system import Source
 
 WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import codecs
 
+from systemplan.base.source import Source
 from systemplan.errors import InputError, Location
 from systemplan.formats.text.files import PathLike, read_file
-from systemplan.model.system import Source
 
 # UTF-32 comes first, as its little-endian mark begins with UTF-16's.
 _MARKS = (

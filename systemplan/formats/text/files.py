@@ -11,8 +11,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
+from systemplan.base.source import Source
 from systemplan.errors import InputError, Location
-from systemplan.model.system import Source
 
 PathLike: TypeAlias = str | os.PathLike[str]
 Content: TypeAlias = str | bytes | Iterable[str]

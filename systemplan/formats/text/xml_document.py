@@ -12,10 +12,10 @@ from typing import NoReturn, TypeAlias
 
 from lxml import etree
 
+from systemplan.base.source import Source
 from systemplan.errors import InputError, Location
 from systemplan.formats.text.decoding import decode, marked_encoding
 from systemplan.formats.text.files import PathLike, read_file
-from systemplan.model.system import Source
 
 Element: TypeAlias = etree._Element
 

@@ -9,13 +9,14 @@ from datetime import timedelta
 from itertools import islice
 from typing import Any, TypeAlias
 
+from systemplan.base.source import Source
 from systemplan.base.views import DataFrame, frame_of, html_of
 from systemplan.errors import InputError, Location, Problem, located
 from systemplan.maintenance.programme import NO_PM, Programme
 from systemplan.model.names import NameIndex
 from systemplan.model.schedules.basis import ScheduleBasis, carry_over
 from systemplan.model.schedules.units import Unsettled, fields_of, held_values
-from systemplan.model.system import Source, System
+from systemplan.model.system import System
 
 Choice: TypeAlias = Programme | int | str | timedelta | Iterable[float] | Mapping[str, Any]
 """A programme, a CoMI, ``"none"``, a list of PM times, or a mapping of `Programme` fields and

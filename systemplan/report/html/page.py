@@ -15,6 +15,7 @@ import jinja2
 from systemplan.report.html import notation
 from systemplan.report.text import terminal
 from systemplan.version import __version__
+from systemplan.wording import counted
 
 DETAILED_HAZARDS = 20
 """How many hazards get a section of their own. A table lists them all."""
@@ -75,7 +76,7 @@ def _environment() -> jinja2.Environment:
         problem=notation.problem,
         timing_parts=notation.timing_parts,
         typeset=notation.typeset,
-        counted=terminal.counted,
+        counted=counted,
         percent=terminal.percent,
     )
     environment.tests["infinite"] = math.isinf

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from systemplan.model.system import Source
+from systemplan.base.source import Source
 from systemplan.report.html.charts import curve_chart
 from systemplan.report.html.page import render
 from systemplan.report.text.unit import Listing, unit_sections

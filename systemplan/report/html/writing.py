@@ -8,7 +8,7 @@ from systemplan.checking.results import Check
 from systemplan.errors import InputError
 from systemplan.faulttree.analysis import Analysis
 from systemplan.fitting.results import Fit
-from systemplan.formats.text.files import PathLike, write_files
+from systemplan.formats.text.files import PathLike, path_text, write_files
 from systemplan.planning.results import Plan
 from systemplan.report.html.analysis import analysis_html
 from systemplan.report.html.check import check_html
@@ -49,4 +49,4 @@ def write_report(result: Plan | Analysis | Check | Fit | StudyResult, path: Path
                 f"there is no report for a {type(result).__name__}",
                 fix="Give the result of plan, analyse, check, fit or solve_study.",
             )
-    write_files({Path(path): page}, inputs)
+    write_files({Path(path_text(path)): page}, inputs)

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Sequence
-from functools import singledispatch
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
 
 from systemplan.report.data.json_text import json_text
 from systemplan.report.text.terminal import paragraph, table
-from systemplan.studies.kijima import KijimaResult
-from systemplan.studies.lot_sizing import LotSizingResult
-from systemplan.studies.production import ProductionResult
-from systemplan.studies.replacement import ReplacementResult
-from systemplan.studies.sequential import SequentialResult
-from systemplan.studies.stochastic_quality import StochasticQualityResult
 from systemplan.studies.study import StudyResult
 from systemplan.wording import counted
+
+if TYPE_CHECKING:
+    from systemplan.studies.kijima import KijimaResult
+    from systemplan.studies.lot_sizing import LotSizingResult
+    from systemplan.studies.production import ProductionResult
+    from systemplan.studies.replacement import ReplacementResult
+    from systemplan.studies.sequential import SequentialResult
+    from systemplan.studies.stochastic_quality import StochasticQualityResult
 
 _MOST_ROWS = 50
 
@@ -85,13 +87,11 @@ def _periods(periods: Sequence[int]) -> str:
     return ", ".join(map(str, periods))
 
 
-@singledispatch
 def unit_sections(result: StudyResult) -> list[str | Listing]:
     """What to say of a result, in sentences and tables that any medium can lay out."""
-    raise TypeError(f"no report for {type(result).__name__}")
+    return _SECTIONS[type(result).__name__](result)
 
 
-@unit_sections.register
 def _replacement(result: ReplacementResult) -> list[str | Listing]:
     present_value = ("Present value", result.present_value)
     if result.interval is None:
@@ -112,7 +112,6 @@ def _replacement(result: ReplacementResult) -> list[str | Listing]:
     ]
 
 
-@unit_sections.register
 def _sequential(result: SequentialResult) -> list[str | Listing]:
     if not result.intervals:
         return ["Neither maintain nor replace the unit."]
@@ -129,7 +128,6 @@ def _sequential(result: SequentialResult) -> list[str | Listing]:
     ]
 
 
-@unit_sections.register
 def _kijima(result: KijimaResult) -> list[str | Listing]:
     low, high = result.objective_ci or (None, None)
     sections: list[str | Listing] = [
@@ -156,7 +154,6 @@ def _kijima(result: KijimaResult) -> list[str | Listing]:
     return sections
 
 
-@unit_sections.register
 def _production(result: ProductionResult) -> list[str | Listing]:
     rows = [
         (
@@ -180,7 +177,6 @@ def _production(result: ProductionResult) -> list[str | Listing]:
     ]
 
 
-@unit_sections.register
 def _lot_sizing(result: LotSizingResult) -> list[str | Listing]:
     if not result.lots:
         return ["Nothing needs to be made."]
@@ -190,7 +186,6 @@ def _lot_sizing(result: LotSizingResult) -> list[str | Listing]:
     ]
 
 
-@unit_sections.register
 def _stochastic_quality(result: StochasticQualityResult) -> list[str | Listing]:
     ends = (*result.pm_times, result.risk_time)
     sections: list[str | Listing] = [
@@ -215,3 +210,14 @@ def _stochastic_quality(result: StochasticQualityResult) -> list[str | Listing]:
         )
         sections.append(figures)
     return sections
+
+
+# By the class's name and not the class, so that a run loads only its own study.
+_SECTIONS: dict[str, Callable[[Any], list[str | Listing]]] = {
+    "ReplacementResult": _replacement,
+    "SequentialResult": _sequential,
+    "KijimaResult": _kijima,
+    "ProductionResult": _production,
+    "LotSizingResult": _lot_sizing,
+    "StochasticQualityResult": _stochastic_quality,
+}
