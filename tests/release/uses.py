@@ -155,7 +155,7 @@ def observe(command):
     document = json.loads(result.stdout) if "--json" in command else {}
     files = {}
     for path in sorted(set(Path().rglob("*.*")) - before):
-        text = path.read_text(encoding="utf-8-sig")
+        text = path.read_text(encoding="utf-8-sig") if path.suffix in (".csv", ".json") else ""
         # A remedy's columns depend on which remedy is found.
         fixed = path.suffix == ".csv" and not path.name.startswith("remedy")
         files[path.as_posix()] = next(csv.reader(text.splitlines())) if fixed else []
