@@ -84,7 +84,7 @@ def scaling_table(folder):
         "das9208, whole front": (*das, "--base-interval", 720),
         "das9208, one limit, 60 stops": (*limited, "--base-interval", 720),
         "das9208, one limit, 608 stops": (*limited, "--base-interval", 72),
-        "jbd9601, one limit": (*tree_plant("jbd9601"), *PLANT, "--max-unavailability", 0.02),
+        "jbd9601, one limit": (*tree_plant("jbd9601"), *PLANT, "--max-unavailability", 0.05),
     }
     for size in (50, 500, 5000):
         model = made_up_system(size, folder / f"{size}.xml")

@@ -1,4 +1,4 @@
-"""The PM calendar and the workbook, which `plan` and `check` both write."""
+"""The PM calendar, which `plan` and `check` both write."""
 
 from __future__ import annotations
 
@@ -7,24 +7,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from systemplan.checking.results import Check
-from systemplan.planning.results import Plan
 from systemplan.report.data.calendar import (
     appointments,
     calendar_csv,
     calendar_ics,
     read_appointments,
 )
-from systemplan.report.data.workbook import workbook_bytes
 from systemplan.wording import counted
-
-
-def workbook_file(
-    result: Plan | Check, name: str, hours_per_day: float | None, is_asked_for: bool
-) -> dict[str, bytes]:
-    """The workbook by its name. A run on the paper's terms alone has one only on request."""
-    if not (is_asked_for or result.objective == "mean" or result.system.currency):
-        return {}
-    return {name: workbook_bytes(result, hours_per_day)}
 
 
 def calendar_files(

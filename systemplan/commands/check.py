@@ -11,7 +11,7 @@ import click
 
 from systemplan.checker import check as check_schedule
 from systemplan.checking.results import CRITERIA, Check, Criterion
-from systemplan.commands.calendar_files import calendar_files, workbook_file
+from systemplan.commands.calendar_files import calendar_files
 from systemplan.commands.flags import options, plant_options
 from systemplan.commands.flags.sampling import sampling_options
 from systemplan.commands.flags.schedule_options import load_inputs, schedule_file
@@ -51,7 +51,6 @@ _OCCASIONAL_FILES = ("staggered.csv", "remedy-*.csv", "calendar.ics", "check.xls
 )
 @plant_options.plant
 @plant_options.calendar
-@plant_options.workbook
 @sampling_options
 @options.out_folder("Write a report, a workbook, the calendar and any better schedules here.")
 @options.as_json
@@ -68,7 +67,6 @@ def check(
     currency: str | None,
     start_date: datetime | None,
     hours_per_day: float | None,
-    workbook: bool,
     out: Path | None,
     as_json: bool,
     **inputs: Any,
@@ -90,8 +88,6 @@ def check(
     if (start_date or hours_per_day) and as_json and out is None:
         flag = "--start-date" if start_date else "--hours-per-day"
         raise click.UsageError(f"{flag} needs --out, since --json gives no dates.")
-    if workbook and out is None:
-        raise click.UsageError("--workbook needs --out, the folder for it.")
     with progress_bar() as progress:
         result = check_schedule(
             system,
@@ -109,7 +105,7 @@ def check(
         )
         result = sampled_check(result, sampling, node_budget, progress)
     say_warnings(result.warnings)
-    written = _write(result, out, hours_per_day, workbook) if out else []
+    written = _write(result, out, hours_per_day) if out else []
     if as_json:
         say(json_text(check_document(result)))
     else:
@@ -122,14 +118,15 @@ def check(
         raise click.exceptions.Exit(LIMIT_NOT_MET)
 
 
-def _write(result: Check, out: Path, hours_per_day: float | None, workbook: bool) -> list[Path]:
+def _write(result: Check, out: Path, hours_per_day: float | None) -> list[Path]:
+    from systemplan.report.data.workbook import workbook_bytes
     from systemplan.report.html.check import check_html
 
     calendar, notes = calendar_files(result, out, hours_per_day, "check")
     files: dict[str, Content] = {
         report_name(out, "check"): check_html(result, hours_per_day),
         "check.json": json_text(check_document(result)),
-        **workbook_file(result, "check.xlsx", hours_per_day, workbook),
+        "check.xlsx": workbook_bytes(result, hours_per_day),
         **calendar,
     }
     if result.staggering:

@@ -12,7 +12,7 @@ import click
 from systemplan.base.parameters import convert, numbers, positive
 from systemplan.base.types import Progress
 from systemplan.base.units import Time, positive_time, timed
-from systemplan.commands.calendar_files import calendar_files, workbook_file
+from systemplan.commands.calendar_files import calendar_files
 from systemplan.commands.flags import options, plant_options
 from systemplan.commands.flags.sampling import confidence_options
 from systemplan.commands.flags.sections import SectionedCommand
@@ -137,7 +137,6 @@ def _cap(text: str) -> tuple[str, Time]:
 @options.seed
 @confidence_options
 @plant_options.calendar
-@plant_options.workbook
 @options.out_folder("Where to write the results.  [default: MODEL-plan]")
 @options.as_json
 def plan(
@@ -153,7 +152,6 @@ def plan(
     currency: str | None,
     start_date: datetime | None,
     hours_per_day: float | None,
-    workbook: bool,
     out: Path | None,
     as_json: bool,
     **settings: Any,
@@ -186,8 +184,6 @@ def plan(
     caps = [(name, convert(f"--max-interval of '{name}'", cap, time)) for name, cap in max_interval]
     # Of two caps on one component, the tighter comes last and stays.
     settings["max_intervals"] = dict(sorted(caps, reverse=True))
-    if workbook and as_json and out is None:
-        raise click.UsageError("--workbook needs --out, since --json writes no files.")
     if out is None and not as_json:
         out = Path(f"{Path(models[0]).stem}-plan")
     schedules = [s.source for s in (today, settings["fixed"]) if s is not None and s.source]
@@ -208,7 +204,7 @@ def plan(
         say(unreachable_json(error) if as_json else paragraph(str(error)))
         raise click.exceptions.Exit(LIMIT_NOT_MET) from None
     say_warnings(result.warnings)
-    written = [] if out is None else _write(result, all_perfect, out, hours_per_day, workbook)
+    written = [] if out is None else _write(result, all_perfect, out, hours_per_day)
     if as_json:
         for piece in plan_json(result, all_perfect):
             emit(piece)
@@ -265,8 +261,9 @@ def _all_perfect(
 
 
 def _write(
-    result: Plan, all_perfect: Plan | None, out: Path, hours_per_day: float | None, workbook: bool
+    result: Plan, all_perfect: Plan | None, out: Path, hours_per_day: float | None
 ) -> list[str]:
+    from systemplan.report.data.workbook import workbook_bytes
     from systemplan.report.html.plan import plan_html
 
     calendar, notes = calendar_files(result.check, out, hours_per_day, "plan")
@@ -275,7 +272,7 @@ def _write(
         "front.json": plan_json(result, all_perfect),
         "schedule.csv": schedule_csv(result.recommended.schedule),
         report_name(out, "plan"): plan_html(result, all_perfect, hours_per_day),
-        **workbook_file(result, "plan.xlsx", hours_per_day, workbook),
+        "plan.xlsx": workbook_bytes(result, hours_per_day),
         **calendar,
     }
     if result.baseline and result.baseline.as_safe and result.baseline.as_cheap:

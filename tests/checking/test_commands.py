@@ -138,7 +138,7 @@ def test_a_schedule_without_pm_gets_its_verdict_but_no_icalendar(run):
     result = run("check", *PUMPS, "--risk-time", 900, "--out", "out", "--start-date", "2030-01-07")
     assert result.exit_code == 0
     assert "calendar.ics is not written" in result.stderr
-    assert written() == ["out/calendar.csv", "out/check.json", "out/report.html"]
+    assert written() == ["out/calendar.csv", "out/check.json", "out/check.xlsx", "out/report.html"]
 
 
 def test_simulate_says_that_it_counts_what_the_paper_leaves_out(run_json):

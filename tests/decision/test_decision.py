@@ -128,7 +128,7 @@ def test_the_workbook_has_real_dates_and_keeps_text_as_text(build, tmp_path):
 @pytest.mark.parametrize("unit", ["h", "cycles"])
 def test_the_first_screen_is_in_plain_words(run, unit):
     Path("line.xml").write_text(LINE.format(more=f'time-unit="{unit}"'))
-    planned = run("plan", "line.xml", "--workbook", "--out", "out").stdout
+    planned = run("plan", "line.xml", "--out", "out").stdout
     checked = run("check", "line.xml", "--schedule", "out/schedule.csv").stdout
     for text in (planned, checked):
         lines = text.splitlines()

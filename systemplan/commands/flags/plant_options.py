@@ -131,13 +131,6 @@ calendar = together(
 )
 
 
-workbook = click.option(
-    "--workbook",
-    is_flag=True,
-    help="Write the xlsx workbook. With a currency or the objective mean, it is written anyway.",
-)
-
-
 def take_plant(flags: dict[str, Any]) -> dict[str, Any]:
     """Remove the flags of `plant`, and return those that were given, as arguments."""
     taken = {name: flags.pop(name) for name in _NAMES.split()}

@@ -109,7 +109,7 @@ class Layout(NamedTuple):
     """The cost of the stops, and the overrun of crews and budgets in shares of their limits."""
 
     def copy(self) -> Layout:
-        return Layout(*(array.copy() for array in self))
+        return Layout._make(array.copy() for array in self)
 
     def key(self) -> bytes:
         return np.packbits(self.work).tobytes() + self.option.astype(np.int32).tobytes()

@@ -91,7 +91,7 @@ class Estimate:
     @property
     def step_work(self) -> float:
         """Of one step that is taken: a move, its evaluation, and the new prices."""
-        return self._step_work + 3 * self._pass_work
+        return self._step_work + 3 * self._pass_work + self._shocks.usual_work
 
     def _make_scratch(self, seed: int) -> None:
         count, stops = len(self.choices.each), len(self.stops.cost)

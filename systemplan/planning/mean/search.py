@@ -32,6 +32,8 @@ _USUAL_WORK = 1.5e6
 _STEPS_OF_WHOLE_FRONT, _STEPS_BEYOND_A_LIMIT = 36, 5
 _EVOLVED_POINTS = 60
 _BUDGET_ROUNDS = 3
+_REFINING_STEPS = 0.06, 0.04, 0.025, 0.015, 0.01, 0.006, 0.003, 0.0
+_CONFIRMING_WORK = 3e5  # for each step along the front; dearer timelines get fewer steps
 
 
 class MeanSearch:
@@ -141,6 +143,8 @@ class MeanSearch:
         self._progress("Following the front", 0, steps)
         self._solve(0.0, share)
         lowest = max(float(archive.score[-1]), highest * 1e-9)
+        affordable = steps * _CONFIRMING_WORK * self._settings.effort / self._objective.usual_work
+        steps = min(steps, max(int(affordable), steps // 4, 2))
         steps = min(steps, math.ceil(math.log(highest / lowest) / 0.05 - 0.1))
         for done in range(1, steps):
             self._progress("Following the front", done, steps)
@@ -162,27 +166,27 @@ class MeanSearch:
             self._solver.confirm_safest(goal, budget - self._objective.unit_cost)
 
     def _refine(self, limit: float) -> None:
-        """Where only some intervals were on offer, try those between them on the timeline."""
+        """Try longer and shorter intervals on the timeline itself, while the work lasts.
+
+        That reaches between the intervals on offer, and mends what the estimate misjudged.
+        """
         archive, objective = self._archive, self._objective
-        coarse = [choice for choice in self._choices.each if not choice.is_complete]
-        until, step = objective.work + self._work / 2, 0.06
-        while coarse and step > 0.001 and len(archive) and archive.score[-1] <= limit:
-            for choice, sign in itertools.product(coarse, (1, -1)):
-                point = first_as_safe(archive, min(limit, 1.0))
-                programmes = objective.programmes(archive.genes(np.array([point]))[0])
-                old = programmes[choice.part.name]
-                if objective.work > until:
-                    return
-                if (
-                    old.comi is not None
-                    and (comi := round(old.comi * (1 + sign * step))) != old.comi
-                ):
-                    new = replace(old, comi=comi)
-                    if choice.part.component.max_unavailability is None and self._choices.permits(
-                        choice, new
-                    ):
-                        self._solver.offer({**programmes, choice.part.name: new})
-            step /= 1.5
+        until, each = objective.work + self._work / 3, self._choices.each
+        if 2 * len(each) * objective.usual_work > self._work / 3:
+            each = [choice for choice in each if not choice.is_complete]
+        tried: set[tuple[Programme, ...]] = set()
+        for share, choice, sign in itertools.product(_REFINING_STEPS, each, (1, -1)):
+            if objective.work > until or not len(archive) or archive.score[-1] > limit:
+                return
+            point = first_as_safe(archive, min(limit, 1.0))
+            programmes = objective.programmes(archive.genes(np.array([point]))[0])
+            old = programmes[choice.part.name]
+            comi = old.comi and old.comi + sign * max(round(share * old.comi), 1)
+            if comi and self._choices.admits(choice, new := replace(old, comi=comi)):
+                programmes[choice.part.name] = new
+                if (key := tuple(programmes.values())) not in tried:
+                    tried.add(key)
+                    self._solver.offer(programmes)
 
     def _impossible(self) -> UnreachableError:
         names = ", ".join(f"'{name}'" for name in self._choices.without_a_way()[:8])
@@ -197,7 +201,7 @@ def _work_for_one_limit(estimate: Estimate) -> float:
     """Less for a small system; for a large one, enough for a useful number of steps."""
     choices = estimate.choices
     # Components that share stops are much harder to place than those that only back others up.
-    a_choice = 18_000 if estimate.has_stops_to_move else 600
+    a_choice = 24_000 if estimate.has_stops_to_move else 600
     small = 1.5e5 + a_choice * len(choices.each) * choices.date_count
     step = estimate.step_work
     usual = _USUAL_WORK * (2 if estimate.is_crowded else 1)

@@ -32,6 +32,7 @@ class Shocks:
         self.member = np.full(len(choices.each), NONE)
         self.member[free] = np.arange(len(free))
         self.risks = np.zeros((len(free), choices.date_count + 1, choices.date_count + 2))
+        self.usual_work = 600.0 * sum(map(len, self._tested))
         remember = lru_cache(maxsize=16 * len(self._groups) + 1)
         self._curves, self._given = remember(self._build), remember(self._had_it_been_tested)
 

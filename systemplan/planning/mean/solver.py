@@ -56,6 +56,7 @@ class Solver:
     def solve(self, start: Point, goal: Goal, work: float, widely: bool) -> Point:
         """Search from `start`, and with `widely` from regular grids of stops too."""
         annealer, heat = self._annealer, _HEAT / math.sqrt(len(self._estimate.choices.each))
+        heat *= 3 if self._estimate.is_crowded else 1
         annealer.visits.clear()
         annealer.note(start)
         limits = goal.limits * self._calibration
@@ -97,7 +98,7 @@ class Solver:
             if found := annealer.note(estimate.reset(point, held, fine)):
                 starts[np.packbits(found.layout.jobs > 0).tobytes()] = found
                 if len(starts) > 24:
-                    del starts[max(starts, key=lambda key: goal.merit(starts[key], fine))]
+                    del starts[max(starts.items(), key=lambda s: goal.merit(s[1], fine))[0]]
             if estimate.work - begun > work / 2:
                 break
         field = sorted(starts.values(), key=lambda each: goal.merit(each, fine))
