@@ -15,7 +15,7 @@ ROOT = Path(__file__).parent.parent
 
 def test_imports_run_one_way():
     page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
-    rows = re.findall(r"^\| (`[a-z`, ]+`) \|", page, re.MULTILINE)
+    rows = re.findall(r"^\| (`[a-z_`, ]+`) \|", page, re.MULTILINE)
     depth = {name: row for row, cell in enumerate(rows) for name in re.findall(r"\w+", cell)}
     for path in (ROOT / "systemplan").glob("*/**/*.py"):
         layer = path.relative_to(ROOT).parts[1]

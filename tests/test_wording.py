@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import systemplan
-from systemplan.errors import worded
+from systemplan.flag_names import worded
 
 MODEL = """<system><component name="P"><failure scale="900" shape="2"/>
     <maintenance policy="perfect" pm-cost="1"/></component>

@@ -14,7 +14,8 @@ import click
 
 from systemplan.commands.flags.repeats import refuse_repeats
 from systemplan.commands.output import BAD_INPUT, INTERRUPTED, UNEXPECTED_FAILURE, say_error
-from systemplan.errors import InputError, SystemPlanError, naming_flags
+from systemplan.errors import InputError, SystemPlanError
+from systemplan.flag_names import naming_flags
 from systemplan.version import __version__
 
 _COMMANDS = (

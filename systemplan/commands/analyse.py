@@ -17,9 +17,10 @@ from systemplan.commands.output import BAD_INPUT, progress_bar, say, say_error, 
 from systemplan.faulttree import analysis
 from systemplan.formats.loading import load
 from systemplan.formats.text.files import Content, refuse_overwriting, write_files
+from systemplan.report.data.analysis import analysis_document
 from systemplan.report.data.cut_sets import cut_sets_csv, not_exported
 from systemplan.report.data.json_text import json_text
-from systemplan.report.text.analysis import analysis_document, analysis_text
+from systemplan.report.text.analysis import analysis_text
 from systemplan.uncertainty.analysis import sampled_analysis
 from systemplan.uncertainty.settings import Sampling
 

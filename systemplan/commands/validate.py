@@ -8,7 +8,8 @@ from systemplan.base.units import Time
 from systemplan.commands.flags import options
 from systemplan.commands.output import BAD_INPUT, say, say_error, say_warnings
 from systemplan.report.data.json_text import json_text
-from systemplan.report.text.validation import validation_json, validation_text
+from systemplan.report.data.validation import validation_document
+from systemplan.report.text.validation import validation_text
 from systemplan.validation import validate as validate_model
 from systemplan.validation import validate_study
 
@@ -51,6 +52,6 @@ def validate(
     for error in result.errors:
         say_error(str(error))
     say_warnings(result.warnings)
-    say(json_text(validation_json(result)) if as_json else validation_text(result))
+    say(json_text(validation_document(result)) if as_json else validation_text(result))
     if not result.valid:
         raise click.exceptions.Exit(BAD_INPUT)

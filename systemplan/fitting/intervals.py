@@ -85,7 +85,8 @@ class Profile:
 
     def reach(self, side: int, drop: float, farthest: float) -> float:
         """How far to one side the profile has fallen by `drop`; infinity if not by `farthest`."""
-        # The root of twice the fall is nearly straight, so secants find it in two or three steps.
+        # The square root of twice the fall in log-likelihood is nearly straight, so secants find
+        # the bound in two or three steps.
         target = math.sqrt(2 * drop)
         inside, outside, before = 0.0, math.inf, (0.0, 0.0)
         distance, known = min(target * self._deviation, 1.0, farthest), self.best

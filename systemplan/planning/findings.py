@@ -19,7 +19,7 @@ from systemplan.planning.objective import Objective
 from systemplan.planning.results import Baseline
 
 
-class Selection(NamedTuple):
+class OfferedFront(NamedTuple):
     """The front that users get, and the places in it that they are pointed to."""
 
     front: Front
@@ -41,7 +41,7 @@ class Findings:
     """Whether the cost prices failures, so that without a bracket the cheapest is the choice."""
     warnings: tuple[Problem, ...] = ()
 
-    def select(self, focus: Focus, thin: bool, max_points: int | None) -> Selection:
+    def select(self, focus: Focus, thin: bool, max_points: int | None) -> OfferedFront:
         """The front inside the bracket, which `shortfall` must have found not to be empty."""
         archive = self.archive
         first, last = focus.edges(archive)
@@ -58,7 +58,7 @@ class Findings:
             recommended = len(front) - 1
         else:
             recommended = 0 if self.recommends_cheapest else knee
-        return Selection(front, recommended, knee, len(whole))
+        return OfferedFront(front, recommended, knee, len(whole))
 
     def against(self, today: Check) -> Baseline:
         first = first_as_safe(self.archive, today.unavailability * (1 + TIE))

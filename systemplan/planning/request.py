@@ -83,11 +83,11 @@ def planned(system: System, in_force: Mapping[str, float | None], request: Reque
             today.schedule if today else None,
         )
     else:
-        from systemplan.planning.published.search import Search
+        from systemplan.planning.published.search import PublishedSearch
 
         space = Space(Surroundings.of(system, parts, binding(hazards)), tables)
         start = None if current is None else [part.option for part in current.parts.values()]
-        findings = Search(space, settings, focus, progress).run(start)
+        findings = PublishedSearch(space, settings, focus, progress).run(start)
     if shortfall := findings.shortfall(top, focus):
         nearest = ScheduledSystem.of(system, shortfall.closest[0].schedule, as_published)
         doubts = [] if is_mean else cautions.of_approximation(nearest, binding(hazards))

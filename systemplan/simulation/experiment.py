@@ -12,11 +12,11 @@ import numpy as np
 from systemplan.base.types import Floats
 from systemplan.errors import located
 from systemplan.faulttree.building.graph import FaultTree
-from systemplan.simulation.failures import Sampler
+from systemplan.simulation.failures import FailureSampler
 from systemplan.simulation.long_outages import outage_chances
 from systemplan.simulation.maintained import MaintainedMode
 from systemplan.simulation.replaced import draw_each, replaced_samplers
-from systemplan.simulation.replay import Changes, Replay
+from systemplan.simulation.replay import Replay, Transitions
 from systemplan.simulation.shocks import Shocks
 from systemplan.simulation.tallies import Moments, rounded_counts
 from systemplan.simulation.unmaintained import sampler_for
@@ -62,7 +62,7 @@ class Experiment:
             event: MaintainedMode.of(event, part.course, mode, self._end)
             for event, (part, mode) in scheduled.modes.items()
         }
-        self._samplers: dict[str, Sampler] = dict(maintained)
+        self._samplers: dict[str, FailureSampler] = dict(maintained)
         self._shocks = [Shocks(curves, self._end) for curves in scheduled.shocks]
         for name, event in scheduled.system.events.items():
             is_drawn = name in maintained or name in scheduled.shared
@@ -77,7 +77,7 @@ class Experiment:
         self.dearest_repair = max(
             (float(m.repair_costs.max()) for m in maintained.values()), default=0.0
         )
-        failure_free, _ = self._replay.play(1, _NO_INDEX, Changes.of(_NO_INDEX, NEVER, NEVER))
+        failure_free, _ = self._replay.play(1, _NO_INDEX, Transitions.of(_NO_INDEX, NEVER, NEVER))
         self.downtime_without_failures: Floats = failure_free[0]
         # These depend on the model alone: not on the seed, the number of lives or the workers.
         random = np.random.default_rng(0)
@@ -114,7 +114,7 @@ class Experiment:
                 drawn.append((failures.life_index, node, failures.start, failures.end))
         life_index, node, start, end = map(np.concatenate, zip(*drawn, strict=True))
         downtime, outages = self._replay.play(
-            lives, np.tile(life_index, 2), Changes.of(node, start, end)
+            lives, np.tile(life_index, 2), Transitions.of(node, start, end)
         )
         repair_cost += downtime @ self._downtime_costs
         shares, failure_free = downtime.T / self._end, self.downtime_without_failures / self._end

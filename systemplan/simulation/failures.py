@@ -24,7 +24,7 @@ class Failures:
     cost: Floats | None = None
 
 
-class Sampler(Protocol):
+class FailureSampler(Protocol):
     def chance_by(self, times: Floats) -> Floats:
         """The chance that the event has failed at least once by each of `times`."""
 

@@ -12,7 +12,7 @@ from systemplan.base.types import Floats, Ints
 from systemplan.maintenance.behaviour import Action
 from systemplan.maintenance.programme import ROUNDING
 from systemplan.maintenance.replacement_course import ReplacementCourse, expected_pms
-from systemplan.simulation.failures import Failures, Sampler, refuse_too_many
+from systemplan.simulation.failures import Failures, FailureSampler, refuse_too_many
 from systemplan.timeline.scheduled import ScheduledSystem
 from systemplan.timeline.spans import snap
 
@@ -83,7 +83,7 @@ class _PartEvent:
 
     part: _Part
     mode: int | None
-    own: Sampler | None
+    own: FailureSampler | None
     taken_out: bool
     """Whether the part's undated PMs count as time down."""
     times: Floats
@@ -118,10 +118,10 @@ class _PartEvent:
 
 
 def replaced_samplers(
-    scheduled: ScheduledSystem, samplers: Mapping[str, Sampler]
-) -> dict[str, Sampler]:
+    scheduled: ScheduledSystem, samplers: Mapping[str, FailureSampler]
+) -> dict[str, FailureSampler]:
     """Samplers to use in place of `samplers` for the events of replaced parts."""
-    found: dict[str, Sampler] = {}
+    found: dict[str, FailureSampler] = {}
     end = scheduled.horizon.risk_time
     times = np.linspace(0.0, end, 257)
     for name, owner in scheduled.parts.items():
@@ -140,7 +140,7 @@ def replaced_samplers(
 
 
 def draw_each(
-    samplers: Mapping[str, Sampler], random: Generator, lives: int
+    samplers: Mapping[str, FailureSampler], random: Generator, lives: int
 ) -> dict[str, Failures]:
     """Every event's failures. The events of one replaced part share one history."""
     histories: dict[_Part, _History] = {}

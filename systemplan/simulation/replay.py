@@ -19,7 +19,7 @@ _SECONDS_A_CHANGE = 1e-5
 
 
 @dataclass(frozen=True)
-class Changes:
+class Transitions:
     """Events going down (a `step` of +1) and coming back (-1)."""
 
     time: Floats
@@ -27,11 +27,11 @@ class Changes:
     step: Ints
 
     @staticmethod
-    def of(node: Ints, start: Floats, end: Floats) -> Changes:
-        return Changes(np.append(start, end), np.tile(node, 2), np.repeat([1, -1], len(node)))
+    def of(node: Ints, start: Floats, end: Floats) -> Transitions:
+        return Transitions(np.append(start, end), np.tile(node, 2), np.repeat([1, -1], len(node)))
 
-    def take(self, order: Ints) -> Changes:
-        return Changes(self.time[order], self.node[order], self.step[order])
+    def take(self, order: Ints) -> Transitions:
+        return Transitions(self.time[order], self.node[order], self.step[order])
 
 
 class Replay:
@@ -60,14 +60,14 @@ class Replay:
         times = np.append(-1.0, self._pms.time)
         self._planned = np.column_stack([covers(spans, times) for spans in outages.values()])
 
-    def _pm_changes(self, taken_out: Mapping[str, Spans]) -> Changes:
+    def _pm_changes(self, taken_out: Mapping[str, Spans]) -> Transitions:
         spans = {self.node[name]: each for name, each in taken_out.items() if name in self.node}
         edges = np.concatenate([NEVER, *spans.values()])
         nodes = np.array([n for n, each in spans.items() for _ in each[::2]], dtype=np.int64)
-        changes = Changes.of(nodes, edges[::2], edges[1::2])
+        changes = Transitions.of(nodes, edges[::2], edges[1::2])
         return changes.take(changes.time.argsort(kind="stable"))
 
-    def play(self, lives: int, life_index: Ints, failures: Changes) -> tuple[Floats, Floats]:
+    def play(self, lives: int, life_index: Ints, failures: Transitions) -> tuple[Floats, Floats]:
         """Each life's downtime and unplanned outages, with a column for each hazard."""
         order = np.flatnonzero(failures.time < self._end)
         order = order[np.lexsort((failures.time[order], life_index[order]))]

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterable
 
 import networkx as nx
 
@@ -22,21 +21,16 @@ from systemplan.model.maintained.options import TEMPLATE_ADVICE
 from systemplan.model.objective import DowntimeCost, settle
 from systemplan.model.plant import ObjectiveName
 from systemplan.model.system import System, require_system
+from systemplan.simulation.cautions import assumptions, too_few_runs
+from systemplan.simulation.costs import cost_distribution
 from systemplan.simulation.experiment import Experiment, Tally
 from systemplan.simulation.jobs import job_count, refuse_both
 from systemplan.simulation.long_outages import missed_unavailability
-from systemplan.simulation.results import CostDistribution, SimulatedHazard
+from systemplan.simulation.results import SimulatedHazard
 from systemplan.simulation.results import Simulation as Simulation
-from systemplan.simulation.tallies import ENOUGH_EVENTFUL, UNSEEN, quantile
-from systemplan.simulation.unmaintained import is_only_a_curve
 from systemplan.simulation.workers import simulate_blocks
-from systemplan.timeline.costs import whole_cost
-from systemplan.timeline.scheduled import ScheduledSystem
-from systemplan.wording import some_names
 
 DEFAULT_RUNS = 10_000
-_LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
-_WANTED_MARGIN = 0.1
 
 
 def simulate(
@@ -139,10 +133,10 @@ def simulate(
         *scheduled.schedule.warnings,
         *tree.graph["warnings"],
         *left_out,
-        *_assumptions(scheduled, tree),
+        *assumptions(scheduled, tree),
         *filter(None, doubts),
     )
-    cost = _cost_distribution(scheduled, experiment, tally, hazards)
+    cost = cost_distribution(scheduled, experiment, tally, hazards)
     return Simulation(
         system,
         scheduled.schedule,
@@ -201,73 +195,4 @@ def _simulated_hazard(
     if hazard.enough_runs:
         return hazard, None
     hidden = down.varied and missed > 2 * hazard.unavailability.standard_error
-    return hazard, _too_few(hazard, down.count, outage_share if hidden else 0.0)
-
-
-def _cost_distribution(
-    scheduled: ScheduledSystem,
-    experiment: Experiment,
-    tally: Tally,
-    hazards: Sequence[SimulatedHazard],
-) -> CostDistribution:
-    """The tally holds each life's repairs and downtime. The rest is the same in every life."""
-    parts = whole_cost(scheduled, {h.name: h.unavailability.mean for h in hazards})
-    fixed = experiment.certain_cost + parts.stops
-    planned_downtime = missed = 0.0
-    for hazard in hazards:
-        price = scheduled.system.hazards[hazard.name].downtime_cost
-        planned_downtime += price * hazard.downtime_without_failures
-        # An outage too rare to have shown widens the cost's interval as it does the hazard's.
-        missed += price * scheduled.horizon.risk_time * hazard.unavailability.allowance
-    histogram = tuple((fixed + cost, n) for cost, n in sorted(tally.repair_cost_counts.items()))
-    estimate = tally.repair_cost.estimate(experiment.dearest_repair, offset=fixed, missed=missed)
-    floor = min(fixed + planned_downtime, histogram[0][0])
-    # Replacements by age are drawn with the repairs, and are told apart by their expected cost.
-    work = estimate.mean - parts.unit_costs - parts.other - parts.stops - parts.downtime
-    repairs = work - parts.pms if work - parts.pms > 1e-12 * estimate.mean else 0.0
-    return CostDistribution(
-        estimate=estimate,
-        certain=fixed + planned_downtime,
-        standard_deviation=tally.repair_cost.deviation,
-        quantiles=tuple(quantile(histogram, level, floor) for level in _LEVELS),
-        histogram=histogram,
-        breakdown=replace(parts, pms=min(parts.pms, work), repairs=repairs, total=estimate.mean),
-    )
-
-
-def _assumptions(scheduled: ScheduledSystem, tree: FaultTree) -> Iterator[Problem]:
-    if scheduled.horizon.as_published:
-        yield Problem(
-            "the simulation follows the whole risk time, but the published figures for imperfect "
-            "PM stop at the last PM",
-            fix="Where an interval does not divide the risk time, expect it to cost more.",
-        )
-    drawn = scheduled.modes.keys() | scheduled.shared.keys()
-    events = (
-        e for name, e in scheduled.system.events.items() if name in tree and name not in drawn
-    )
-    curves = [e for e in events if e.failure is not None and is_only_a_curve(e.failure)]
-    if curves:
-        names = some_names([f"'{event.name}'" for event in curves], 1)
-        yield Problem(
-            f"only a probability against time is known for {names}",
-            curves[0].location,
-            "The mean unavailability holds, but system failures may be undercounted.",
-        )
-
-
-def _too_few(hazard: SimulatedHazard, runs: int, hidden_share: float) -> Problem:
-    """`hidden_share` is the share of a life taken by an outage too rare to have shown, or 0."""
-    found = hazard.unavailability
-    message = f"{runs:,} runs are too few for hazard '{hazard.name}': "
-    if not found.eventful_runs or not found.mean:
-        message += "failures brought it about in none, so its interval is only a bound"
-        return Problem(message, fix="Raise --runs a hundredfold, or rely on 'systemplan check'.")
-    if hidden_share:
-        message += "a long outage is too rare to show reliably, so its mean may be well off"
-    else:
-        message += f"failures affected it in {found.eventful_runs:,}, and its interval is wide"
-    margin = 2 * found.standard_error / found.mean
-    growth = max((margin / _WANTED_MARGIN) ** 2, 2 * ENOUGH_EVENTFUL / found.eventful_runs)
-    wanted = max(runs * growth, UNSEEN * hidden_share / (_WANTED_MARGIN * found.mean))
-    return Problem(message, fix=f"Try --runs {float(f'{wanted:.2g}'):.0f}.")
+    return hazard, too_few_runs(hazard, down.count, outage_share if hidden else 0.0)

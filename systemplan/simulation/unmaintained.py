@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from systemplan.base.types import Floats
 from systemplan.lives.distributions import FailureModel, FixedProbability, Life, Repairable
-from systemplan.simulation.failures import Failures, Sampler, refuse_too_many
+from systemplan.simulation.failures import Failures, FailureSampler, refuse_too_many
 from systemplan.timeline.curves.events import jumps_of
 
 _TABLE_SIZES = (251, 2_003, 16_001, 128_021)  # primes, which do not beat with a periodic curve
@@ -17,7 +17,7 @@ _TABLE_TOLERANCE = 1e-4
 _NEARLY_ZERO = 1e-15  # stands in for a chance of zero, whose logarithm is infinite
 
 
-def sampler_for(name: str, failure: FailureModel, end: float) -> Sampler:
+def sampler_for(name: str, failure: FailureModel, end: float) -> FailureSampler:
     if isinstance(failure, Life):
         return _OneLife(failure, end)
     times = np.array([0.0, end])

@@ -14,7 +14,7 @@ from systemplan.studies.degradation import CompoundPoisson
 _SIMULATED_PMS = 120
 
 
-class _Failures(NamedTuple):
+class _FailedUnits(NamedTuple):
     """The units that failed in one stretch between PMs."""
 
     start: Floats
@@ -50,7 +50,7 @@ def simulate_shocks(
         failed = damage > np.maximum(margin, 0.0)
         share = margin[failed] / damage[failed]
         starts, lengths = np.full(len(share), start), np.full(len(share), length)
-        ended.append(_Failures(starts, lengths, count[failed], share, spent[failed]))
+        ended.append(_FailedUnits(starts, lengths, count[failed], share, spent[failed]))
         level = (level + damage)[~failed]
         cost = cost_of_pm(depth * level)
         level, spent = (1 - depth) * level, spent[~failed] + cost
@@ -65,7 +65,7 @@ def simulate_shocks(
     return np.append(_at_failures(shocks, ended, rng), survivors)
 
 
-def _at_failures(shocks: CompoundPoisson, ended: list[_Failures], rng: Generator) -> Floats:
-    failed = _Failures(*map(np.concatenate, zip(*ended, strict=True)))
+def _at_failures(shocks: CompoundPoisson, ended: list[_FailedUnits], rng: Generator) -> Floats:
+    failed = _FailedUnits(*map(np.concatenate, zip(*ended, strict=True)))
     wait = failed.length * shocks.crossing(failed.shocks, failed.share, rng)
     return (failed.start + wait) / failed.cost

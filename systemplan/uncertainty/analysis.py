@@ -83,13 +83,13 @@ def sampled_analysis(analysis: Analysis, sampling: Sampling | None, progress: Pr
         return analysis
     from systemplan.uncertainty.sampling import sample
     from systemplan.uncertainty.summary import summarise
-    from systemplan.uncertainty.unmaintained import Unmaintained
+    from systemplan.uncertainty.unmaintained import AnalysisModel
 
     system = analysis.system
     if all(hazard.probability is None for hazard in analysis.hazards):
         fix = "Run without --samples to see why."
         raise InputError("no hazard has an exact probability to sample", system.location, fix)
-    model = Unmaintained(analysis)
+    model = AnalysisModel(analysis)
     samples = sample(model, sampling, progress)
     found = summarise(samples, "probability")
     skipped = [

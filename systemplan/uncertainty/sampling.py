@@ -41,7 +41,7 @@ class Outcome:
     """Why the first sample that is outside the model is so."""
 
 
-class Model(Protocol):
+class SampledModel(Protocol):
     """What is sampled. It is pickled for other processes."""
 
     sampler: Sampler
@@ -56,7 +56,7 @@ class Model(Protocol):
 class Samples:
     """A model's figures in all its samples. Their parameters are not kept, but can be redrawn."""
 
-    model: Model
+    model: SampledModel
     sampling: Sampling
     outcome: Outcome
 
@@ -96,7 +96,7 @@ def block_of(sampling: Sampling, number: int, size: int) -> Block:
     return Block(sampling.seed, sampling.stream, number, count)
 
 
-def sample(model: Model, sampling: Sampling, progress: Progress) -> Samples:
+def sample(model: SampledModel, sampling: Sampling, progress: Progress) -> Samples:
     """The model's figures in each sample. Raises `InputError` if all are outside the model."""
     whole = Outcome(np.tile([figure.point for figure in model.figures], (sampling.samples, 1)))
     numbers = sampling.numbers(model.block_size) if model.sampler.count else range(0)
@@ -114,5 +114,5 @@ def sample(model: Model, sampling: Sampling, progress: Progress) -> Samples:
     return samples
 
 
-def _evaluate(model: Model, sampling: Sampling, number: int) -> Outcome:
+def _evaluate(model: SampledModel, sampling: Sampling, number: int) -> Outcome:
     return model.evaluate(block_of(sampling, number, model.block_size))

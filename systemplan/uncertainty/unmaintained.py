@@ -27,7 +27,7 @@ _VALUES_A_BLOCK = 1 << 20
 _LARGEST_BLOCK = 2048
 
 
-class Unmaintained:
+class AnalysisModel:
     """The hazards of an analysis that have an exact probability, ready to be sampled."""
 
     def __init__(self, analysis: Analysis) -> None:

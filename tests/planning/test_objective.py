@@ -21,7 +21,7 @@ def figures_of(a, b):
 class SharedStops:
     unit_cost, basis = 0.0, ScheduleBasis()
     limits = (Limit("Other", 0.5, 0.5, np.asarray),)
-    unavailability_of = load_of = staticmethod(np.asarray)
+    unavailability_of = staticmethod(np.asarray)
 
     def __init__(self):
         self.options = {"A": [], "B": []}

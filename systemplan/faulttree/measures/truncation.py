@@ -34,12 +34,12 @@ def within(network: Network, weights: Ints, limit: int, node_budget: int) -> Net
     entries = node_budget // _NODES_FOR_EACH_ENTRY
     if len(network.nodes) - network.first_node > entries:
         raise OverBudget
-    truncation = _Truncation(network, lightest.tolist(), heaviest.tolist())
+    truncation = _Truncator(network, lightest.tolist(), heaviest.tolist())
     root = truncation.run(network.root, limit, entries + network.first_node)
     return pruned(Network(np.array(truncation.nodes, np.int32), root, network.event_count))
 
 
-class _Truncation:
+class _Truncator:
     def __init__(self, network: Network, lightest: list[int], heaviest: list[int]) -> None:
         self.nodes: list[tuple[int, ...]] = list(map(tuple, network.nodes.tolist()))
         self._rows = {node: row for row, node in enumerate(self.nodes)}

@@ -17,7 +17,7 @@ from systemplan.faulttree.diagrams.store import HIGH, LOW, Table
 NO_SET = 2**61
 """The least weight in a family without sets."""
 _SCALE = 2.0**36
-# Stands for -ln 0: more than -ln of the smallest float.
+# The weight of a probability of 0, in place of infinity. No other probability weighs as much.
 _IMPOSSIBLE = 750.0
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from systemplan.faulttree.preprocessing.numbered_gates import Builder, Formula, Gate
+from systemplan.faulttree.preprocessing.numbered_gates import Builder, NumberedGate, NumberedTree
 from systemplan.faulttree.preprocessing.simplify import rewrite
 
 
@@ -18,14 +18,14 @@ class Module:
     """
 
     root: int
-    gates: Mapping[int, Gate]
+    gates: Mapping[int, NumberedGate]
     leaves: Mapping[int, int]
     """For each event or module below, the literal that says it has failed."""
     monotone: bool
     """Whether its form shows that no failure of a leaf can repair it."""
 
 
-def split(formula: Formula) -> tuple[list[Module], int]:
+def split(formula: NumberedTree) -> tuple[list[Module], int]:
     """The modules, each after those it uses, and the formula's root as they number it."""
     formula = _gather_independent_inputs(formula)
     visits = _Visits(formula)
@@ -38,7 +38,7 @@ def split(formula: Formula) -> tuple[list[Module], int]:
 class _Visits:
     """When a depth-first walk meets each node (Dutuit and Rauzy's linear-time method)."""
 
-    def __init__(self, formula: Formula) -> None:
+    def __init__(self, formula: NumberedTree) -> None:
         self._gates = gates = formula.gates
         self.entered: dict[int, int] = {}
         self.left: dict[int, int] = {}
@@ -87,7 +87,7 @@ class _Visits:
         ]
 
 
-def _gather_independent_inputs(formula: Formula) -> Formula:
+def _gather_independent_inputs(formula: NumberedTree) -> NumberedTree:
     """Give those inputs of an AND that form a module together a gate of their own."""
     visits = _Visits(formula)
 
@@ -105,7 +105,7 @@ def _gather_independent_inputs(formula: Formula) -> Formula:
     return rewrite(formula, formula.gates, remake)
 
 
-def _idle_values(formula: Formula) -> dict[int, int]:
+def _idle_values(formula: NumberedTree) -> dict[int, int]:
     """Each gate's value while everything works."""
     idle: dict[int, int] = {}
     for node, gate in formula.gates.items():
@@ -114,7 +114,7 @@ def _idle_values(formula: Formula) -> dict[int, int]:
     return idle
 
 
-def _module(formula: Formula, head: int, heads: set[int], idle: Mapping[int, int]) -> Module:
+def _module(formula: NumberedTree, head: int, heads: set[int], idle: Mapping[int, int]) -> Module:
     root = 2 * head + idle[head]
     inner, leaves, monotone = {head}, {}, True
     seen, waiting = {root}, [root]

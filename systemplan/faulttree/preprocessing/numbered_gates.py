@@ -17,16 +17,16 @@ from systemplan.faulttree.building.graph import FaultTree
 FALSE, TRUE = 0, 1
 
 
-class Gate(NamedTuple):
+class NumberedGate(NamedTuple):
     kind: Literal["and", "xor", "atleast"]
     inputs: tuple[int, ...]
     k: int = 0
 
 
 @dataclass(frozen=True)
-class Formula:
+class NumberedTree:
     event_count: int
-    gates: dict[int, Gate]
+    gates: dict[int, NumberedGate]
     """Those that the root reaches, each after its inputs."""
     root: int
 
@@ -40,8 +40,8 @@ class Builder:
 
     def __init__(self, event_count: int) -> None:
         self._event_count = event_count
-        self._nodes: dict[Gate, int] = {}
-        self.gates: dict[int, Gate] = {}
+        self._nodes: dict[NumberedGate, int] = {}
+        self.gates: dict[int, NumberedGate] = {}
 
     def all_of(self, inputs: Iterable[int]) -> int:
         distinct = dict.fromkeys(inputs)
@@ -50,7 +50,7 @@ class Builder:
             return FALSE
         if len(distinct) <= 1:
             return next(iter(distinct), TRUE)
-        return self._add(Gate("and", tuple(distinct)))
+        return self._add(NumberedGate("and", tuple(distinct)))
 
     def any_of(self, inputs: Iterable[int]) -> int:
         return self.all_of(literal ^ 1 for literal in inputs) ^ 1
@@ -59,7 +59,7 @@ class Builder:
         negated = sum(inputs) & 1
         counts = Counter(literal & ~1 for literal in inputs if literal > TRUE)
         odd = tuple(literal for literal, count in counts.items() if count & 1)
-        return (self._add(Gate("xor", odd)) if len(odd) > 1 else sum(odd)) ^ negated
+        return (self._add(NumberedGate("xor", odd)) if len(odd) > 1 else sum(odd)) ^ negated
 
     def at_least(self, k: int, inputs: Sequence[int]) -> int:
         k -= inputs.count(TRUE)
@@ -68,30 +68,34 @@ class Builder:
             return TRUE if k <= 0 else FALSE
         if k == 1:
             return self.any_of(unknown)
-        return self.all_of(unknown) if k == len(unknown) else self._add(Gate("atleast", unknown, k))
+        return (
+            self.all_of(unknown)
+            if k == len(unknown)
+            else self._add(NumberedGate("atleast", unknown, k))
+        )
 
-    def like(self, gate: Gate, inputs: Sequence[int]) -> int:
+    def like(self, gate: NumberedGate, inputs: Sequence[int]) -> int:
         """A gate of the same kind over other inputs."""
         if gate.kind == "atleast":
             return self.at_least(gate.k, inputs)
         return self.all_of(inputs) if gate.kind == "and" else self.odd_of(inputs)
 
-    def finish(self, root: int) -> Formula:
+    def finish(self, root: int) -> NumberedTree:
         reached = {root >> 1}
         for node, gate in reversed(self.gates.items()):
             if node in reached:
                 reached.update(literal >> 1 for literal in gate.inputs)
         gates = {node: gate for node, gate in self.gates.items() if node in reached}
-        return Formula(self._event_count, gates, root)
+        return NumberedTree(self._event_count, gates, root)
 
-    def _add(self, gate: Gate) -> int:
-        key = Gate(gate.kind, tuple(sorted(gate.inputs)), gate.k)
+    def _add(self, gate: NumberedGate) -> int:
+        key = NumberedGate(gate.kind, tuple(sorted(gate.inputs)), gate.k)
         node = self._nodes.setdefault(key, self._event_count + 1 + len(self.gates))
         self.gates.setdefault(node, gate)
         return 2 * node
 
 
-def formula_of(graph: FaultTree, hazard: str) -> tuple[tuple[str, ...], Formula]:
+def formula_of(graph: FaultTree, hazard: str) -> tuple[tuple[str, ...], NumberedTree]:
     """The basic events that a hazard reaches, and its logic over them."""
     hazards = graph.graph["hazards"]
     if hazard not in hazards:

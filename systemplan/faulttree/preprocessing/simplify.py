@@ -5,13 +5,19 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 
-from systemplan.faulttree.preprocessing.numbered_gates import FALSE, TRUE, Builder, Formula, Gate
+from systemplan.faulttree.preprocessing.numbered_gates import (
+    FALSE,
+    TRUE,
+    Builder,
+    NumberedGate,
+    NumberedTree,
+)
 
 # Each round takes about linear time, and the later ones find little.
 _MAX_ROUNDS = 8
 
 
-def simplify(formula: Formula) -> Formula:
+def simplify(formula: NumberedTree) -> NumberedTree:
     formula = _merge_like_gates(formula)
     for _ in range(_MAX_ROUNDS):
         before = _size(formula)
@@ -22,15 +28,15 @@ def simplify(formula: Formula) -> Formula:
     return formula
 
 
-def _size(formula: Formula) -> int:
+def _size(formula: NumberedTree) -> int:
     return sum(len(gate.inputs) for gate in formula.gates.values())
 
 
 def rewrite(
-    formula: Formula,
-    gates: Mapping[int, Gate],
+    formula: NumberedTree,
+    gates: Mapping[int, NumberedGate],
     remake: Callable[[Builder, int, list[int]], int],
-) -> Formula:
+) -> NumberedTree:
     """Rebuild `gates` from the bottom. `remake` gets each one's node and its rebuilt inputs."""
     builder = Builder(formula.event_count)
     rebuilt = {node: 2 * node for node in range(formula.event_count + 1)}
@@ -39,7 +45,7 @@ def rewrite(
     return builder.finish(rebuilt[formula.root >> 1] ^ (formula.root & 1))
 
 
-def _merge_like_gates(formula: Formula) -> Formula:
+def _merge_like_gates(formula: NumberedTree) -> NumberedTree:
     """(a AND b) AND c becomes a AND b AND c, where nothing else uses the inner gate."""
     uses = formula.uses()
     inner = {2 * n for n, gate in formula.gates.items() if gate.kind == "and" and uses[n] == 1}
@@ -56,18 +62,18 @@ def _merge_like_gates(formula: Formula) -> Formula:
                 waiting.extend(reversed(formula.gates[literal >> 1].inputs))
             else:
                 inputs.append(literal)
-        merged[node] = Gate(gate.kind, tuple(inputs), gate.k)
+        merged[node] = NumberedGate(gate.kind, tuple(inputs), gate.k)
     return _with_gates(formula, merged)
 
 
-def _with_gates(formula: Formula, top_down: dict[int, Gate]) -> Formula:
+def _with_gates(formula: NumberedTree, top_down: dict[int, NumberedGate]) -> NumberedTree:
     gates = dict(reversed(top_down.items()))
     if gates == formula.gates:
         return formula
     return rewrite(formula, gates, lambda builder, node, inputs: builder.like(gates[node], inputs))
 
 
-def _assume_context(formula: Formula) -> Formula:
+def _assume_context(formula: NumberedTree) -> NumberedTree:
     """a AND f(a) becomes a AND f(true), wherever every path to the root passes such an AND."""
     shared = [node for node, count in formula.uses().items() if count > 1]
     bit = {2 * node + sign: 2 * at + sign for at, node in enumerate(shared) for sign in (0, 1)}
@@ -85,13 +91,13 @@ def _assume_context(formula: Formula) -> Formula:
                 inputs[at] = FALSE
             elif gate.kind == "and":
                 handed_down |= 1 << bit[literal]
-        gates[node] = Gate(gate.kind, tuple(inputs), gate.k)
+        gates[node] = NumberedGate(gate.kind, tuple(inputs), gate.k)
         for child in (literal >> 1 for literal in gate.inputs if literal >> 1 in formula.gates):
             contexts[child] = contexts[child] & handed_down if child in contexts else handed_down
     return _with_gates(formula, gates)
 
 
-def _factor_common_inputs(formula: Formula) -> Formula:
+def _factor_common_inputs(formula: NumberedTree) -> NumberedTree:
     """(a AND b) OR (a AND c) becomes a AND (b OR c), where nothing else uses the inner gates."""
     uses = formula.uses()
 
@@ -127,7 +133,7 @@ def _factored(builder: Builder, terms: Mapping[int, tuple[int, ...]]) -> dict[in
     return factored
 
 
-def _group_companions(formula: Formula) -> Formula:
+def _group_companions(formula: NumberedTree) -> NumberedTree:
     """Inputs that share all their parents become one gate, which the diagrams see as one input."""
     parents = defaultdict(list)
     for node, gate in formula.gates.items():

@@ -16,7 +16,7 @@ from systemplan.model.names import appearance
 from systemplan.model.system import System
 
 if TYPE_CHECKING:
-    from systemplan.formats.components.rows import ComponentRow
+    from systemplan.formats.components.rows import MatchedRow
 
 _NAME = "common_cause"
 _NO_GROUP = ("none", "no", "-", "n/a")
@@ -43,8 +43,8 @@ GROUP_ALIASES = {
 
 
 def apply_groups(
-    system: System, grouped: Mapping[str, Sequence[ComponentRow]], problems: Problems
-) -> tuple[System, dict[str, list[ComponentRow]]]:
+    system: System, grouped: Mapping[str, Sequence[MatchedRow]], problems: Problems
+) -> tuple[System, dict[str, list[MatchedRow]]]:
     """`system` with the groups that the rows declare or change, and the rows without those cells.
 
     The members of a group that is written out as gates become events, if a row gives one data.
@@ -86,27 +86,27 @@ def group_cells(system: System) -> dict[str, dict[str, object]]:
     return cells
 
 
-def _group_name(row: ComponentRow) -> str | None:
+def _group_name(row: MatchedRow) -> str | None:
     return appearance(str(row.values[_NAME].value)) if _NAME in row.values else None
 
 
-def _names(row: ComponentRow, group: CommonCauseGroup) -> bool:
+def _names(row: MatchedRow, group: CommonCauseGroup) -> bool:
     return (_group_name(row) or "").casefold() == appearance(group.name).casefold()
 
 
-def _gives_data(row: ComponentRow) -> bool:
+def _gives_data(row: MatchedRow) -> bool:
     policy = row.values.get("policy")
     unmaintained = policy is not None and str(policy.value).casefold() == "none"
     return bool(row.failure) or len(row.values) > unmaintained
 
 
 def _rows_by_group(
-    system: System, rows: Sequence[ComponentRow], problems: Problems
-) -> dict[str, list[ComponentRow]]:
+    system: System, rows: Sequence[MatchedRow], problems: Problems
+) -> dict[str, list[MatchedRow]]:
     group_of = {m: group.name for group in system.common_cause_groups for m in group.members}
     declared = set(group_of.values())
     known = {appearance(name).casefold(): name for name in declared}
-    by_group: dict[str, list[ComponentRow]] = {}
+    by_group: dict[str, list[MatchedRow]] = {}
     for row in rows:
         cell = next((row.values[c] for c in GROUP_COLUMNS if c in row.values), None)
         if cell is None:
@@ -137,14 +137,14 @@ def _rows_by_group(
     return by_group
 
 
-def _is_detected(system: System, row: ComponentRow) -> bool:
+def _is_detected(system: System, row: MatchedRow) -> bool:
     if row.failure:
         return "repair_rate" in row.failure
     event = system.events.get(row.event or "")
     return event is not None and isinstance(event.failure, Repairable)
 
 
-def _agreed(name: str, rows: Sequence[ComponentRow]) -> dict[str, Given]:
+def _agreed(name: str, rows: Sequence[MatchedRow]) -> dict[str, Given]:
     """The group's values, which its rows may repeat or leave blank."""
     values: dict[str, Given] = {}
     for column, value in _VALUE_OF_COLUMN.items():

@@ -8,7 +8,7 @@ from dataclasses import replace
 from systemplan.base.parameters import Given, declared, field_name
 from systemplan.formats.components.causes import GROUP_COLUMNS
 from systemplan.formats.components.columns import COMPONENT_COLUMNS, PER_MODE_COLUMNS
-from systemplan.formats.components.rows import ComponentRow, is_whole_failure, same_value
+from systemplan.formats.components.rows import MatchedRow, is_whole_failure, same_value
 from systemplan.formats.values.uncertainty import CORRELATION, GROUP, uncertain_parameter
 from systemplan.lives.distributions import FAILURE_PARAMETERS
 from systemplan.maintenance.policies.registry import behaviour_class
@@ -19,8 +19,8 @@ _LEADING = {"scale", "mean", "rate", "probability"}
 
 
 def with_owners_joined(
-    tables: Sequence[Mapping[str, Sequence[ComponentRow]]],
-) -> dict[str, list[list[ComponentRow]]]:
+    tables: Sequence[Mapping[str, Sequence[MatchedRow]]],
+) -> dict[str, list[list[MatchedRow]]]:
     """Each component's rows, table by table.
 
     An event's rows all go to the last component that any table puts it in.
@@ -32,7 +32,7 @@ def with_owners_joined(
         for row in rows
         if row.event not in (None, name)
     }
-    joined: dict[str, list[list[ComponentRow]]] = {}
+    joined: dict[str, list[list[MatchedRow]]] = {}
     for index, table in enumerate(tables):
         for name, rows in table.items():
             for row in rows:
@@ -41,9 +41,9 @@ def with_owners_joined(
     return joined
 
 
-def overlaid(layers: Sequence[Sequence[ComponentRow]]) -> list[ComponentRow]:
+def overlaid(layers: Sequence[Sequence[MatchedRow]]) -> list[MatchedRow]:
     """One component's rows from all tables, without the cells that a later table overrides."""
-    rows: list[ComponentRow] = []
+    rows: list[MatchedRow] = []
     for later in layers:
         earlier = [_without_overridden(row, later, rows) for row in rows]
         by_event = {row.event: row for row in earlier if row.event is not None}
@@ -58,8 +58,8 @@ def overlaid(layers: Sequence[Sequence[ComponentRow]]) -> list[ComponentRow]:
 
 
 def _without_overridden(
-    row: ComponentRow, later: Sequence[ComponentRow], earlier: Sequence[ComponentRow]
-) -> ComponentRow:
+    row: MatchedRow, later: Sequence[MatchedRow], earlier: Sequence[MatchedRow]
+) -> MatchedRow:
     new = {
         column: given
         for other in later
@@ -89,7 +89,7 @@ def _is_of_one_mode(column: str) -> bool:
     return (uncertain_parameter(column) or column) in _OF_ONE_MODE
 
 
-def _parameters_of_policy(rows: Sequence[ComponentRow]) -> set[str] | None:
+def _parameters_of_policy(rows: Sequence[MatchedRow]) -> set[str] | None:
     given = next((row.values["policy"] for row in rows if "policy" in row.values), None)
     return set(declared(behaviour_class(str(given.value), given.location))) if given else None
 

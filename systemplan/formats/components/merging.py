@@ -10,7 +10,7 @@ from systemplan.base.parameters import Given, convert, declared, field_name, not
 from systemplan.errors import InputError, Location, Problems, suggest
 from systemplan.formats.components.columns import COMPONENT_COLUMNS, PER_MODE_COLUMNS
 from systemplan.formats.components.rows import (
-    ComponentRow,
+    MatchedRow,
     agreed_values,
     is_whole_failure,
     same_value,
@@ -46,7 +46,7 @@ class ComponentMerger:
         }
         self._unused: dict[str, list[Given]] = {}
 
-    def merge(self, name: str, rows: Sequence[ComponentRow]) -> None:
+    def merge(self, name: str, rows: Sequence[MatchedRow]) -> None:
         """Apply all the rows of the component `name`, which may be new to the model."""
         rows = [row for row in rows if self._can_be_merged(row)]
         if not rows:
@@ -97,7 +97,7 @@ class ComponentMerger:
             finished[name] = replace(component, events=tuple(events[name]), behaviour=behaviour)
         return finished
 
-    def _can_be_merged(self, row: ComponentRow) -> bool:
+    def _can_be_merged(self, row: MatchedRow) -> bool:
         """False for part of a group that is written out as gates, whose row must give nothing."""
         group = self._groups.get(row.event or "")
         if group is None:
@@ -113,7 +113,7 @@ class ComponentMerger:
             )
         return False
 
-    def _set_failure(self, row: ComponentRow) -> None:
+    def _set_failure(self, row: MatchedRow) -> None:
         if row.event is None or not row.failure:
             return
         event, values = self.events[row.event], row.failure
@@ -132,7 +132,7 @@ class ComponentMerger:
         self.events[event.name] = replace(event, failure=failure, location=row.location)
 
     def _policy(
-        self, component: Component, values: Mapping[str, Given], rows: Sequence[ComponentRow]
+        self, component: Component, values: Mapping[str, Given], rows: Sequence[MatchedRow]
     ) -> Given | None:
         """The rows' policy; else the model's, the one forced on all, or what the events imply."""
         if "policy" in values:
@@ -140,7 +140,7 @@ class ComponentMerger:
         before = component.behaviour.policy if component.behaviour else self._forced_policy
         return Given(before) if before else self._implied(component, rows).get("policy")
 
-    def _implied(self, component: Component, rows: Sequence[ComponentRow]) -> dict[str, Given]:
+    def _implied(self, component: Component, rows: Sequence[MatchedRow]) -> dict[str, Given]:
         events = {*component.events, *(row.event for row in rows if row.event)}
         return proof_test_defaults(self.events[event].failure for event in events)
 
@@ -149,7 +149,7 @@ class ComponentMerger:
             if given := values.pop(column, None):
                 self._unused.setdefault(reason, []).append(Given(column, given.location))
 
-    def _with_repair_rate(self, row: ComponentRow, values: Mapping[str, Given]) -> ComponentRow:
+    def _with_repair_rate(self, row: MatchedRow, values: Mapping[str, Given]) -> MatchedRow:
         """With no policy, a constant rate and an MTTR describe a part that is repaired."""
         given = row.values.get("repair_time")
         if given is None or row.event is None or values or "repair_cost" in row.values:
@@ -166,7 +166,7 @@ class ComponentMerger:
         component: Component,
         named: Given | None,
         values: dict[str, Given],
-        rows: Sequence[ComponentRow],
+        rows: Sequence[MatchedRow],
         location: Location,
     ) -> Behaviour | None:
         before = component.behaviour
@@ -212,7 +212,7 @@ class ComponentMerger:
             )
 
     def _set_mode_repairs(
-        self, column: str, default: Given | None, component: Component, rows: Sequence[ComponentRow]
+        self, column: str, default: Given | None, component: Component, rows: Sequence[MatchedRow]
     ) -> Given | None:
         """Give modes their own repair cost or time where it differs, and return the component's."""
         by_mode = {r.event: r.values[column] for r in rows if r.event and column in r.values}
@@ -239,7 +239,7 @@ class ComponentMerger:
             self.events[mode] = replace(self.events[mode], **{column: own})
         return default
 
-    def _assign_event(self, row: ComponentRow, component: Component) -> None:
+    def _assign_event(self, row: MatchedRow, component: Component) -> None:
         """Put the row's event on the component's schedule."""
         if row.event is None:
             return

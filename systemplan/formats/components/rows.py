@@ -19,7 +19,7 @@ from systemplan.wording import some_names
 
 
 @dataclass(frozen=True)
-class ComponentRow:
+class MatchedRow:
     """A table's row, once its names are found in the model."""
 
     event: str | None
@@ -40,9 +40,9 @@ def is_whole_failure(values: Mapping[str, Given]) -> bool:
 
 def rows_by_component(
     matcher: RowMatcher, rows: Iterable[Row], problems: Problems
-) -> dict[str, list[ComponentRow]]:
+) -> dict[str, list[MatchedRow]]:
     """The rows of each component, in the table's order. Faulty ones go to `problems`."""
-    grouped: dict[str, list[ComponentRow]] = {}
+    grouped: dict[str, list[MatchedRow]] = {}
     first_rows: dict[str, Location] = {}
     skipped: list[Row] = []
     for row in rows:
@@ -64,7 +64,7 @@ def rows_by_component(
             failure = {name: values.pop(name) for name in FAILURE_PARAMETERS if name in values}
             if event is None and failure:
                 raise _no_event_for_life(matcher.system, component)
-            matched = ComponentRow(event, failure, values, row.location, is_optional)
+            matched = MatchedRow(event, failure, values, row.location, is_optional)
             grouped.setdefault(component, []).append(matched)
     if skipped:
         _report_skipped(skipped, matcher, problems.warn if grouped else problems.error)
@@ -158,7 +158,7 @@ class RowMatcher:
         return InputError(f"the model has no basic event '{mode}' for '{written}'", location, fix)
 
 
-def agreed_values(name: str, rows: Sequence[ComponentRow]) -> dict[str, Given]:
+def agreed_values(name: str, rows: Sequence[MatchedRow]) -> dict[str, Given]:
     """The component's own values, which its rows may repeat or leave blank."""
     values: dict[str, Given] = {}
     problems = Problems()

@@ -21,7 +21,7 @@ from systemplan.formats.components.columns import (
 )
 from systemplan.formats.components.layers import overlaid, with_owners_joined
 from systemplan.formats.components.merging import ComponentMerger
-from systemplan.formats.components.rows import ComponentRow, RowMatcher, rows_by_component
+from systemplan.formats.components.rows import MatchedRow, RowMatcher, rows_by_component
 from systemplan.formats.tables.grid import TableLike, read_grid
 from systemplan.formats.tables.in_memory import is_fit, is_frame, is_listed
 from systemplan.formats.tables.money import OneCurrency
@@ -68,7 +68,7 @@ def apply_components(
 
 def _merged(
     system: System,
-    grouped: Mapping[str, list[ComponentRow]],
+    grouped: Mapping[str, list[MatchedRow]],
     policy: str | None,
     problems: Problems,
 ) -> System:

@@ -11,8 +11,7 @@ from systemplan.errors import InputError, Location, Problems
 from systemplan.formats.schedules.settings import SETTINGS, read_basis
 from systemplan.model.schedules.basis import ScheduleBasis
 from systemplan.model.schedules.schedule import Schedule
-
-_JSON_FORMAT = 1
+from systemplan.version import JSON_FORMAT
 
 
 def schedule_from_json(text: str, source: Source, point: int | None) -> Schedule:
@@ -23,12 +22,12 @@ def schedule_from_json(text: str, source: Source, point: int | None) -> Schedule
         location = Location(source.path, getattr(error, "lineno", None))
         reason = getattr(error, "msg", "it is nested too deeply or holds too long a number")
         raise InputError(f"this is not valid JSON: {reason}", location, "Correct it.") from None
-    version = document.get("format", _JSON_FORMAT)
+    version = document.get("format", JSON_FORMAT)
     if type(version) not in (int, float) or version < 1 or version % 1 != 0:
         message = f"the format is {json.dumps(version)}, which is not a version number"
-        raise InputError(message, fix=f'Write "format": {_JSON_FORMAT}.')
-    if version != _JSON_FORMAT:
-        message = f"the file has format {version!r}, and this systemplan reads {_JSON_FORMAT}"
+        raise InputError(message, fix=f'Write "format": {JSON_FORMAT}.')
+    if version != JSON_FORMAT:
+        message = f"the file has format {version!r}, and this systemplan reads {JSON_FORMAT}"
         raise InputError(message, fix="Upgrade systemplan.")
     basis = _basis(document)
     if "front" in document:

@@ -8,7 +8,7 @@ from systemplan.base.parameters import field_name
 from systemplan.errors import InputError, suggest
 from systemplan.formats.system_xml.attributes import Attributes
 from systemplan.formats.system_xml.draft import Draft
-from systemplan.formats.system_xml.logic import Vocabulary
+from systemplan.formats.system_xml.logic import KnownNames
 from systemplan.formats.values.groups import GROUP_VALUES, with_values
 from systemplan.model.common_cause.groups import CommonCauseGroup
 from systemplan.model.logic import EventRef
@@ -25,7 +25,7 @@ def read_group(draft: Draft, attributes: Attributes, scope: str) -> str:
         raise InputError(f"the group '{name}' has both beta and factors", fix="Keep one.")
     draft.groups[name] = CommonCauseGroup(name, (), location=location, as_gates=False)
 
-    def finish(vocabulary: Vocabulary) -> None:
+    def finish(vocabulary: KnownNames) -> None:
         group = draft.groups[name]
         if name in draft.common_cause_members:
             raise InputError(f"gates name the group '{name}' too", fix="Rename one.")

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from systemplan.errors import InputError, Location, Problems
-from systemplan.formats.system_xml.logic import Vocabulary
+from systemplan.formats.system_xml.logic import KnownNames
 from systemplan.formats.text.xml_document import XmlDocument
 from systemplan.formats.values.uncertainty import StatedUncertainty
 from systemplan.model.common_cause.groups import CommonCauseGroup
@@ -35,7 +35,7 @@ class Draft:
     uncertainty: StatedUncertainty = field(default_factory=StatedUncertainty)
     declared: dict[str, dict[str, Location]] = field(default_factory=dict)
     """Where each name was given, by the kind of thing that it names."""
-    deferred: list[tuple[Location, Callable[[Vocabulary], None]]] = field(default_factory=list)
+    deferred: list[tuple[Location, Callable[[KnownNames], None]]] = field(default_factory=list)
 
     def declare(self, kind: str, name: str, location: Location) -> str:
         """Claim `name` among the things of one `kind`, and return it."""

@@ -51,7 +51,7 @@ def scoped(scope: str, name: str) -> str:
 
 
 @dataclass(frozen=True)
-class Vocabulary:
+class KnownNames:
     """Everything that logic may refer to, by full name."""
 
     events: Collection[str]

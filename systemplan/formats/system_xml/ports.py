@@ -7,7 +7,7 @@ from dataclasses import replace
 from systemplan.errors import InputError, suggest
 from systemplan.formats.system_xml.attributes import Attributes
 from systemplan.formats.system_xml.draft import Draft
-from systemplan.formats.system_xml.logic import Vocabulary, scoped
+from systemplan.formats.system_xml.logic import KnownNames, scoped
 from systemplan.formats.text.xml_document import tag
 from systemplan.model.logic import DeviationRef, Logic
 from systemplan.model.system import Connection, Deviation, Port, input_side
@@ -39,7 +39,7 @@ def read_deviation(draft: Draft, attributes: Attributes, port: str) -> None:
     draft.declare("deviation", f"{deviation_class}-{port}", location)
     draft.declared.setdefault("class", {})[deviation_class] = location
 
-    def finish(vocabulary: Vocabulary) -> None:
+    def finish(vocabulary: KnownNames) -> None:
         logic = vocabulary.parse(attributes.element.text or "", draft.ports[port].component)
         draft.deviations.append(Deviation(deviation_class, port, logic, label, location))
 
@@ -51,7 +51,7 @@ def read_connection(draft: Draft, attributes: Attributes, scope: str) -> None:
     source, destination = attributes.require("from"), attributes.require("to")
     only_class, location = attributes.take("class"), attributes.location
 
-    def finish(vocabulary: Vocabulary) -> None:
+    def finish(vocabulary: KnownNames) -> None:
         start = _connected_port(draft, source, scope, "from")
         end = _connected_port(draft, destination, scope, "to")
         if only_class is not None and only_class not in vocabulary.deviation_classes:

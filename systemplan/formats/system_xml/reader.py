@@ -14,7 +14,7 @@ from systemplan.formats.faulty_model import raise_model_errors
 from systemplan.formats.system_xml import common_cause, components, gates, ports
 from systemplan.formats.system_xml.attributes import Attributes
 from systemplan.formats.system_xml.draft import Draft
-from systemplan.formats.system_xml.logic import Vocabulary
+from systemplan.formats.system_xml.logic import KnownNames
 from systemplan.formats.system_xml.settings import read_settings
 from systemplan.formats.text.xml_document import Element, XmlDocument, stray_text, tag
 from systemplan.model.system import System
@@ -155,7 +155,7 @@ def _read_element(draft: Draft, element: Element, parent: str, scope: str) -> st
 
 def read_deferred(draft: Draft) -> None:
     """Read the logic, connections and groups, now that every name is known."""
-    vocabulary = Vocabulary(
+    vocabulary = KnownNames(
         draft.events,
         draft.gates | draft.declared.get("failure or gate", {}),
         draft.ports,

@@ -37,7 +37,7 @@ def read_settings(attributes: Attributes, system: System) -> System:
         raise InputError(message, attributes.location, "Upgrade systemplan.")
     time_unit = attributes.take("time_unit", default="h")
     start_date = attributes.take("start_date", _date)
-    clock = _Clock(time_unit, start_date)
+    clock = _TimeParser(time_unit, start_date)
     return replace(
         system,
         name=attributes.take("name") or system.name,
@@ -89,7 +89,7 @@ def _date(text: str) -> datetime:
 
 
 @dataclass(frozen=True)
-class _Clock:
+class _TimeParser:
     """Parses times that may have units, or be calendar dates."""
 
     unit: str

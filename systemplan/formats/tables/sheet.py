@@ -8,7 +8,6 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from systemplan.base.parameters import field_name
 from systemplan.errors import InputError, Location
 from systemplan.formats.tables.headings import Vocabulary
 
@@ -121,12 +120,6 @@ class Sheet:
         vocabulary = Vocabulary.of(known)
         counts = [len(vocabulary.named_in(row.cells)) for row in self.rows[:HEADER_WITHIN]]
         return (max(counts), counts.index(max(counts))) if counts else (0, 0)
-
-
-def column_name(heading: str, known: Collection[str]) -> str:
-    """As `field_name`, and a known column may be written without gaps: ``PMCost``."""
-    name = field_name(heading)
-    return next((column for column in known if column.replace("_", "") == name), name)
 
 
 def split_heading(heading: str) -> tuple[str, str]:

@@ -10,7 +10,7 @@ from systemplan.base.types import Floats
 from systemplan.lives.distributions import Life
 from systemplan.maintenance.behaviour import Course
 
-# So much hazard makes failure certain. A cap keeps later differences of totals accurate.
+# A cumulative hazard this high makes failure certain. Capping it keeps differences accurate.
 _CERTAIN = 1e6
 
 

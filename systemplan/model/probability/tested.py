@@ -22,7 +22,7 @@ def _tested_mean(expression: Expression, risk_time: float) -> float | None:
         return None
     jumps = expression.jumps(risk_time)
     if "periodic-test" not in calls:
-        # A staircase that only climbs is wear.
+        # Jumps that only raise the probability are wear, not tests.
         times = np.union1d(np.linspace(0, risk_time, 4097), (jumps[1:] + jumps[:-1]) / 2)
         values = expression.probability(times)
         if (values[1:] >= values[:-1] * (1 - 1e-9)).all():

@@ -6,21 +6,12 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
+from systemplan.base.units import hours_in
 from systemplan.errors import InputError, Location, Problem
 from systemplan.maintenance.programme import ROUNDING, Programme
 from systemplan.model.plant import ObjectiveName
 from systemplan.model.system import System
 from systemplan.wording import some_names
-
-_UNIT_SPELLINGS = {
-    spelling: spellings[0]
-    for spellings in (
-        ("h", "hr", "hrs", "hour", "hours"),
-        ("d", "day", "days"),
-        ("y", "yr", "yrs", "year", "years"),
-    )
-    for spelling in spellings
-}
 
 
 @dataclass(frozen=True)
@@ -116,7 +107,7 @@ def _require_same_unit(
     stored: ScheduleBasis, current: ScheduleBasis, location: Location | None
 ) -> None:
     units = [unit.strip().casefold() for unit in (stored.time_unit, current.time_unit) if unit]
-    if len({_UNIT_SPELLINGS.get(unit, unit) for unit in units}) > 1:
+    if len({hours_in(unit) or unit for unit in units}) > 1:
         raise InputError(
             f"the schedule's time unit is '{stored.time_unit}', but the model's is "
             f"'{current.time_unit}'",

@@ -40,7 +40,7 @@ _STRETCHES = 200
 _BRANCHING_WORK = 160_000
 
 
-class Search:
+class PublishedSearch:
     def __init__(self, space: Space, settings: Settings, focus: Focus, progress: Progress):
         # The published method runs on all the options.
         self._space = space.pruned() if settings.method == "auto" else space

@@ -7,9 +7,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from systemplan.version import __version__
-
-JSON_FORMAT = 1
+from systemplan.version import JSON_FORMAT, __version__
 
 
 def json_text(document: Mapping[str, Any]) -> str:

@@ -22,66 +22,66 @@ _MOST_NAMES = 12
 
 
 @dataclass(frozen=True)
-class Column:
+class OutputColumn:
     heading: str
     kind: Kind
     cells: Sequence[Cell]
 
 
 @dataclass(frozen=True)
-class Sheet:
+class OutputSheet:
     name: str
-    columns: Sequence[Column]
+    columns: Sequence[OutputColumn]
 
 
-def sheets_of(decision: Decision, plan: Plan | None) -> Iterator[Sheet]:
-    yield Sheet("Stops", _stops(decision))
-    yield Sheet("Work list", _work(decision))
-    yield Sheet("Components", _components(decision))
-    yield Sheet("Spending", _spending(decision))
+def sheets_of(decision: Decision, plan: Plan | None) -> Iterator[OutputSheet]:
+    yield OutputSheet("Stops", _stops(decision))
+    yield OutputSheet("Work list", _work(decision))
+    yield OutputSheet("Components", _components(decision))
+    yield OutputSheet("Spending", _spending(decision))
     if plan is not None and (columns := _reasons(decision, plan))[0].cells:
-        yield Sheet("Why these intervals", columns)
+        yield OutputSheet("Why these intervals", columns)
 
 
-def _money(heading: str, decision: Decision, cells: Sequence[Cell]) -> Column:
+def _money(heading: str, decision: Decision, cells: Sequence[Cell]) -> OutputColumn:
     currency = decision.check.system.currency
-    return Column(f"{heading} ({currency})" if currency else heading, "money", cells)
+    return OutputColumn(f"{heading} ({currency})" if currency else heading, "money", cells)
 
 
-def _length(heading: str, decision: Decision, times: Sequence[float]) -> Column:
+def _length(heading: str, decision: Decision, times: Sequence[float]) -> OutputColumn:
     size, unit = decision.clock.work_unit
-    return Column(f"{heading} ({unit})", "number", [time * size for time in times])
+    return OutputColumn(f"{heading} ({unit})", "number", [time * size for time in times])
 
 
 def _when(
     decision: Decision, dated: str, kind: Kind, timed: str, times: Sequence[float | None]
-) -> list[Column]:
+) -> list[OutputColumn]:
     """The dates if there is a start date, and the times in service."""
     clock = decision.clock
-    in_service = Column(f"{timed} ({clock.unit})", "number", times)
+    in_service = OutputColumn(f"{timed} ({clock.unit})", "number", times)
     if clock.start is None:
         return [in_service]
     moments = [None if time is None else clock.moment(time) for time in times]
     if kind == "date":  # whole days, so that a filter or a look-up on the day finds them
         moments = [m and m.replace(hour=0, minute=0, second=0) for m in moments]
-    return [Column(dated, kind, moments), in_service]
+    return [OutputColumn(dated, kind, moments), in_service]
 
 
-def _stops(decision: Decision) -> list[Column]:
+def _stops(decision: Decision) -> list[OutputColumn]:
     stops = stop_rows(decision.check, decision.clock)
     names = [[*dict.fromkeys(job.component for job in stop.jobs)] for stop in stops]
     return [
-        Column("Stop", "count", [stop.number for stop in stops]),
+        OutputColumn("Stop", "count", [stop.number for stop in stops]),
         *_when(decision, "Date", "date", "Time", [stop.time for stop in stops]),
-        Column("Jobs", "count", [len(stop.jobs) for stop in stops]),
+        OutputColumn("Jobs", "count", [len(stop.jobs) for stop in stops]),
         _length("Crew time", decision, [stop.crew_hours for stop in stops]),
         _length("Outage", decision, [stop.outage for stop in stops]),
         _money("Cost of stop and work", decision, [stop.cost for stop in stops]),
-        Column("Work on", "text", [some_names(n, _MOST_NAMES) or "(no work)" for n in names]),
+        OutputColumn("Work on", "text", [some_names(n, _MOST_NAMES) or "(no work)" for n in names]),
     ]
 
 
-def _work(decision: Decision) -> list[Column]:
+def _work(decision: Decision) -> list[OutputColumn]:
     work = jobs(decision.check)
     notes = [
         "Only if the part has not failed before; a failure restarts its age"
@@ -90,41 +90,41 @@ def _work(decision: Decision) -> list[Column]:
         for job in work
     ]
     return [
-        Column("Job", "count", range(1, len(work) + 1)),
-        Column("Stop", "count", [job.stop for job in work]),
+        OutputColumn("Job", "count", range(1, len(work) + 1)),
+        OutputColumn("Stop", "count", [job.stop for job in work]),
         *_when(decision, "Start", "moment", "Time", [job.time for job in work]),
-        Column("Component", "text", [job.component for job in work]),
-        Column("Description", "text", [job.label for job in work]),
-        Column("Work", "text", [job.action for job in work]),
+        OutputColumn("Component", "text", [job.component for job in work]),
+        OutputColumn("Description", "text", [job.label for job in work]),
+        OutputColumn("Work", "text", [job.action for job in work]),
         _length("Duration", decision, [job.duration for job in work]),
         _money("Cost", decision, [job.cost for job in work]),
-        Column("Note", "text", notes),
+        OutputColumn("Note", "text", notes),
     ]
 
 
-def _components(decision: Decision) -> list[Column]:
+def _components(decision: Decision) -> list[OutputColumn]:
     check, clock = decision.check, decision.clock
     rows = component_rows(check, clock)
     firsts = [row.first and stop_time(row.first, check.horizon) for row in rows]
     return [
-        Column("Component", "text", [row.name for row in rows]),
-        Column("Description", "text", [row.label for row in rows]),
-        Column("Policy", "text", [row.policy for row in rows]),
-        Column("When", "text", [row.timing for row in rows]),
-        Column(f"Interval or age ({clock.unit})", "number", [row.interval for row in rows]),
+        OutputColumn("Component", "text", [row.name for row in rows]),
+        OutputColumn("Description", "text", [row.label for row in rows]),
+        OutputColumn("Policy", "text", [row.policy for row in rows]),
+        OutputColumn("When", "text", [row.timing for row in rows]),
+        OutputColumn(f"Interval or age ({clock.unit})", "number", [row.interval for row in rows]),
         *_when(decision, "First due", "date", "First time", firsts),
-        Column("PMs expected", "number", [round(row.pms, 2) for row in rows]),
+        OutputColumn("PMs expected", "number", [round(row.pms, 2) for row in rows]),
         _money(f"PMs and repairs {clock.per}", decision, [clock.rate(r.spending) for r in rows]),
-        Column(
+        OutputColumn(
             f"Share of {check.hazards[0].name}", "share", [r.unavailability_share for r in rows]
         ),
     ]
 
 
-def _spending(decision: Decision) -> list[Column]:
+def _spending(decision: Decision) -> list[OutputColumn]:
     spending = spending_by_year(decision.check, decision.clock)
     return [
-        Column("Period", "text", [year.label for year in spending.years]),
+        OutputColumn("Period", "text", [year.label for year in spending.years]),
         *(
             _money(kind, decision, [year.amounts[place] for year in spending.years])
             for place, kind in enumerate(spending.kinds)
@@ -133,17 +133,17 @@ def _spending(decision: Decision) -> list[Column]:
     ]
 
 
-def _reasons(decision: Decision, plan: Plan) -> list[Column]:
+def _reasons(decision: Decision, plan: Plan) -> list[OutputColumn]:
     clock, figure = decision.clock, plan.check.hazards[0].unavailability
     reasons = interval_reasons(plan, clock)
     rows = [(r, step) for r in reasons.rows for step in (r.shorter, r.longer) if step]
     risks = [step.extra_risk / figure if figure else None for _, step in rows]
     return [
-        Column("Component", "text", [reason.name for reason, _ in rows]),
-        Column("Planned", "text", [reason.timing for reason, _ in rows]),
-        Column("If instead", "text", [step.timing for _, step in rows]),
+        OutputColumn("Component", "text", [reason.name for reason, _ in rows]),
+        OutputColumn("Planned", "text", [reason.timing for reason, _ in rows]),
+        OutputColumn("If instead", "text", [step.timing for _, step in rows]),
         _money(f"Extra cost {clock.per}", decision, [clock.rate(s.extra_cost) for _, s in rows]),
-        Column(f"{reasons.risk_heading}, change", "share", risks),
-        Column("Extra stops", "count", [step.extra_stops for _, step in rows]),
-        Column("Breaks", "text", [" and ".join(step.breaks) for _, step in rows]),
+        OutputColumn(f"{reasons.risk_heading}, change", "share", risks),
+        OutputColumn("Extra stops", "count", [step.extra_stops for _, step in rows]),
+        OutputColumn("Breaks", "text", [" and ".join(step.breaks) for _, step in rows]),
     ]

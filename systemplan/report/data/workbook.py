@@ -18,7 +18,7 @@ from systemplan.report.data.sheets import sheets_of
 from systemplan.report.data.xlsx import HEADING, add_table, new_page, put
 from systemplan.report.decision.spending import spending_by_year
 from systemplan.report.decision.steps import interval_reasons
-from systemplan.report.decision.summary import Decision, Figure, decision_of
+from systemplan.report.decision.summary import Decision, KeyFigure, decision_of
 from systemplan.version import __version__
 
 _WIDTHS = (34, 24, 30, 44)
@@ -132,14 +132,14 @@ class _Summary:
         self._row += self._row == 2
         self._cells(texts, **HEADING)
 
-    def _figure(self, figure: Figure) -> None:
+    def _figure(self, figure: KeyFigure) -> None:
         self._cells([figure.label, figure.value, figure.unit, figure.note])
         if figure.number is not None:
             number, pattern = _as_shown(figure)
             put(self._page, self._row - 1, 1, number, self._style(bold=True, num_format=pattern))
 
 
-def _as_shown(figure: Figure) -> tuple[float, str]:
+def _as_shown(figure: KeyFigure) -> tuple[float, str]:
     """The number, and a format with the digits of its text, so as not to round across a limit."""
     assert figure.number is not None
     text = figure.value.removeprefix("above ").split()[0]

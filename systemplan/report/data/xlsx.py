@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
-from systemplan.report.data.sheets import Cell, Column, Kind, Sheet
+from systemplan.report.data.sheets import Cell, Kind, OutputColumn, OutputSheet
 
 _MOST_ROWS = 1_048_575
 """What Excel holds below a heading."""
@@ -57,7 +57,7 @@ def new_page(book: Any, name: str, title: str) -> Any:
     return page
 
 
-def add_table(book: Any, sheet: Sheet, title: str) -> None:
+def add_table(book: Any, sheet: OutputSheet, title: str) -> None:
     """A table too long for one sheet goes on in further ones."""
     count = len(sheet.columns[0].cells)
     for number, first in enumerate(range(0, max(count, 1), _MOST_ROWS), 1):
@@ -71,7 +71,9 @@ def add_table(book: Any, sheet: Sheet, title: str) -> None:
         page.repeat_rows(0)
 
 
-def _add_column(book: Any, page: Any, place: int, column: Column, cells: Sequence[Cell]) -> None:
+def _add_column(
+    book: Any, page: Any, place: int, column: OutputColumn, cells: Sequence[Cell]
+) -> None:
     is_text, pattern = column.kind == "text", _NUMBER_FORMATS[column.kind]
     values = {cell for cell in cells if cell}
     if column.kind in ("number", "money"):

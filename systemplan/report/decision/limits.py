@@ -25,7 +25,7 @@ _MOST_COMPONENTS = 3
 
 
 @dataclass(frozen=True)
-class Limit:
+class LimitLine:
     subject: str
     required: str
     achieved: str
@@ -38,19 +38,19 @@ class Limit:
         return {True: "met", False: "NOT MET", None: "NOT CHECKED"}[self.met]
 
 
-def limits_of(check: Check, clock: Clock, max_cost: float | None) -> tuple[Limit, ...]:
+def limits_of(check: Check, clock: Clock, max_cost: float | None) -> tuple[LimitLine, ...]:
     """Every breach of the check is in a limit that is not met."""
     found = [_hazard(check, hazard) for hazard in check.hazards if hazard.limit is not None]
     for hazard in check.unchecked:
         if hazard.limit is not None:
             required = _required(hazard.limit, against_limit(hazard.limit, hazard.limit)[1])
             name = labelled(hazard.name, hazard_label(check.system, hazard.name))
-            found.append(Limit(name, required, "too large to solve", None))
+            found.append(LimitLine(name, required, "too large to solve", None))
     if max_cost is not None:
         currency = check.system.currency
         required = f"at most {exact(max_cost)} {currency}".rstrip()
         achieved = amount(check.cost, currency, max_cost)
-        found.append(Limit("Total cost", required, achieved, check.cost <= ceiling(max_cost)))
+        found.append(LimitLine("Total cost", required, achieved, check.cost <= ceiling(max_cost)))
     return (*found, *_components(check), *_plant(check, clock), *_intervals(check))
 
 
@@ -58,7 +58,7 @@ def _required(limit: float, shown: str) -> str:
     return f"SIL {limit.sil}: below {shown}" if isinstance(limit, SilLimit) else f"at most {shown}"
 
 
-def _hazard(check: Check, hazard: HazardCheck) -> Limit:
+def _hazard(check: Check, hazard: HazardCheck) -> LimitLine:
     assert hazard.limit is not None
     criterion, mean = check.criterion, hazard.timeline.mean
     edges = SIL_EDGES if hazard.safety else ()
@@ -68,14 +68,14 @@ def _hazard(check: Check, hazard: HazardCheck) -> Limit:
     if met and not hazard.meets_limit("mean"):
         note = f"Its time mean, {against_limit(mean, hazard.limit)[0]}, does NOT meet it."
     name = labelled(hazard.name, hazard_label(check.system, hazard.name))
-    return Limit(name, _required(hazard.limit, allowed), f"{figure} {shown}", met, note)
+    return LimitLine(name, _required(hazard.limit, allowed), f"{figure} {shown}", met, note)
 
 
 def _breached(check: Check, kind: str) -> list[str]:
     return [breach.subject for breach in check.breaches if breach.kind == kind]
 
 
-def _components(check: Check) -> Iterator[Limit]:
+def _components(check: Check) -> Iterator[LimitLine]:
     limited = [c for c in check.components if c.limit is not None and c.unavailability is not None]
     breached = _breached(check, "component")
     if len(limited) > _MOST_COMPONENTS:
@@ -91,25 +91,25 @@ def _components(check: Check) -> Iterator[Limit]:
         shown, allowed = against_limit(component.unavailability, component.limit)
         name = labelled(component.name, component_label(check.system, component.name))
         achieved = f"{_FIGURES[check.objective]} {shown}"
-        yield Limit(
+        yield LimitLine(
             name, _required(component.limit, allowed), achieved, component.name not in breached
         )
 
 
-def _kept_by_all(subject: str, rule: str, held: Sequence[str], breached: list[str]) -> Limit:
+def _kept_by_all(subject: str, rule: str, held: Sequence[str], breached: list[str]) -> LimitLine:
     if breached:
-        return Limit(subject, rule, f"broken by {some_names(breached)}", False)
-    return Limit(subject, rule, f"kept by {some_names(held, _MOST_COMPONENTS)}", True)
+        return LimitLine(subject, rule, f"broken by {some_names(breached)}", False)
+    return LimitLine(subject, rule, f"kept by {some_names(held, _MOST_COMPONENTS)}", True)
 
 
-def _plant(check: Check, clock: Clock) -> Iterator[Limit]:
+def _plant(check: Check, clock: Clock) -> Iterator[LimitLine]:
     plant, currency = check.system.plant, check.system.currency
     if plant.crew_hours is not None:
         size, unit = clock.work_unit
         most, allowed = max((s.crew_hours for s in check.stops), default=0.0), plant.crew_hours
         over = [stop.time for stop in check.stops if stop.crew_hours > ceiling(allowed)]
         where = f", too much first {clock.at(over[0])}" if over else ""
-        yield Limit(
+        yield LimitLine(
             "Crew time in a stop",
             f"at most {exact(allowed * size)} {unit}",
             f"up to {rounded(most * size, 4, allowed * size)} {unit}{where}",
@@ -117,7 +117,7 @@ def _plant(check: Check, clock: Clock) -> Iterator[Limit]:
         )
     if (budget := plant.yearly_budget) is not None:
         year = year_in(check.system.time_unit)
-        yield Limit(
+        yield LimitLine(
             f"Stops and dated work in {'a year' if year == clock.year else '8,760 h'}",
             f"at most {exact(budget)} {currency}".rstrip(),
             f"up to {amount(max(check.yearly_spending, default=0.0), currency, budget)}",
@@ -126,12 +126,12 @@ def _plant(check: Check, clock: Clock) -> Iterator[Limit]:
     if plant.no_stops:
         inside = len(_breached(check, "no-stop"))
         required = f"none in {counted(len(plant.no_stops), 'period')}"
-        yield Limit(
+        yield LimitLine(
             "Forbidden stops", required, counted(inside, "stop") if inside else "none", not inside
         )
 
 
-def _intervals(check: Check) -> Iterator[Limit]:
+def _intervals(check: Check) -> Iterator[LimitLine]:
     if capped := [c.name for c in check.system.scheduled if c.max_interval is not None]:
         breached = _breached(check, "max-interval")
         yield _kept_by_all("Time between maintenance", "no longer than allowed", capped, breached)

@@ -13,7 +13,7 @@ from systemplan.model.sil import SafetyIntegrity
 from systemplan.planning.results import Plan
 from systemplan.report.decision.clock import Clock
 from systemplan.report.decision.comparison import against_today, saving_of
-from systemplan.report.decision.limits import SIL_EDGES, Limit, limits_of
+from systemplan.report.decision.limits import SIL_EDGES, LimitLine, limits_of
 from systemplan.report.decision.optimality import choice_of, optimality_of
 from systemplan.report.decision.rounding import (
     amount,
@@ -31,7 +31,7 @@ Status: TypeAlias = Literal["met", "not-met", "caution", "none"]
 
 
 @dataclass(frozen=True)
-class Figure:
+class KeyFigure:
     key: str
     label: str
     value: str
@@ -50,8 +50,8 @@ class Decision:
     """The hazard that the figures speak of."""
     objective: str
     choice: str
-    figures: tuple[Figure, ...]
-    limits: tuple[Limit, ...]
+    figures: tuple[KeyFigure, ...]
+    limits: tuple[LimitLine, ...]
     verdict: str
     status: Status
     optimality: str
@@ -69,7 +69,7 @@ def decision_of(result: Plan | Check, hours_per_day: float | None = None) -> Dec
     today: tuple[str, ...] = ()
     if plan and plan.baseline:
         today = tuple(against_today(plan.baseline, plan.recommended.cost, clock))
-        figures.append(Figure("saving", *saving_of(check, plan.baseline.check, clock)))
+        figures.append(KeyFigure("saving", *saving_of(check, plan.baseline.check, clock)))
     return Decision(
         check=check,
         clock=clock,
@@ -87,7 +87,7 @@ def decision_of(result: Plan | Check, hours_per_day: float | None = None) -> Dec
     )
 
 
-def _verdict(check: Check, limits: tuple[Limit, ...]) -> tuple[Status, str]:
+def _verdict(check: Check, limits: tuple[LimitLine, ...]) -> tuple[Status, str]:
     if failed := sum(limit.met is False for limit in limits):
         return "not-met", f"{counted(failed, 'limit')} {'is' if failed == 1 else 'are'} NOT met."
     if check.unchecked:
@@ -101,37 +101,39 @@ def _verdict(check: Check, limits: tuple[Limit, ...]) -> tuple[Status, str]:
     return "met", "Every limit is met." if len(limits) > 1 else "The limit is met."
 
 
-def _risk(check: Check, hazard: HazardCheck, clock: Clock) -> Iterator[Figure]:
+def _risk(check: Check, hazard: HazardCheck, clock: Clock) -> Iterator[KeyFigure]:
     mean, limit = hazard.timeline.mean, hazard.limit
     if hazard.safety:
         yield from _safety(hazard.safety, limit)
     else:
         note = f"unavailability {probability(mean, limit)}, the mean over time"
-        yield Figure("availability", "Availability", availability(mean, limit), note, 1 - mean)
+        yield KeyFigure("availability", "Availability", availability(mean, limit), note, 1 - mean)
         planned = hazard.timeline.planned_outage_time / clock.risk_time
         note = f"{clock.downtime(planned)} of it for planned work" if planned else ""
         size, unit = clock.work_unit
         down = clock.rate(mean * clock.risk_time) * size
-        yield Figure("downtime", f"Time down {clock.per}", clock.downtime(mean), note, down, unit)
+        yield KeyFigure(
+            "downtime", f"Time down {clock.per}", clock.downtime(mean), note, down, unit
+        )
     if "planning" in (check.objective, check.criterion):
         figure = hazard.planning_unavailability
         shown, beside = probabilities([figure, mean], [limit, limit])
         note = f"only ranks schedules; the time mean is {beside}"
-        yield Figure("planning", "Planning figure", shown, note, figure)
+        yield KeyFigure("planning", "Planning figure", shown, note, figure)
 
 
-def _safety(safety: SafetyIntegrity, limit: float | None) -> Iterator[Figure]:
+def _safety(safety: SafetyIntegrity, limit: float | None) -> Iterator[KeyFigure]:
     pfd, edges = safety.pfd_avg, [*SIL_EDGES, *filter(None, [limit])]
-    yield Figure(
+    yield KeyFigure(
         "pfd", "PFDavg", probability(pfd, edges), "the mean chance of failing on demand", pfd
     )
     if (factor := safety.risk_reduction_factor) is not None:
-        yield Figure("risk_reduction", "Risk reduction", rounded_down(factor), "", factor)
+        yield KeyFigure("risk_reduction", "Risk reduction", rounded_down(factor), "", factor)
     band = f"SIL {safety.sil}" if safety.sil else "below SIL 1"
-    yield Figure("sil", "Band", band, "by PFDavg alone, in low-demand mode")
+    yield KeyFigure("sil", "Band", band, "by PFDavg alone, in low-demand mode")
 
 
-def _money(check: Check, clock: Clock) -> Iterator[Figure]:
+def _money(check: Check, clock: Clock) -> Iterator[KeyFigure]:
     costs, currency = check.cost_breakdown, check.system.currency
     spending = maintenance_spending(costs)
     planned = clock.rate(spending - costs.repairs)
@@ -142,30 +144,30 @@ def _money(check: Check, clock: Clock) -> Iterator[Figure]:
         ("purchase", "Purchase price", costs.unit_costs, "once, whatever the schedule"),
     ):
         if value or key == "spending":
-            yield Figure(key, label, amount(value, currency), remark, value, currency)
+            yield KeyFigure(key, label, amount(value, currency), remark, value, currency)
 
 
-def _stops(check: Check, clock: Clock) -> Figure:
+def _stops(check: Check, clock: Clock) -> KeyFigure:
     in_stops = sum(len(stop.work) for stop in check.stops)
     outside = len(check.calendar) - in_stops
     note = [f"with {counted(in_stops, 'job')}"] * bool(in_stops)
     note += [f"{counted(outside, 'job')} outside stops"] * bool(outside)
     label = f"Stops in {clock.whole_time}"
-    return Figure("stops", label, f"{len(check.stops):,}", "; ".join(note), len(check.stops))
+    return KeyFigure("stops", label, f"{len(check.stops):,}", "; ".join(note), len(check.stops))
 
 
-def _spread(check: Check, hazard: HazardCheck) -> Iterator[Figure]:
+def _spread(check: Check, hazard: HazardCheck) -> Iterator[KeyFigure]:
     found, spread = check.uncertainty, hazard.uncertainty
     if found is None or spread is None or not found.parameters:
         return
     name = {"planning": "Planning figure", "peak": "Peak"}.get(found.figure)
     name = name or ("PFDavg" if hazard.safety else "Unavailability")
     ends = " to ".join(probabilities([spread.p05, spread.p95], [hazard.limit] * 2))
-    yield Figure("spread", f"{name}, 90% range", ends, "from the uncertain data")
+    yield KeyFigure("spread", f"{name}, 90% range", ends, "from the uncertain data")
     if chance := found.chance:
         shown = f"{math.floor(1000 * chance.estimate + 1e-9) / 10:g}%"
         note = f"of {counted(found.samples, 'sample')} meet every limit"
-        yield Figure("chance", "Chance of meeting limits", shown, note, chance.estimate)
+        yield KeyFigure("chance", "Chance of meeting limits", shown, note, chance.estimate)
 
 
 def _cautions(check: Check, plan: Plan | None) -> Iterator[str]:

@@ -42,7 +42,7 @@ class Marks:
 
 
 @dataclass(frozen=True)
-class Row:
+class ChartRow:
     """One component or, in a large system, all those that have the same work."""
 
     components: list[ComponentRow]
@@ -63,7 +63,7 @@ class WorkChart:
         numbers: The stops' numbers, if there is room for them.
     """
 
-    rows: list[Row]
+    rows: list[ChartRow]
     kinds: dict[str, str]
     ticks: list[Tick]
     crew: Marks | None
@@ -104,13 +104,13 @@ def _rows(
     components: Sequence[ComponentRow],
     places: Mapping[str, Mapping[str, Sequence[float]]],
     width: float,
-) -> list[Row]:
-    rows: dict[object, Row] = {}
+) -> list[ChartRow]:
+    rows: dict[object, ChartRow] = {}
     for component in sorted(components, key=lambda c: (-c.pms, c.interval or 0)):
         marks = _marks(places.get(component.name, {}), width)
         work = component.timing, component.pm_count, marks
         key = work if len(components) > _MOST_UNGROUPED else component.name
-        rows.setdefault(key, Row([], marks)).components.append(component)
+        rows.setdefault(key, ChartRow([], marks)).components.append(component)
     return list(rows.values())
 
 

@@ -1,4 +1,4 @@
-"""A single-unit study's result as terminal text and JSON."""
+"""A single-unit study's result as terminal text."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ import dataclasses
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from systemplan.report.data.json_text import json_text
 from systemplan.report.text.terminal import paragraph, table
 from systemplan.studies.study import StudyResult
 from systemplan.wording import counted
@@ -32,10 +31,6 @@ class Listing:
     title: str = ""
     at: int = 0
     """The best row."""
-
-
-def unit_json(result: StudyResult) -> str:
-    return json_text(dataclasses.asdict(result) | {"warnings": list(map(str, result.warnings))})
 
 
 def unit_text(result: StudyResult) -> str:

@@ -1,11 +1,7 @@
-"""The result of validation as terminal text and JSON."""
+"""The result of validation as terminal text."""
 
 from __future__ import annotations
 
-from dataclasses import asdict
-from typing import Any
-
-from systemplan.errors import Problem
 from systemplan.report.text.terminal import paragraph
 from systemplan.validation import Validation
 from systemplan.wording import counted
@@ -25,19 +21,3 @@ def validation_text(validation: Validation) -> str:
         )
         lines.append(paragraph(f"{system.name}: {', '.join(sizes)} with a policy."))
     return "\n".join(lines)
-
-
-def validation_json(validation: Validation) -> dict[str, Any]:
-    """The document that `validate --json` prints."""
-    return {
-        "valid": validation.valid,
-        "errors": list(map(_problem, validation.errors)),
-        "warnings": list(map(_problem, validation.warnings)),
-    }
-
-
-def _problem(problem: Problem) -> dict[str, Any]:
-    place = (
-        asdict(problem.location) if problem.location else dict.fromkeys(("file", "line", "cell"))
-    )
-    return {**place, "message": problem.message, "fix": problem.fix}

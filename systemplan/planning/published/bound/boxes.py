@@ -163,7 +163,7 @@ def _choose_branch(
         [
             mixing * cost_between(mixture.near, mixture.far),
             _TIPPING_WEIGHT * cost_between(risky, safe),
-            # If all else merits zero, split the widest range: only a lone schedule stays whole.
+            # With no better choice, split the widest range, so any box of two schedules can split.
             1e-200 * (boxes.high - boxes.low),
         ]
     )
