@@ -106,7 +106,8 @@ def plan(
         irregular: Let each component take any stops, rather than one interval and a first date.
         confidence: Recommend a schedule that meets all its limits together with this chance, from
             0 to 1, given the model's uncertain parameters.
-        samples: How many fresh samples confirm that chance; by default 2,000, or more above 0.95.
+        samples: How many fresh samples confirm that chance; by default 2,000, more above 0.95,
+            and a quarter as many if over two parts have a replacement policy.
         jobs: The processes over which those samples are spread.
         scheduler: The address of a dask scheduler to spread them over instead.
 

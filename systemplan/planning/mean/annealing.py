@@ -127,8 +127,8 @@ class Annealer:
             if trial is not None and goal.merit(trial, fine) - goal.merit(point, fine) < allowance:
                 same_stops = np.array_equal(trial.layout.jobs > 0, point.layout.jobs > 0)
                 point, staleness = trial, staleness + (1 if same_stops else _REPRICING_STEPS + 1)
-                if goal.merit(point, fine) < goal.merit(best, fine):
-                    best = point
+            if goal.merit(point, fine) < goal.merit(best, fine):
+                best = point
             step += 1
             if step % 4 == 0:
                 goal.adapt(point, 4 * _ADAPTATION, self._least_cost)

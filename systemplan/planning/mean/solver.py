@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,6 +23,9 @@ from systemplan.planning.objective import Objective
 from systemplan.planning.unreachable import UnreachableError, rules
 
 _HEAT = 0.01  # of the whole cost, for a single component
+_SETTLING_ROUNDS = 8
+_NEAR = 0.1  # in the logarithm of a mean over its limit
+_STRICT = 8.0  # a sharpness
 _MARGINS = 0.99, 0.9, 0.5
 _STEPS_A_CYCLE = 500
 _MOST_CYCLES = 5
@@ -60,22 +64,22 @@ class Solver:
         annealer.visits.clear()
         annealer.note(start)
         limits = goal.limits * self._calibration
-        unpriced = np.isfinite(goal.limits) & (goal.prices == 0)
-        goal.prices[unpriced] = max(goal.cost(start), self._estimate.dearest_step) / 2
-        point = annealer.run(start, goal, Stage(0.1 * work, heat / 10, heat / 30, 0.3))
+        point = self._settled(start, goal, 0.1 * work, heat)
         if self._estimate.has_stops_to_move:
             point = self._best_of_grids(point, goal, 0.35 * work, heat, widely)
         else:
             work *= 1.5
+        raced = point
         cycles = min(1 + int(0.35 * work / self._estimate.step_work / _STEPS_A_CYCLE), _MOST_CYCLES)
         for cycle in range(cycles):
             # Where steps are cheap, hotter spells can leave the valley that the first one found.
             hot = heat * (3 if cycle % 2 else 1)
             point = annealer.run(point, goal, Stage(0.35 * work / cycles, hot, heat / 30, 0.4))
         if np.isfinite(limits).any():
+            point = self._ranked([point, raced], goal)[0]
             self._confirm(point.layout.key(), point.means)
             goal.limits = limits / self._calibration
-            point = annealer.run(point, goal, Stage(0.2 * work, heat / 5, heat / 100, 0.1, 300.0))
+            point = annealer.run(point, goal, Stage(0.2 * work, heat / 5, heat / 100, 0.2, 300.0))
         if point.overrun:
             self._confirm(point.layout.key(), point.means)
         for margin in _MARGINS:
@@ -85,6 +89,23 @@ class Solver:
             goal.limits, goal.prices = margin * limits / self._calibration, 3 * goal.prices
             point = annealer.run(point, goal, Stage(0.1 * work, heat / 5, heat / 100, 0.3, 30.0))
         return point
+
+    def _settled(self, point: Point, goal: Goal, work: float, heat: float) -> Point:
+        """Find prices at which the limits are about met: all that follows is judged by them."""
+        unpriced = np.isfinite(goal.limits) & (goal.prices == 0)
+        goal.prices[unpriced] = max(goal.cost(point), self._estimate.dearest_step) / 2
+        for done in range(_SETTLING_ROUNDS):
+            stage = Stage(work / (4 if done else 1), heat / 10, heat / 30, 0.3)
+            point = self._annealer.run(point, goal, stage)
+            if (goal.excess(point) < _NEAR).all() or not (goal.limits > 0).all():
+                break
+            goal.adapt(point, 0.6, self._estimate.dearest_step)
+        return point
+
+    def _ranked(self, points: list[Point], goal: Goal) -> list[Point]:
+        """Best first. With few stops, one short of a limit may be far from meeting it cheaply."""
+        strict, fine = replace(goal, sharpness=_STRICT), self._annealer.fine(goal, points[0])
+        return sorted(points, key=lambda point: strict.merit(point, fine))
 
     def _best_of_grids(
         self, point: Point, goal: Goal, work: float, heat: float, widely: bool
@@ -108,9 +129,9 @@ class Solver:
             max(work - estimate.work + begun, work / 4),
         )
         while len(field) > 1:
-            stage = Stage(left / rounds / len(field), heat / 5, heat / 30, 0.25)
+            stage = Stage(left / rounds / len(field), heat / 5, heat / 30, 0.25, _STRICT)
             field = [annealer.run(each, goal.copy(), stage) for each in field]
-            field.sort(key=lambda each: goal.merit(each, fine))
+            field = self._ranked(field, goal)
             del field[(len(field) + 1) // 2 :]
         return field[0]
 
