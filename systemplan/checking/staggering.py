@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import bisect
 import math
-from collections.abc import Container, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from systemplan.base.types import Floats
+from systemplan.base.types import Bools, Floats
 from systemplan.errors import InputError
 from systemplan.faulttree.building.graph import FaultTree
 from systemplan.maintenance.programme import ROUNDING, Programme
 from systemplan.model.maintained.constraints import longest_gap
+from systemplan.model.plant import Plant, stop_numbers
 from systemplan.timeline.outages import outage_spans
 from systemplan.timeline.scheduled import ScheduledComponent, ScheduledSystem
 from systemplan.timeline.spans import (
@@ -26,6 +27,7 @@ from systemplan.timeline.spans import (
     union_of,
     without,
 )
+from systemplan.timeline.stops import needs_stop
 
 
 @dataclass(frozen=True)
@@ -37,23 +39,36 @@ class Shifted:
     """How far each PM that moved did so; negative is earlier."""
 
 
+@dataclass(frozen=True)
+class Leeway:
+    """What a plan's restrictions leave to shift."""
+
+    keep: Collection[str] = ()
+    """The components that stay as they are."""
+    max_intervals: Mapping[str, float] = field(default_factory=dict)
+    same_stops: bool = False
+    """Whether each PM must stay in its stop."""
+
+
 def stagger(
-    scheduled: ScheduledSystem, tree: FaultTree, hazards: Sequence[str], keep: Container[str] = ()
+    scheduled: ScheduledSystem,
+    tree: FaultTree,
+    hazards: Sequence[str],
+    leeway: Leeway | None = None,
 ) -> Shifted | None:
     """The schedule with fewer hours of planned outage and no hazard worse off, if one is found.
 
     Components are placed one at a time. Each PM keeps its time unless it would then complete a cut
-    set with those already placed; then it follows straight on from the work in its way. The
-    components in `keep` stay as they are.
+    set with those already placed; then it follows straight on from the work in its way.
     """
-    end = scheduled.horizon.risk_time
-    placed = SpanTree(tree, end, {})
+    end, leeway = scheduled.horizon.risk_time, leeway or Leeway()
+    placed, plant = SpanTree(tree, end, {}), scheduled.system.plant
     parts = [part for part in scheduled.parts.values() if len(part.pm_spans)]
     alone = {part.part.name: _outages_if_down(placed, part, hazards) for part in parts}
     # Place first the PMs that stop the system by themselves, since other work adds no outage while
     # they last; then the longest.
     parts.sort(key=lambda p: (not any(map(len, alone[p.part.name])), -np.diff(p.pm_spans[:2])[0]))
-    parts.sort(key=lambda part: part.part.name not in keep)
+    parts.sort(key=lambda part: part.part.name not in leeway.keep)
     programmes, shifts = {}, []
     for part in parts:
         avoidable = [
@@ -63,12 +78,15 @@ def stagger(
         times = part.programme.pm_times(scheduled.horizon)
         durations = _durations(part, times)
         starts, periodic = times, None
-        if part.part.name not in keep and len(blocked):
+        if part.part.name not in leeway.keep and len(blocked):
+            cap = float(leeway.max_intervals.get(part.part.name, math.inf))
             # Only the objective "mean" has first dates.
             if scheduled.system.objective == "mean":
-                periodic = _shifted_as_one(part, times, durations, blocked)
+                periodic = _shifted_as_one(part, times, durations, blocked, plant, cap)
             if periodic is None:
-                starts = _unblocked_starts(times, durations, blocked, *_gaps_allowed(part), end)
+                gaps = _gaps_allowed(part, cap)
+                starts = _unblocked_starts(times, durations, blocked, *gaps, end)
+                starts = _without_strays(part, times, starts, plant, cap, leeway.same_stops)
             else:
                 starts = periodic.pm_times(scheduled.horizon)
                 times, durations = times[: len(starts)], durations[: len(starts)]
@@ -104,21 +122,58 @@ def _durations(part: ScheduledComponent, times: Floats) -> Floats:
     return durations
 
 
-def _gaps_allowed(part: ScheduledComponent) -> tuple[float, float]:
+def _gaps_allowed(part: ScheduledComponent, cap: float) -> tuple[float, float]:
     """The longest time without a PM, and how much of the first has passed at time 0.
 
     A part that already goes longer than its mean life may not get worse.
     """
     limits = part.part.constraints
     longest = longest_gap(part.programme, limits.horizon)
-    gap = max(limits.mean_life, longest) if limits.apply else math.inf
+    gap = min(max(limits.mean_life, longest) if limits.apply else math.inf, cap)
     if limits.max_interval is None:
         return gap, 0.0
-    return min(gap, max(limits.max_interval, longest)), limits.head_start
+    own = max(limits.max_interval, longest)
+    gap = min(gap, own)
+    return gap, max(limits.head_start - (own - gap), 0.0)
+
+
+def _forbidden(part: ScheduledComponent, starts: Floats, plant: Plant) -> Bools:
+    """Whether each PM would start, or belong to a stop, at a time when no stop is allowed."""
+    if not (plant.no_stops and needs_stop(part)):
+        return np.zeros(len(starts), dtype=bool)
+    horizon = part.part.horizon
+    stop_times = stop_numbers(starts, horizon) * horizon.base_interval
+    return ~(plant.allows(starts) & plant.allows(stop_times))
+
+
+def _without_strays(
+    part: ScheduledComponent,
+    times: Floats,
+    starts: Floats,
+    plant: Plant,
+    cap: float,
+    same_stops: bool,
+) -> Floats:
+    """`starts`, but a PM that would go where it may not keeps its time."""
+    horizon, limits = part.part.horizon, part.part.constraints
+    strays = _forbidden(part, starts, plant)
+    if same_stops:
+        strays |= stop_numbers(starts, horizon) != stop_numbers(times, horizon)
+    kept = np.where(strays, times, starts)
+    gaps = np.diff(kept, prepend=0.0, append=horizon.risk_time)
+    if gaps.max() > cap * (1 + ROUNDING) or (gaps[:-1] <= 0).any():
+        return times
+    breaks_limit = strays.any() and limits.max_interval_breach(Programme(times=tuple(kept)))
+    return times if breaks_limit else kept
 
 
 def _shifted_as_one(
-    part: ScheduledComponent, times: Floats, durations: Floats, blocked: Spans
+    part: ScheduledComponent,
+    times: Floats,
+    durations: Floats,
+    blocked: Spans,
+    plant: Plant,
+    cap: float,
 ) -> Programme | None:
     """A periodic programme that avoids `blocked` by its first date alone, in the same stops."""
     programme, horizon = part.programme, part.part.horizon
@@ -138,8 +193,15 @@ def _shifted_as_one(
         first = float(snap(times[0] + sign * shift, horizon.risk_time))
         if shift < reach:
             shifted = replace(programme, first=first)
-            gained = len(shifted.pm_times(horizon)) > len(times)
-            if not (gained or part.part.constraints.max_interval_breach(shifted)):
+            moved = shifted.pm_times(horizon)
+            if not (
+                len(moved) > len(times)
+                or part.part.constraints.max_interval_breach(shifted)
+                or longest_gap(shifted, horizon) > cap * (1 + ROUNDING)
+                or (
+                    _forbidden(part, moved, plant) & ~_forbidden(part, times, plant)[: len(moved)]
+                ).any()
+            ):
                 return shifted
     return None
 

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import functools
+from collections.abc import Hashable
+
 import numpy as np
 
 from systemplan.base.types import Floats
@@ -38,6 +41,14 @@ class RenewalFunction:
             young = age < ages[-1]
             later[young] = np.interp(age[young], ages, values)
         return self._life.probability(age) + later
+
+
+def renewal_function(life: Life, span: float) -> RenewalFunction:
+    """A `RenewalFunction`, shared among the many programmes that a planner tries."""
+    return (_shared if isinstance(life, Hashable) else RenewalFunction)(life, span)
+
+
+_shared = functools.lru_cache(maxsize=256)(RenewalFunction)
 
 
 def _later_failures(life: Life, span: float, quantiles: Floats) -> tuple[Floats, Floats]:

@@ -112,7 +112,7 @@ class Kijima(KijimaTerms, Behaviour):
         most_comi = PartTiming(horizon, self.mean_life(modes, horizon)).most_comi
         depths = np.linspace(*self.depth_range, self.depth_steps or _DEPTH_STEPS).tolist()
         distinct = dict.fromkeys(float(f"{depth:.12g}") for depth in depths)
-        comis = range(1, most_comi + 1)
+        comis = range(1, max(most_comi, 1) + 1)  # a life may be shorter than the base interval
         return [NO_PM, *(_at_depth(comi, depth) for comi in comis for depth in distinct)]
 
     def evaluate(

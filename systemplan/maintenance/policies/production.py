@@ -18,7 +18,7 @@ import numpy as np
 from systemplan.base.parameters import Numbers, numbers, parameter
 from systemplan.base.types import Floats, Ints
 from systemplan.errors import InputError
-from systemplan.lives.renewal import RenewalFunction
+from systemplan.lives.renewal import RenewalFunction, renewal_function
 from systemplan.lives.replacements import Replacements, replaced_part
 from systemplan.maintenance.behaviour import (
     Action,
@@ -202,7 +202,7 @@ class Production(Behaviour):
         edges, usage, downtime_cost = self._calendar(horizon)
         machine_hours = np.append(0.0, np.cumsum(usage * np.diff(edges)))
         span = float(machine_hours[-1]) or 1.0
-        renewals = tuple(RenewalFunction(mode.life, span) for mode in modes)
+        renewals = tuple(renewal_function(mode.life, span) for mode in modes)
         used = tuple(replaced_part((m.life,), m.age, span).unlimited for m in modes if m.age)
         return _Periods(edges, usage, downtime_cost, machine_hours, renewals, used)
 

@@ -223,9 +223,10 @@ class Choices:
             own = part.behaviour.programmes(part.modes, self.horizon)
             if self.irregular:
                 yield from own
-            settings = list(dict.fromkeys(programme.settings for programme in own)) or [()]
+            settings = list(dict.fromkeys(p.settings for p in own if not p.is_none)) or [()]
             for programme in self.periodic(choice, self._most_listed // len(settings)):
-                yield from (replace(programme, settings=each) for each in settings)
+                variants = [()] if programme.is_none else settings
+                yield from (replace(programme, settings=each) for each in variants)
 
     def _at_the_limit(self, choice: Choice) -> Iterator[Programme]:
         """The programme that leaves each PM as late as the component's longest stretch allows."""

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from systemplan.base.types import Floats, Ints
 from systemplan.checking.results import Breach
 from systemplan.checking.rules import plant_breaches
 from systemplan.checking.solved import SolvedHazard
-from systemplan.checking.staggering import stagger
+from systemplan.checking.staggering import Leeway, stagger
+from systemplan.checking.time_shares import component_time_mean
 from systemplan.faulttree.building.graph import FaultTree
 from systemplan.maintenance.programme import Programme
 from systemplan.model.maintained.constraints import ceiling
@@ -42,9 +43,9 @@ class MeanObjective:
         anyhow: ScheduledSystem,
         tree: FaultTree,
         hazards: Sequence[SolvedHazard],
-        fixed: Collection[str],
+        leeway: Leeway,
     ) -> None:
-        system, self._fixed = anyhow.system, fixed
+        system, self._leeway = anyhow.system, leeway
         self.hazards, self._tree, self._latest = hazards, tree, anyhow
         self.options: dict[str, list[Programme]] = {name: [] for name in anyhow.parts}
         self._genes: dict[str, dict[Programme, int]] = {name: {} for name in anyhow.parts}
@@ -122,6 +123,27 @@ class MeanObjective:
             return scheduled
         self.work += 1000 * len(scheduled.taken_out)
         names = [hazard.name for hazard in self.hazards]
-        shifted = stagger(scheduled, self._tree, names, keep=self._fixed)
-        self.has_reordered |= shifted is not None
-        return scheduled if shifted is None else shifted.scheduled
+        leeway = self._leeway
+        while shifted := stagger(scheduled, self._tree, names, leeway):
+            self.has_reordered = True
+            if over := _shifted_over_own_limits(scheduled, shifted.scheduled):
+                leeway = replace(leeway, keep={*leeway.keep, *over})
+            elif _breaks_rules(shifted.scheduled) and not _breaks_rules(scheduled):
+                break  # work that waits its turn has spilled into another stop or year
+            else:
+                return shifted.scheduled
+        return scheduled
+
+
+def _breaks_rules(scheduled: ScheduledSystem) -> bool:
+    return scheduled.system.plant.has_limits and any(plant_breaches(scheduled))
+
+
+def _shifted_over_own_limits(before: ScheduledSystem, after: ScheduledSystem) -> list[str]:
+    return [
+        name
+        for name, chosen in after.parts.items()
+        if (limit := chosen.part.component.max_unavailability) is not None
+        and chosen.programme != before.parts[name].programme
+        and (component_time_mean(after, name) or 0.0) > ceiling(limit)
+    ]

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from systemplan.checking.assessor import Assessor
+from systemplan.checking.staggering import Leeway
 from systemplan.checking.time_shares import component_time_mean
 from systemplan.errors import InputError, Problem
 from systemplan.maintenance.programme import NO_PM, Programme
@@ -55,9 +56,12 @@ def search_mean(
         or (hazard.limit is not None and ceiling(hazard.limit) < 1)
         or system.hazards[hazard.name].downtime_cost
     ]
-    objective = MeanObjective(
-        anyhow, assessor.tree, counted, () if is_remedy else list(restrictions.fixed)
+    leeway = Leeway(
+        keep=() if is_remedy else set(restrictions.fixed),
+        max_intervals=restrictions.max_intervals,
+        same_stops=restrictions.allowed_comis is not None,
     )
+    objective = MeanObjective(anyhow, assessor.tree, counted, leeway)
     estimate = Estimate(anyhow, choices, counted, settings.seed)
     findings = MeanSearch(objective, estimate, settings, focus, progress).run(
         baseline, cheapest_only=is_remedy
