@@ -113,7 +113,13 @@ class _Gamma(Family):
 
     def cumulative_hazard(self, z: Floats, shape: Floats) -> Floats:
         if z.ndim == 2 and z.shape[1] > _MOST_EXACT_AGES:
-            return np.array([self._interpolated(*row) for row in zip(z, shape, strict=True)])
+            result = np.empty(z.shape)
+            shapes, which = np.unique(shape[:, 0], return_inverse=True)
+            for index in range(len(shapes)):  # a step's points have three shapes in all
+                rows = which == index
+                found = self._interpolated(z[rows].ravel(), shapes[index : index + 1])
+                result[rows] = found.reshape(-1, z.shape[1])
+            return result
         return self._exact(z, shape)
 
     def _interpolated(self, z: Floats, shape: Floats) -> Floats:

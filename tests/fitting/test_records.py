@@ -68,6 +68,12 @@ def assert_is_the_log(result, per_day=24):
         "%d/%m/%Y %H:%M",
         "%Y-%m-%dT01:00+01:00",
         "%d/%m/%Y 02:00 +0200",
+        "%d.%m.%Y %H.%M",
+        "%a %d.%m.%y",
+        "%d-%b-%y %I.%M.%S.000000 %p",
+        "%a %b %d %H:%M:%S %Y",
+        "%d%b%Y:%H:%M:%S",
+        "%Y%m%d%H%M%S",
     ],
 )
 def test_date_spellings(spelling):
@@ -267,3 +273,32 @@ def test_a_log_may_name_assets_by_their_functional_location():
     ]
     (life,) = systemplan.fit(rows, distribution="exponential").fits
     assert life.scale == pytest.approx(40 * 24 / 2)
+
+
+def test_cancelled_work_orders_are_left_out_and_named():
+    header, *rows = log(header="ASSETNUM,REPORTDATE,WORKTYPE").splitlines()
+    rows = [*(f"{row},CLOSE" for row in rows), "P2,2020-06-01,failure,Cancelled"]
+    result = fit("\n".join([f"{header},WO Status", *rows]), as_of=AS_OF)
+    assert_is_the_log(result)
+    assert [w.message for w in result.warnings] == ["cancelled work orders are left out (row 9)"]
+
+
+@pytest.mark.parametrize(
+    ("text", "watched"),
+    [
+        ('time,observed\n"1,234",1\n900,0', 2134),
+        ("time;event\n1.234;1\n900;0", 2134),
+        ('Hours,event\n"1,234",1\n"2,345",0', 3579),
+        ('time,event\n"1,200 h",1\n1 day,0', 1224),
+        ('time,event,count\n2,1,1\n3,0,"1,001"', 3005),
+        ("time,event\n1.234,1\n900,0", 901.234),
+        ("Hours;event\n1,234;1\n900;0\n0,5;0", 901.734),
+    ],
+)
+def test_thousands_that_the_column_settles(text, watched):
+    assert fit(text, distribution="exponential").fits[0].scale == pytest.approx(watched)
+
+
+def test_thousands_that_nothing_settles_name_the_cell():
+    with pytest.raises(InputError, match=r"A2.*ambiguous"):
+        fit("Years;event\n1,234;1\n2;0")

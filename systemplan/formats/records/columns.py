@@ -16,7 +16,7 @@ from systemplan.base.units import hours_in, time_factor, time_in
 from systemplan.errors import InputError, Location, Problems, suggest
 from systemplan.formats.records.words import HEADINGS, is_event_word, plain
 from systemplan.formats.tables.grid import TableLike, read_grid
-from systemplan.formats.tables.numerals import Numerals
+from systemplan.formats.tables.numerals import Numerals, Size
 from systemplan.formats.tables.sheet import ERROR_TEXT, Cell, Unusable, split_heading
 from systemplan.formats.text.csv_text import number_text
 
@@ -28,6 +28,8 @@ _UNITS_IN_HEADINGS = {
 }
 _ROLES = {h.replace(" ", ""): (r, rank) for r, hs in HEADINGS.items() for rank, h in enumerate(hs)}
 _ROWS_NAMED = 8
+_SHORT_UNITS = ("h", "minutes", "cycles", "km", "miles")
+_CANCELLED = ("cancelled", "canceled", "cancel", "can", "void", "voided", "rejected", "duplicate")
 _GARBLED = re.compile("[\xa1-\xff]{4}")  # no Western language has such a run
 
 
@@ -195,11 +197,12 @@ class Columns:
             place = self.heading_place(self.roles[role])
             raise InputError(message, place, "Give the times in one unit.") from None
         values: dict[Cell, float] = {} if default is None else {"": default}
+        size = self._size(role, own or unit)
         for row, cell in enumerate(cells):
             if cell in values:
                 continue
             try:
-                values[cell] = _number(cell, numerals, unit, factor)
+                values[cell] = _number(cell, numerals, size, unit, factor)
             except InputError as error:
                 self.problems.error(
                     error.problems[0].message, self.place(row, role), error.problems[0].fix
@@ -217,6 +220,31 @@ class Columns:
                     self.problems.error(f"{what} a number from 0 up", self.place(row, role), fix)
         return np.array([values.get(cell, math.nan) for cell in cells])
 
+    def _size(self, role: str, unit: str) -> Size:
+        """What the column's meaning, and its other cells, say of a number such as 1,200."""
+        cells = set(self.cells(role))
+        whole = (float(str(c)) for c in cells if isinstance(c, float) or str(c).isdecimal())
+        if role == "count" or max(whole, default=0) >= 100:
+            return "large"
+        if unit in _SHORT_UNITS or (role == "meter" and not unit):
+            return "large" if self._sheet.delimiter == "," else "seldom small"
+        return "any"
+
+    def drop_cancelled(self) -> None:
+        """Leave out the work orders that a column of statuses says were never carried out."""
+        cancelled: set[int] = set()
+        for index, heading in enumerate(self.headings):
+            if index not in self.roles.values() and plain(heading).endswith(("status", "state")):
+                cells = [row.cells[index] if index < len(row.cells) else "" for row in self.rows]
+                words = {c for c in set(cells) if isinstance(c, str) and plain(c) in _CANCELLED}
+                cancelled.update(row for row, cell in enumerate(cells) if cell in words)
+        fix = "If they should count, change their status or delete that column."
+        if cancelled:
+            self.warn_of_rows(cancelled, "cancelled work orders are left out", fix)
+            self.keep([row for row in range(len(self.rows)) if row not in cancelled])
+        if not self.rows:
+            raise InputError("every work order is cancelled", self.heading_place(), fix)
+
     def keep(self, rows: Sequence[int]) -> None:
         """Forget all but these rows."""
         self.rows = [self.rows[row] for row in rows]
@@ -230,15 +258,17 @@ def _text(cell: Cell) -> str | None:
     return unicodedata.normalize("NFC", " ".join(cell.split()))
 
 
-def _number(cell: Cell, numerals: Numerals, unit: str, factor: float) -> float:
+def _number(cell: Cell, numerals: Numerals, size: Size, unit: str, factor: float) -> float:
     if isinstance(cell, Unusable) or cell == "":
         raise ValueError
     if isinstance(cell, float) or cell.isdecimal():
         value = float(cell) * factor
     elif suffixed := re.fullmatch(r"(.*\d) ?([^\W\d]+\.?)", cell):
-        value = time_in(f"{numerals.plain(suffixed[1], is_list=False)} {suffixed[2]}", unit or "h")
+        size = "seldom small" if hours_in(suffixed[2]) in (None, 1) else "any"
+        figure = numerals.plain(suffixed[1], is_list=False, size=size)
+        value = time_in(f"{figure} {suffixed[2]}", unit or "h")
     else:
-        value = float(numerals.plain(cell, is_list=False)) * factor
+        value = float(numerals.plain(cell, is_list=False, size=size)) * factor
     if not 0 <= value < 1e30 or "%" in str(cell):
         raise ValueError
     return value

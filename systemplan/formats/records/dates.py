@@ -33,9 +33,12 @@ _MONTHS = {
     for length in range(4 if name.startswith("jui") else 3, len(name) + 1)
 }
 _CLOCK = re.compile(
-    r"(?:t|,? +(?:at )?)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)?"
+    r"(?:t|,? +(?:at )?|(?<=\d{4}):)(\d\d?)[:.](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))?"
+    r" ?(?:([ap])\.?m\.?)?"
     r" ?(?:z|utc|gmt)?(?:([+-])(\d\d):?(\d\d)?)?$"
 )
+_YEAR_LAST = re.compile(r"(.*?)( \d\d?:\d\d:\d\d(?: utc| gmt)?)( \d{4})")
+_STAMP = re.compile(r"((?:19|20)\d{6})[t ]?(\d\d)(\d\d)(\d\d)?z?")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _PARTS = re.compile(r"(\d+|[^\W\d]+)[-/., ]*(\d+|[^\W\d]+)[-/., ]+(\d+)\.?")
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)|(\d\d?)([^\W\d]+)(\d\d|\d{4})")
@@ -54,20 +57,29 @@ def readings(cell: Cell) -> dict[str, float]:
     if not isinstance(cell, str) or len(cell) > 60:
         return {}
     if cell[4:5] == "-" == cell[7:8]:
-        with suppress(ValueError):
+        try:
             moment = datetime.datetime.fromisoformat(cell)
+        except ValueError:
+            pass
+        else:
             return {"": day_of(moment)} if moment.year in _YEARS else {}
     if re.fullmatch(r"\d{5}([.,]\d+)?", cell):
         days = float(cell.replace(",", "."))
         is_date = _SPREADSHEET_DAYS[0] <= days < _SPREADSHEET_DAYS[1]
         return {"": _SPREADSHEET_EPOCH + days} if is_date else {}
     text, fraction = " ".join(cell.casefold().split()), 0.0
+    if year_last := _YEAR_LAST.fullmatch(text):
+        text = year_last.expand(r"\1\3\2")
+    elif stamp := _STAMP.fullmatch(text):
+        text = f"{stamp[1]} {stamp[2]}:{stamp[3]}:{stamp[4] or '00'}"
+    # In "Tue 15.01.19", what looks like a time with full stops is the date.
+    text = _WEEKDAY.sub("", text)
     if clock := _CLOCK.search(text):
         if (share := _share_of_day(clock)) is None:
             return {}
         text, fraction = text[: clock.start()], share
     found = {}
-    for order, (year, month, day) in _orders(_WEEKDAY.sub("", text)).items():
+    for order, (year, month, day) in _orders(text).items():
         with suppress(ValueError, KeyError, OverflowError):
             month_number = int(month) if month.isdecimal() else _MONTHS[month]
             date = datetime.date(_year(year), month_number, int(day))

@@ -73,6 +73,7 @@ def read_records(
 ) -> tuple[LifeTable | Log, list[tuple[str, str]]]:
     """The records, and how each column and event word was understood."""
     is_log = settle_kind(columns, words)
+    columns.drop_cancelled()
     events, meanings = _events(columns, words, is_log)
     records = _log(columns, events, date_order) if is_log else _lives(columns, events)
     columns.problems.raise_errors()

@@ -33,7 +33,7 @@ def _listed(words: str) -> tuple[str, ...]:
 
 
 def _identified(things: str) -> tuple[str, ...]:
-    endings = ("", " id", " no", " number", " tag", " name", " code")
+    endings = ("", " id", " no", " number", " num", " tag", " name", " code")
     return tuple(thing + ending for thing in _listed(things) for ending in endings)
 
 
@@ -45,7 +45,8 @@ HEADINGS = {
     "event": _listed(
         "event, event type, event code, work type, work order type, wo type, order type, "
         "maintenance type, job type, activity, activity type, action, failed, failure, f s, "
-        "f or s, state f or s, outcome, status, state, censoring"
+        "f or s, state f or s, outcome, observed, event observed, "
+        "status, state, censoring"
     ),
     "censored": _listed("censored, is censored, right censored, suspended, suspension"),
     "count": _listed("count, quantity, qty, number in state, frequency, freq, n"),
@@ -63,7 +64,7 @@ HEADINGS = {
         "date, event date, datetime, date time, timestamp, failure date, work date, wo date, "
         "work order date, date completed, completion date, completed, completed on, actual finish, "
         "finish date, date reported, reported date, report date, when, malfunction start, "
-        "actual start, basic finish date, basic start date"
+        "actual start, actfinish, actstart, basic finish date, basic start date"
     ),
     "meter": _listed(
         "meter, meter reading, reading, hour meter, meter hours, odometer, counter, "

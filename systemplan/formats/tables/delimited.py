@@ -27,7 +27,9 @@ def read_delimited(text: str, path: str, known: Vocabulary) -> Sheet:
     # A list of PM times can be longer than the module's default limit on a cell.
     csv.field_size_limit(max(csv.field_size_limit(), len(text)))
     declaration = _DECLARATION.match(text)
-    text = _SPACE_AFTER_QUOTE.sub(r"\1", text[declaration.end() :] if declaration else text)
+    text = text[declaration.end() :] if declaration else text
+    if '" ' in text:  # the pattern is slow on a long table
+        text = _SPACE_AFTER_QUOTE.sub(r"\1", text)
     readings = (
         _first_rows(text, path, d) for d in (declaration[1] if declaration else _DELIMITERS)
     )
@@ -60,9 +62,12 @@ def _rows(
         reader = csv.reader(
             io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict
         )
-        for number, cells in enumerate(reader, rows_above + 1):
-            if any(cell.strip() for cell in cells):
-                yield SheetRow(number, [unguarded(cell.strip()) for cell in cells], line)
+        may_be_guarded = "'" in text
+        for number, written in enumerate(reader, rows_above + 1):
+            cells = list(map(str.strip, written))
+            if any(cells):
+                cells = list(map(unguarded, cells)) if may_be_guarded else cells
+                yield SheetRow(number, cells, line)
             line = lines_above + reader.line_num + 1
     except (csv.Error, ValueError) as error:
         fix = "Look for a quotation mark that is unpaired or in the middle of a cell."
