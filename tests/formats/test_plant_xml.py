@@ -114,3 +114,15 @@ def test_labels_reach_the_terminal_json_and_csv(run, run_json):
     }
     assert (rows["A"]["label_1"], rows["A"]["label_2"]) == ("Channel A, stuck", "")
     assert (rows["Pump"]["label_1"], rows["Pump"]["event_2"]) == ("Feed pump", "")
+
+
+@pytest.mark.parametrize("factor", ['beta="10 %"', 'factors="10%"'])
+def test_shares_may_be_percentages(factor):
+    text = PLANT.replace('coverage="0.9"', 'coverage="90%"').replace('beta="0.1"', factor)
+    text = text.replace("SIL 2", "0.07%").replace("Feed pump", "50%")
+    system, plain = load(write("shares.xml", text)), load(write("plain.xml", PLANT))
+    assert system.components["A"].behaviour.coverage == 0.9
+    assert system.common_cause_groups[0].factors == plain.common_cause_groups[0].factors
+    assert (system.hazard().max_unavailability, system.components["Pump"].label) == (7e-4, "50%")
+    schema = etree.XMLSchema(etree.XML((files("systemplan.formats") / "system.xsd").read_bytes()))
+    schema.assertValid(etree.parse("shares.xml"))

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import Field
+from decimal import Decimal
 from typing import Any
 
 from systemplan.base.parameters import Given, Parser, convert, field_name
@@ -11,6 +13,10 @@ from systemplan.base.units import dimension_of, has_unit, in_model_unit, without
 from systemplan.errors import InputError, Location, Problems, suggest
 from systemplan.formats.text.xml_document import Element, tag
 
+_PERCENT = re.compile(r"(?<!\S)(\d{1,12}(?:\.\d{1,15})?) ?%(?!\S)")
+_SHARE = re.compile(
+    "(probability|improvement|coverage|beta|factors|max_unavailability)(_low|_high)?"
+)
 # Where attributes belong that are easily put on another element.
 _HOMES = {
     "downtime_cost": "the <hazard> that stops production",
@@ -35,7 +41,10 @@ class Attributes:
                 continue
             if field_name(spelling) in self._left:
                 problems.error(f"{self._subject} has '{spelling}' twice", location, "Keep one.")
-            self._left[field_name(spelling)] = (spelling, value.strip())
+            text = value.strip()
+            if "%" in text and _SHARE.fullmatch(field_name(spelling)):
+                text = _PERCENT.sub(lambda percent: f"{Decimal(percent[1]) / 100:f}", text)
+            self._left[field_name(spelling)] = (spelling, text)
 
     def take(self, name: str, parse: Parser = str, default: Any = None) -> Any:
         """The parsed value; `default` if it is absent, or faulty and so reported.
