@@ -69,10 +69,11 @@ def simulation_text(simulation: Simulation, check: Check | None) -> str:
         f"{system.name}: {counted(simulation.runs, 'run')} of {simulation.horizon.risk_time:,.8g} "
         f"{system.time_unit}, with seed {simulation.seed}."
     )
+    in_currency = f", in {system.currency}" if system.currency else ""
     spread = [
         [f"{q.level:.0%}", money(q.value), _range(q.low, q.high, money)] for q in cost.quantiles
     ]
-    cost_row = _row("Mean", cost.estimate, check.cost if check else None, money)
+    cost_row = _row(f"Mean{in_currency}", cost.estimate, check.cost if check else None, money)
     breaches = [paragraph(breach_text(breach), "  ", "    ") for breach in simulation.breaches]
     is_whole = simulation.objective == "mean" and simulation.cost > 0
     return "\n\n".join(
@@ -80,7 +81,7 @@ def simulation_text(simulation: Simulation, check: Check | None) -> str:
             f"{paragraph(heading)}\n{objective_line(system)}",
             *(_hazard_text(simulation, h, _checked(h, check)) for h in simulation.hazards),
             f"Cost, of which {priced(system, cost.certain)} is certain\n{_estimates([cost_row])}",
-            table(["Share of runs", "Costs at most", "95% interval"], spread, ">>>"),
+            table(["Share of runs", f"Costs at most{in_currency}", "95% interval"], spread, ">>>"),
             *([cost_table(system, cost.breakdown)] if is_whole else []),
             *(["\n".join(["FAILED", *breaches])] if breaches else []),
         ]

@@ -13,7 +13,8 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 def money(value: float) -> str:
-    return f"{value:,.2f}"
+    """In whole units, unless it is small."""
+    return f"{value:,.{0 if abs(value) >= 100 else 2}f}"
 
 
 def chance(value: float) -> str:

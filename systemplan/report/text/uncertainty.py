@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterator
 
 from systemplan.model.uncertainty.results import Assurance, Chance, Spread, Uncertainty
+from systemplan.report.decision.rounding import exact
 from systemplan.report.text.terminal import counted, money, paragraph, percent, table
 
 _FIGURES = {
@@ -57,7 +58,7 @@ def limit_chances(found: Uncertainty) -> Iterator[tuple[str, Chance]]:
     """Each limit in words, with its chance; and last all together, if there are several."""
     each = [(f"{n} within {s.limit:g}", s.chance) for n, s in found.hazards.items() if s.chance]
     if found.cost and found.cost.chance and found.cost.limit is not None:
-        each.append((f"Cost within {money(found.cost.limit)}", found.cost.chance))
+        each.append((f"Cost within {exact(found.cost.limit)}", found.cost.chance))
     each += [(f"The limit on {name}", chance) for name, chance in found.others.items()]
     yield from each
     if found.chance and len(each) > 1:
