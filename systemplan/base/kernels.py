@@ -55,8 +55,13 @@ class Kernel:
         with suppress(OSError):
             self._digest = sources_digest(function.__module__)
 
+    @staticmethod
+    def would_interpret(seconds: float) -> bool:
+        """Whether work of this length would run without being compiled."""
+        return Kernel.interpreted_seconds + seconds <= _PATIENCE
+
     def __call__(self, *arguments: Any, seconds: float) -> Any:
-        if Kernel.interpreted_seconds + seconds > _PATIENCE:
+        if not Kernel.would_interpret(seconds):
             Kernel.interpreted_seconds = np.inf
             return self._run_compiled(arguments)
         start = time.thread_time()

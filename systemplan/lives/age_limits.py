@@ -92,11 +92,12 @@ class AgeLimits:
     def _failure_weights(self, step: Floats, points: int) -> Floats:
         """The first failure's distribution, moved on to the grid so that its mean is kept."""
         times = step * np.arange(points + 1)
-        cycles, age = self._cycles(times)
-        survived = self.new.time_survived
-        late = self._begun(cycles) * survived(self.limit) + self._lasting(cycles) * survived(age)
-        early = self.first.time_survived(np.minimum(times, self.due))
-        total = early + self.first.survival(self.due) * late
+        total = self.first.time_survived(np.minimum(times, self.due))
+        if (times > self.due).any():
+            cycles, age = self._cycles(times)
+            survived = self.new.time_survived
+            whole = self._begun(cycles) * survived(self.limit)
+            total += self.first.survival(self.due) * (whole + self._lasting(cycles) * survived(age))
         return -np.diff(np.diff(total) / step, prepend=1.0)
 
     def remainder(self, span: Floats, cells: int) -> tuple[Floats, Floats]:
@@ -105,7 +106,7 @@ class AgeLimits:
         step, index = self.limit / per_cycle, np.arange(cells + 1)
         # The FFT convolves in a circle. Damping keeps late terms from wrapping on to early ones.
         size = 4 * cells
-        damping = 1e-12 ** (index / size)
+        damping = np.exp(index * (np.log(1e-12) / size))
 
         def transform(series: Floats) -> np.ndarray:
             return np.fft.rfft(series * damping, size)
@@ -117,12 +118,15 @@ class AgeLimits:
         by_mode = np.moveaxis(renewed.first_failure(step * index), -1, 0)
         failures = transform(by_mode) * (first / (1 - weights))
         # After a failure comes a PM at each multiple of the limit, until the next failure.
-        cycles, within = np.divmod(index, per_cycle)
-        follow = transform(np.where((within == 0) & (cycles > 0), self._lasting(cycles), 0.0))
-        counts = np.fft.irfft(np.concatenate([failures, [failures.sum(axis=0) * follow]]), size)
-        counts = np.maximum(counts[..., : cells + 1] / damping, 0.0)
+        counts = np.zeros((len(failures) + 1, len(step), cells + 1))
+        if (per_cycle <= cells).any():
+            cycles, within = np.divmod(index, per_cycle)
+            follow = transform(np.where((within == 0) & (cycles > 0), self._lasting(cycles), 0.0))
+            failures = np.concatenate([failures, [failures.sum(axis=0) * follow]])
+        solved = np.fft.irfft(failures, size)[..., : cells + 1]
+        counts[: len(solved)] = np.maximum(solved / damping, 0.0)
         counts[..., 0] = 0.0
-        counts[-1][cycles < 1] = 0.0
+        counts[-1][index < per_cycle] = 0.0
         return step * index, np.moveaxis(counts, 0, -1)
 
     def cells(self, span: Floats, fineness: int, most: int) -> Ints:
@@ -148,6 +152,11 @@ class AgeLimits:
         return self._endings(self.new, self.limit) / self.new.time_survived(self.limit)[..., None]
 
     @cached_property
+    def soonest_settled(self) -> Floats:
+        """A part of `settled` that is quick to find."""
+        return 8 * np.minimum(self.limit, self.new.time_at(_FORGOTTEN))
+
+    @cached_property
     def settled(self) -> Floats:
         """The time after which the counts grow at `rates`."""
         mean = self.new.time_survived(self.limit)
@@ -157,7 +166,7 @@ class AgeLimits:
         longest = np.minimum(self.limit, self.new.time_at(_FORGOTTEN))
         jumps = longest * np.minimum(_FORGOTTEN / self._hazard, 1e12)
         start = np.minimum(self.due, self.first.time_at(_FORGOTTEN))
-        return np.asarray(start + np.maximum(waves, jumps) + 8 * longest)
+        return np.asarray(start + np.maximum(waves, jumps) + self.soonest_settled)
 
     def _long_run(self, time: float) -> Floats:
         limit, mean = self.limit[..., None], self.new.time_survived(self.limit)[..., None]

@@ -22,14 +22,17 @@ class Cubic:
     slopes: Floats
 
     def __call__(self, points: Floats) -> Floats:
-        left = (self.nodes.searchsorted(points, side="right") - 1).clip(0, len(self.nodes) - 2)
-        width = self.nodes[left + 1] - self.nodes[left]
-        share = (points - self.nodes[left]) / width
+        left = self.nodes[1:-1].searchsorted(points, side="right")
+        node = self.nodes[left]
+        width = self.nodes[1:][left] - node
+        share = (points - node) / width
         if self.values.ndim > 1:
             width, share = width[..., None], share[..., None]
-        start = self.values[left]
-        rise = self.values[left + 1] - start
-        early, late = width * self.slopes[left] - rise, rise - width * self.slopes[left + 1]
+        # `take` is several times as quick as indexing on rows of a few values.
+        start = self.values.take(left, axis=0)
+        rise = self.values.take(left + 1, axis=0) - start
+        early = width * self.slopes.take(left, axis=0) - rise
+        late = rise - width * self.slopes.take(left + 1, axis=0)
         return np.asarray(start + share * (rise + (1 - share) * (early + share * (late - early))))
 
 

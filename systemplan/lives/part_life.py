@@ -14,6 +14,7 @@ from systemplan.lives.integrals import Cubic, running_integral
 from systemplan.lives.life import Life
 
 _LEVELS = np.append(np.geomspace(1e-12, 1, 400), np.linspace(1.05, 40, 300))
+_SHARES_OF_SPAN = np.geomspace(1e-15, 1, 2500)
 _CERTAIN = 1e4
 """A cumulative hazard that nothing survives, yet which leaves sums and differences finite."""
 _OLDEST = 1e8
@@ -31,7 +32,7 @@ class PartLife:
             raise InputError(f"no such part survives to the age {age:g}", fix=fix)
         pairs = zip(lives, self._met, strict=True)
         knots = [life.age_at(met + _LEVELS) - age for life, met in pairs]
-        nodes = np.concatenate([*knots, np.geomspace(span * 1e-15, span, 2500)])
+        nodes = np.concatenate([*knots, span * _SHARES_OF_SPAN])
         self.nodes: Floats = np.union1d(0.0, nodes[(nodes > span * 1e-100) & (nodes <= span)])
         """Times between which the chance of failure is smooth."""
         self._hazards = self._each_hazard(self.nodes)
@@ -39,7 +40,8 @@ class PartLife:
     def _each_hazard(self, time: ArrayLike) -> Floats:
         age, pairs = np.add(self.age, time), zip(self.lives, self._met, strict=True)
         each = [life.cumulative_hazard(age) - met for life, met in pairs]
-        return np.stack(each, axis=-1).clip(0.0, _CERTAIN)
+        hazards = np.stack(each, axis=-1) if len(each) > 1 else each[0][..., None]
+        return np.asarray(np.minimum(np.maximum(hazards, 0.0), _CERTAIN))
 
     def cumulative_hazard(self, time: ArrayLike) -> Floats:
         return np.asarray(self._each_hazard(time).sum(axis=-1))

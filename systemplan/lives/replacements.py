@@ -86,6 +86,8 @@ class Replacements:
     @functools.cached_property
     def settled(self) -> float:
         """The time after which the counts grow steadily, or else the span."""
+        if self._process.soonest_settled.item() >= self.part.span:
+            return self.part.span
         return min(self._process.settled.item(), self.part.span)
 
     @functools.cached_property
@@ -121,7 +123,7 @@ class Replacements:
     def smooth_counts(self, times: Floats) -> Floats:
         """`failures`, and a last column of the planned replacements that follow some failure."""
         early = np.minimum(times, self.settled)
-        counts = self._process.closed_forms(early[None])[0] + self._remainder(early).clip(min=0.0)
+        counts = self._process.closed_forms(early[None])[0] + np.maximum(self._remainder(early), 0)
         return np.asarray(counts + (times - early)[:, None] * self._process.rates[0])
 
     @functools.cached_property
@@ -147,7 +149,7 @@ class Replacements:
             column = np.array([[span]])
             cells = max(process.cells(column, _FINENESS, _MOST_CELLS).item(), _FEWEST_CELLS)
             (grid,), (values,) = process.remainder(column, cells * self._fineness // _FINENESS)
-            seam = Cubic(grid, values, np.gradient(values, grid, axis=0))(times[-1:])
+            seam = Cubic(grid, values, np.gradient(values, grid[1], axis=0))(times[-1:])
             kept = (grid > times[-1] + grid[1] / 2) & (grid < span + grid[1])
             times = np.append(times, grid[kept])
             counts = np.concatenate([counts, values[kept] + (counts[-1] - seam)])

@@ -57,6 +57,11 @@ def _in_order_of(scores: Floats, kind: str, *arguments: Value) -> Floats | None:
     return values
 
 
+def _uniform(scores: Floats, low: Value, high: Value) -> Value:
+    chances = _in_order_of(scores, "random")  # which need not wait for scipy
+    return low + (high - low) * (uniform_of(scores) if chances is None else chances)
+
+
 def _gamma(scores: Floats, shape: Value, scale: Value) -> Value:
     if (values := _in_order_of(scores, "standard_gamma", shape)) is not None:
         return scale * values
@@ -86,7 +91,7 @@ def _histogram(scores: Floats, start: Value, *bins: Value) -> Value:
 
 
 _QUANTILES: Mapping[str, Callable[..., Value]] = {
-    "uniform-deviate": lambda scores, low, high: low + (high - low) * uniform_of(scores),
+    "uniform-deviate": _uniform,
     "normal-deviate": lambda scores, mean, deviation: mean + deviation * scores,
     "lognormal-deviate": _lognormal,
     "gamma-deviate": _gamma,

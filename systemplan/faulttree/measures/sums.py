@@ -16,6 +16,7 @@ from systemplan.faulttree.diagrams.store import HIGH, LOW, Table
 # Sums over sets are capped at this, since infinity times a probability of 0 would not be a number.
 _CEILING = 1e300
 _CACHED_VALUES = 1 << 17
+_INTERPRETED_VALUES = 1 << 21
 _MOST_VALUES = 1 << 24
 _FEWEST_LANES = 32
 
@@ -59,6 +60,14 @@ def sum_over(
     """Each row's sum. `gradient`, if given, is filled with its derivative by each probability."""
     size, first = len(network.nodes), network.first_node
     width = max(_CACHED_VALUES // size, min(_FEWEST_LANES, _MOST_VALUES // size), 1)
+
+    def seconds_for(count: int, width: int) -> float:
+        return (size - first) * (3e-6 + 3e-9 * width) * -(-count // width)
+
+    # Compiled code is quickest within the cache, but the interpreter pays for each call to numpy.
+    wide = min(_INTERPRETED_VALUES // size, len(rows))
+    if wide > width and Kernel.would_interpret(3 * seconds_for(len(rows), wide)):
+        width = wide
     totals = np.empty(len(rows))
     values = np.empty((size, 0))
     for start in range(0, len(rows), width):
@@ -67,7 +76,7 @@ def sum_over(
             values = np.empty((size, len(rows[chunk])))
             values[ZERO], values[ONE] = 0.0, 1.0
         values[FIRST_EVENT:first] = rows[chunk].T
-        seconds = (size - first) * (3e-6 + 3e-9 * width) * -((start - len(rows)) // width)
+        seconds = seconds_for(len(rows) - start, width)
         _upwards(network.nodes, first, of_sets, values, seconds=seconds)
         totals[chunk] = values[network.root]
         if gradient is not None:
