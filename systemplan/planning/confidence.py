@@ -15,7 +15,8 @@ from typing import TYPE_CHECKING
 from systemplan.base.parameters import convert, within
 from systemplan.base.types import Progress
 from systemplan.checking.checker import rechecked
-from systemplan.errors import InputError, TooLargeError
+from systemplan.errors import InputError, Problem, TooLargeError
+from systemplan.maintenance.policies.replacement import Replacement
 from systemplan.model.system import System
 from systemplan.model.uncertainty.results import Assurance, Chance
 from systemplan.planning.confidence_search import Search, Trial
@@ -34,6 +35,9 @@ _RISKS = (0.03, 0.015, 0.005)
 _LEAST_DEFAULT = 2000
 _MISSES_BY_DEFAULT = 100
 """The default samples are enough for this many to break a limit, at the very confidence asked."""
+_MOST_QUICK_REPLACED = 2
+"""Each sample solves a renewal equation for each replaced part, so more make it slow."""
+_FEWER_IF_SLOW = 4
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,8 @@ class Confidence:
 
     level: float
     sampling: Sampling
+    is_default: bool = False
+    """Whether the number of samples is ours to choose."""
 
     @staticmethod
     def asked(
@@ -59,7 +65,14 @@ class Confidence:
         if sampling.samples < (least := math.ceil(math.log(_RISKS[0]) / math.log(level))):
             message = f"{sampling.samples:,} samples cannot confirm a confidence of {level:g}"
             raise InputError(message, fix=f"Give at least {least:,}; the default is {default:,}.")
-        return Confidence(level, sampling)
+        return Confidence(level, sampling, samples is None)
+
+    def sampling_of(self, system: System) -> Sampling:
+        """The samples asked for; by default, fewer of a system whose samples are slow."""
+        replaced = sum(isinstance(part.behaviour, Replacement) for part in system.scheduled)
+        if not self.is_default or replaced <= _MOST_QUICK_REPLACED:
+            return self.sampling
+        return replace(self.sampling, samples=self.sampling.samples // _FEWER_IF_SLOW)
 
 
 def assured(
@@ -79,8 +92,14 @@ def assured(
     if all(figure.limit is None for figure in model.figures):
         fix = "Pass --max-unavailability or --max-cost."
         raise InputError("a confidence needs a limit to meet", point.system.location, fix)
-    level, sampling, is_random = confidence.level, confidence.sampling, model.sampler.count > 0
+    level, is_random = confidence.level, model.sampler.count > 0
+    sampling = confidence.sampling_of(point.system)
     fewer = replace(sampling, samples=max(sampling.samples // 2, 2), stream=1)
+    if is_random and _limits_ignore_the_samples(model):
+        fewer = replace(fewer, samples=2)
+        message = "no limit depends on the uncertain data, so the confidence says nothing of risk"
+        warning = Problem(message, fix="Pass --max-unavailability or --max-cost.")
+        point = replace(point, warnings=(*point.warnings, warning))
     search = Search(point, replan, model, fewer, progress)
     tested: list[tuple[Trial, Chance]] = []
     least = 0.0
@@ -112,6 +131,13 @@ def assured(
         fresh = sample(trial.samples.model, replace(sampling, stream=2), progress)
         tested.append((trial, chance_of(fresh.meets_all, is_random)))
     raise _unreachable(level, *max(tested, key=lambda pair: pair[0].chance))
+
+
+def _limits_ignore_the_samples(model: Maintained) -> bool:
+    """Whether only lives are uncertain, and only crews and dates are limited."""
+    limited = {figure.kind for figure in model.figures if figure.limit is not None}
+    only_lives = all(entry.holder == "event" for entry in model.sampler.entries)
+    return only_lives and limited <= {"crew_hours", "dates"}
 
 
 def _error(chance: float, samples: int) -> float:

@@ -7,6 +7,7 @@ import pytest
 from scipy import optimize, stats
 
 from systemplan import InputError, UnreachableError, plan
+from systemplan.planning.confidence import Confidence
 
 SIGMA = math.log(2) / stats.norm.ppf(0.95)
 
@@ -93,7 +94,7 @@ def test_the_reports_give_the_price(run, run_json, build, tmp_path):
     )
     assurance = run_json(*command)["assurance"]
     assert assurance["chance"] > assurance["lower_bound"] >= 0.8 > assurance["point_chance"]
-    assert f"{assurance['extra_cost']:,.2f}" in run(*command, "--out", "out").stdout
+    assert f"{assurance['extra_cost']:,.0f}" in run(*command, "--out", "out").stdout
     assert "fresh samples" in (tmp_path / "out" / "report.html").read_text()
 
 
@@ -109,3 +110,18 @@ def test_the_reports_give_the_price(run, run_json, build, tmp_path):
 def test_unusable_requests_are_refused(build, limit, settings, message):
     with pytest.raises(InputError, match=message):
         plan(build(WEARING), max_unavailability=limit, **settings)
+
+
+def test_a_confidence_in_limits_that_cannot_vary_is_said_to_be_empty(build):
+    text = plant(None).replace('format="1"', 'crew-hours="8"')
+    for limit, is_said in ((None, True), (1e-2, False)):
+        result = plan(build(text), effort=0.1, max_unavailability=limit, confidence=0.8, samples=20)
+        assert any("says nothing of risk" in w.message for w in result.warnings) == is_said
+
+
+@pytest.mark.parametrize(
+    ("parts", "asked", "used"), [(2, None, 2000), (3, None, 500), (3, 2000, 2000)]
+)
+def test_slow_samples_are_fewer_unless_their_number_is_given(build, parts, asked, used):
+    system = build(plant(*[1e-3] * parts).replace("proof-test", "block-replacement"))
+    assert Confidence.asked(0.9, asked, 0, 1, None).sampling_of(system).samples == used

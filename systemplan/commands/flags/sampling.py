@@ -66,7 +66,10 @@ confidence_options = options.together(
         metavar="P",
         help="Meet all the limits with this chance, such as 0.9, given the uncertain parameters.",
     ),
-    _samples("How many fresh samples confirm --confidence.  [default: 2000, or more above 0.95]"),
+    _samples(
+        "How many fresh samples confirm --confidence.  [default: 2000, or more above 0.95; a "
+        "quarter as many if over two parts have a replacement policy]"
+    ),
     _workers,
     _reporting_lost_workers,
 )
