@@ -62,7 +62,8 @@ def load(
         system = replace(system, risk_time=convert("risk_time", risk_time, time))
     if base_interval is not None:
         system = replace(system, base_interval=convert("base_interval", base_interval, time))
-    if components is not None:
+    is_empty = isinstance(components, tuple | list) and not components
+    if components is not None and not is_empty:
         from systemplan.formats.components.table import apply_components
 
         system = apply_components(system, components, policy)
