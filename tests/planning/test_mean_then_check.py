@@ -6,7 +6,7 @@ import random
 import numpy as np
 import pytest
 
-from systemplan import InputError, UnreachableError, check, load_schedule, plan
+from systemplan import InputError, Programme, UnreachableError, check, load_schedule, plan
 from systemplan.formats.schedules.table import schedule_csv
 from systemplan.maintenance.policies import registry
 from systemplan.report.data.plan import plan_json
@@ -125,3 +125,23 @@ def test_a_depth_left_open_is_chosen(build):
     # Depth costs nothing here, so the deepest PM is best.
     chosen = plan(system, objective="mean", effort=0.1).recommended.schedule["A"]
     assert dict(chosen.settings) == {"depth": 1}
+
+
+@pytest.mark.parametrize(
+    ("longest", "rules", "comis", "passing"),
+    [
+        (None, {"no_stops": [(995, 1005)]}, [2], [Programme(comi=2, first=10)] * 2),
+        (100, {"no_stops": [(955, 1045)]}, None, [Programme(comi=10, first=50)] * 2),
+        (20, {"crew_hours": 1}, None, [2, Programme(comi=2, first=10)]),
+        (None, {"crew_hours": 1}, [7], [7, Programme(comi=7, first=10)]),
+        (1250, {"fixed_stops": [1220, 2440], "stop_cost": 1000}, None, [122, 122]),
+    ],
+)
+def test_among_many_stops_the_rules_may_call_for_any(build, longest, rules, comis, passing):
+    policy = 'policy="proof-test" pm-cost="10" repair-cost="0" pm-time="1"'
+    extra = f'max-interval="{longest}"' if longest else ""
+    parts = (component(name, 'rate="1e-4"', policy, extra) for name in "AB")
+    system = build(model(*parts, hazard("A AND B"), risk_time=3650, base_interval=10))
+    known = check(system, dict(zip("AB", passing, strict=True)), advise=False, **rules)
+    result = plan(system, allowed_comis=comis, max_cost=known.cost, effort=0.03, **rules)
+    assert known.passed and result.check.passed

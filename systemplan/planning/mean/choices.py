@@ -17,6 +17,7 @@ from systemplan.maintenance.timing.spacing import ladder
 from systemplan.model.maintained.options import MaintainedComponent, Options, chosen_options
 from systemplan.model.plant import Plant, stop_numbers
 from systemplan.planning.mean.ages import shortlisted_ages
+from systemplan.planning.mean.off_dates import on_fixed_stops, other_starts
 from systemplan.planning.restrictions import Restrictions
 
 _MOST_DATES = 160
@@ -65,6 +66,7 @@ class Choices:
         most = min(max(math.isqrt(_TABLE_ENTRIES // (3 * modes)), _FEWEST_DATES), _MOST_DATES)
         self.stride = math.ceil(self.horizon.stops / most)
         self.date_count = self.horizon.stops // self.stride
+        self.part_count = len(parts)
         self._fixed = chosen_options(parts, restrictions.fixed, partial=True)
         listed = sum(not self._is_free(p) and p.behaviour.maintains for p in parts)
         self._most_listed = min(max(_LISTED_IN_ALL // max(listed, 1), _FEWEST_LISTED), _MOST_LISTED)
@@ -162,8 +164,11 @@ class Choices:
             for comi in comis
             for first in np.unique(np.linspace(comi, 1, min(firsts, comi)).round()).tolist()
         ]
-        offered += [NO_PM, *self._at_the_limit(choice)]
-        return [p for p in dict.fromkeys(offered) if self.permits(choice, p)]
+        at_the_limit = list(self._at_the_limit(choice))
+        offered += [NO_PM, *at_the_limit]
+        permitted = [p for p in dict.fromkeys(offered) if self.permits(choice, p)]
+        intervals = self.comis or [p.comi for p in at_the_limit if p.comi]
+        return permitted or list(other_starts(self, choice, intervals))
 
     def _is_free(self, part: MaintainedComponent) -> bool:
         behaviour = part.behaviour
@@ -211,7 +216,12 @@ class Choices:
         if choice.is_free:
             comis = self.comis or ladder(1, _FINE_STRIDES * self.stride, 1.15).tolist()
             yield from (Programme(comi=comi) for comi in comis if comi <= count)
-            yield from self._at_the_limit(choice)
+            at_the_limit = list(self._at_the_limit(choice))
+            yield from at_the_limit
+            yield from on_fixed_stops(self)
+            if self.plant.has_limits:
+                intervals = {*comis, *(p.comi for p in at_the_limit if p.comi)}
+                yield from other_starts(self, choice, sorted(c for c in intervals if c <= count))
         elif not part.behaviour.dated:
             if self.comis is None:
                 yield from shortlisted_ages(part, self._most_listed - 2)
