@@ -11,7 +11,6 @@ import click
 
 from systemplan.checker import check as check_schedule
 from systemplan.checking.results import CRITERIA, Check, Criterion
-from systemplan.commands.calendar_files import calendar_files
 from systemplan.commands.flags import options, plant_options
 from systemplan.commands.flags.sampling import sampling_options
 from systemplan.commands.flags.schedule_options import load_inputs, schedule_file
@@ -119,6 +118,7 @@ def check(
 
 
 def _write(result: Check, out: Path, hours_per_day: float | None) -> list[Path]:
+    from systemplan.commands.calendar_files import calendar_files
     from systemplan.report.data.workbook import workbook_bytes
     from systemplan.report.html.check import check_html
 

@@ -26,7 +26,8 @@ from systemplan.errors import InputError, Problem, TooLargeError
 from systemplan.faulttree.measures.evaluator import EvaluatorName
 from systemplan.formats.text.files import refuse_overwriting, write_files
 from systemplan.report.data.json_text import json_text
-from systemplan.report.text.simulation import simulation_document, simulation_text
+from systemplan.report.data.simulation import simulation_document
+from systemplan.report.text.simulation import simulation_text
 from systemplan.simulation import simulator as simulation
 from systemplan.simulation.jobs import LostWorkerError, job_count
 from systemplan.timeline.scheduled import sources_of

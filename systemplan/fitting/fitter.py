@@ -15,11 +15,11 @@ from systemplan.base.types import Progress, no_progress
 from systemplan.base.units import time_factor
 from systemplan.errors import InputError, Location, Problems, suggest
 from systemplan.fitting.families import FAMILIES
-from systemplan.fitting.histories import SECONDS_A_DAY, Group, Histories
+from systemplan.fitting.histories import SECONDS_A_DAY, AssetType, Histories
 from systemplan.fitting.one_life import BEST, fit_sample
 from systemplan.fitting.results import Fit, LifeFit
 from systemplan.fitting.sample import Sample
-from systemplan.formats.records.columns import Columns
+from systemplan.formats.records.columns import RecordColumns
 from systemplan.formats.records.dates import DATE_ORDERS, date_text
 from systemplan.formats.records.reader import LifeTable, Log, When, read_records
 from systemplan.formats.tables.grid import TableLike
@@ -93,7 +93,7 @@ def fit(
 
     _refuse_bare_times(records)
     problems = Problems()
-    table = Columns(records, columns or {}, problems)
+    table = RecordColumns(records, columns or {}, problems)
     rows, file = len(table.rows), Location(table.source.path)
     read, understood = read_records(table, events or {}, date_order)
     is_dated = isinstance(read, Log) and read.dates is not None
@@ -112,7 +112,7 @@ def fit(
     _refuse(given, isinstance(read, Log), "a log", file)
     unit, factor = _unit("h" if is_dated else read.unit, time_unit, file)
 
-    groups: Mapping[str, Group] = {}
+    groups: Mapping[str, AssetType] = {}
     end = None
     if isinstance(read, Log):
         factor *= float(hours_per_day or 24) / SECONDS_A_DAY if is_dated else 1
@@ -205,7 +205,7 @@ def _samples(lives: LifeTable, factor: float) -> dict[str, Sample]:
     return samples
 
 
-def _with_ages(fitted: LifeFit, group: Group, factor: float) -> LifeFit:
+def _with_ages(fitted: LifeFit, group: AssetType, factor: float) -> LifeFit:
     ages: dict[str, float | None] = {}
     for asset, present in sorted(group.present.items()):
         if present is None or (present[1] and fitted.improvement is None):

@@ -11,7 +11,7 @@ import numpy as np
 
 from systemplan.base.types import Floats
 from systemplan.fitting.sample import Sample
-from systemplan.formats.records.columns import Columns
+from systemplan.formats.records.columns import RecordColumns
 from systemplan.formats.records.reader import Log
 from systemplan.formats.records.words import Event
 
@@ -46,7 +46,7 @@ _NOTICES = {
 
 
 @dataclass
-class Group:
+class AssetType:
     """The assets of one type."""
 
     stretches: list[tuple[float, float, bool, float]] = field(default_factory=list)
@@ -68,7 +68,7 @@ class Histories:
     def __init__(
         self,
         log: Log,
-        columns: Columns,
+        columns: RecordColumns,
         is_minimal: bool,
         as_of: float | None,
         installed: float | None,
@@ -76,7 +76,7 @@ class Histories:
         self._log, self._columns, self._is_minimal = log, columns, is_minimal
         self._as_of, self._installed = as_of, installed
         self._notices: dict[str, list[int]] = defaultdict(list)
-        self.groups: dict[str, Group] = defaultdict(Group)
+        self.groups: dict[str, AssetType] = defaultdict(AssetType)
         """By type, which is empty for assets that have none."""
         codes = {asset: code for code, asset in enumerate(dict.fromkeys(log.assets))}
         asset_codes = np.array([codes[asset] for asset in log.assets])

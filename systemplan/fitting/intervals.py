@@ -10,7 +10,7 @@ from scipy import special
 
 from systemplan.base.types import Floats
 from systemplan.fitting.climbing import climb
-from systemplan.fitting.likelihood import Estimate, Offset, age_offset, shifted, shifted_covariance
+from systemplan.fitting.likelihood import BestFit, Offset, age_offset, shifted, shifted_covariance
 
 Interval: TypeAlias = tuple[float, float]
 
@@ -18,7 +18,7 @@ _FARTHEST = 25.0
 """On a logarithmic scale. A bound that lies further from the estimate is no bound."""
 
 
-def allowed_drop(fitted: Estimate, confidence: float) -> float:
+def allowed_drop(fitted: BestFit, confidence: float) -> float:
     """How far below its peak the log-likelihood is at the ends of an interval.
 
     The usual chi-squared figure covers too seldom with few failures: 89% for 95% with five lives.
@@ -38,7 +38,7 @@ def allowed_drop(fitted: Estimate, confidence: float) -> float:
     return float(usual + weight * (exact - usual)) / 2
 
 
-def parameter_interval(fitted: Estimate, name: str, drop: float) -> Interval:
+def parameter_interval(fitted: BestFit, name: str, drop: float) -> Interval:
     """For one of the family's parameters."""
     scale_power, shape_power = fitted.family.parameters[name]
     if scale_power:
@@ -48,13 +48,13 @@ def parameter_interval(fitted: Estimate, name: str, drop: float) -> Interval:
     return profile.exponential_interval(drop)
 
 
-def age_interval(fitted: Estimate, cumulative_hazard: float, drop: float) -> Interval:
+def age_interval(fitted: BestFit, cumulative_hazard: float, drop: float) -> Interval:
     """For the age at which the cumulative hazard reaches a value."""
     offset = age_offset(fitted.family, cumulative_hazard)
     return Profile(fitted, 0, offset).exponential_interval(drop)
 
 
-def improvement_interval(fitted: Estimate, drop: float) -> Interval:
+def improvement_interval(fitted: BestFit, drop: float) -> Interval:
     profile = Profile(fitted, 2, age_offset(fitted.family, fitted.pivot))
     best = profile.best[2]
     below = best % (math.pi / 2)  # the angles at which improvement is 0 or 1 lie either side
@@ -69,7 +69,7 @@ def improvement_interval(fitted: Estimate, drop: float) -> Interval:
 class Profile:
     """The greatest log-likelihood with one coordinate held, once `offset` has renamed the scale."""
 
-    def __init__(self, fitted: Estimate, held: int, offset: Offset) -> None:
+    def __init__(self, fitted: BestFit, held: int, offset: Offset) -> None:
         self.best = shifted(fitted.point[None], offset)[0]
         self._surface = fitted.likelihood.surface(fitted.family, offset)
         self._top, self._held = fitted.log_likelihood, held

@@ -89,7 +89,7 @@ def shifted_covariance(point: Floats, covariance: Floats, offset: Offset, sign: 
 
 
 @dataclass(frozen=True)
-class Estimate:
+class BestFit:
     """The point of greatest likelihood for one family."""
 
     likelihood: Likelihood
@@ -154,7 +154,7 @@ def first_guess(sample: Sample) -> Guess:
     return best[1]
 
 
-def estimate(likelihood: Likelihood, family: Family, guess: Guess) -> Estimate | None:
+def estimate(likelihood: Likelihood, family: Family, guess: Guess) -> BestFit | None:
     """None if the likelihood has no peak, but rises or stays level towards some limit."""
     sample, pivot = likelihood.sample, guess.pivot
     offset = age_offset(family, pivot)
@@ -183,10 +183,10 @@ def estimate(likelihood: Likelihood, family: Family, guess: Guess) -> Estimate |
     covariance = shifted_covariance(peak.point, np.linalg.inv(curvature), offset, -1)
     if not abs(point[0]) < 200:
         return None
-    return Estimate(likelihood, family, point, peak.height, covariance, pivot)
+    return BestFit(likelihood, family, point, peak.height, covariance, pivot)
 
 
-def refined_guess(likelihood: Likelihood, guess: Guess) -> tuple[Estimate | None, Guess]:
+def refined_guess(likelihood: Likelihood, guess: Guess) -> tuple[BestFit | None, Guess]:
     """The Weibull's estimate, and the better start that it gives the other families."""
     weibull = estimate(likelihood, WEIBULL, guess)
     if weibull is None:

@@ -18,7 +18,7 @@ from systemplan.fitting.intervals import (
     parameter_interval,
 )
 from systemplan.fitting.likelihood import (
-    Estimate,
+    BestFit,
     Guess,
     Likelihood,
     estimate,
@@ -98,7 +98,7 @@ def _why_too_few(sample: Sample) -> str:
     return ""
 
 
-def _estimates(sample: Sample, only_exponential: bool) -> dict[str, Estimate | None]:
+def _estimates(sample: Sample, only_exponential: bool) -> dict[str, BestFit | None]:
     likelihood = Likelihood(sample)
     if only_exponential:
         return {"exponential": estimate(likelihood, FAMILIES["exponential"], Guess(0, 1, 1, 0))}
@@ -110,7 +110,7 @@ def _estimates(sample: Sample, only_exponential: bool) -> dict[str, Estimate | N
     return {name: fitted if fitted and _life(fitted) else None for name, fitted in found.items()}
 
 
-def _life(fitted: Estimate) -> Life | None:
+def _life(fitted: BestFit) -> Life | None:
     """None if the parameters are outside the range that a model may have."""
     if not fitted.family.has_shape:
         return ConstantRate(1 / fitted.scale)
@@ -121,7 +121,7 @@ def _life(fitted: Estimate) -> Life | None:
     return life
 
 
-def _candidate(distribution: str, fitted: Estimate | None) -> Candidate:
+def _candidate(distribution: str, fitted: BestFit | None) -> Candidate:
     if fitted is None:
         return Candidate(distribution, {}, None, None)
     parameters = fitted.parameters
@@ -131,7 +131,7 @@ def _candidate(distribution: str, fitted: Estimate | None) -> Candidate:
     return Candidate(distribution, parameters, fitted.log_likelihood, aic)
 
 
-def _spread(fitted: Estimate) -> tuple[Mapping[str, float], float | None]:
+def _spread(fitted: BestFit) -> tuple[Mapping[str, float], float | None]:
     """The error factors of the life's parameters, and their correlation."""
     names = fitted.family.parameters
     size = len(names)
@@ -146,7 +146,7 @@ def _wear_out(shapes: Interval) -> Literal["yes", "no", "unproven"]:
     return "yes" if shapes[0] > 1 else "no" if shapes[1] < 1 else "unproven"
 
 
-def _notes(fit: LifeFit, fitted: Estimate, shapes: Interval | None) -> Iterator[str]:
+def _notes(fit: LifeFit, fitted: BestFit, shapes: Interval | None) -> Iterator[str]:
     if shapes:
         interval = f"the Weibull shape's interval, {shapes[0]:.3g} to {shapes[1]:.3g},"
         yield {

@@ -9,7 +9,7 @@ from scipy import special
 
 from systemplan.base.types import Floats
 from systemplan.fitting.intervals import age_interval, allowed_drop
-from systemplan.fitting.likelihood import Estimate
+from systemplan.fitting.likelihood import BestFit
 from systemplan.fitting.results import LifeFit
 
 _BAND_LEVELS = 15
@@ -42,7 +42,7 @@ def probability_plot(fit: LifeFit, confidence: float) -> ProbabilityPlot | None:
     return ProbabilityPlot(ages, heights, levels, line, low, high)
 
 
-def positions(fitted: Estimate) -> tuple[Floats, Floats]:
+def positions(fitted: BestFit) -> tuple[Floats, Floats]:
     """The ages at failure, and the middle of the Nelson-Aalen estimate's step at each.
 
     Each failure counts against the parts being watched at that age, which allows for suspensions

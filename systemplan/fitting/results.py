@@ -11,7 +11,7 @@ from typing import Literal
 from systemplan.base.source import Source
 from systemplan.base.views import Axes, DataFrame, frame_of, html_of, plot_of, tally
 from systemplan.errors import Problem, suggest
-from systemplan.fitting.likelihood import Estimate
+from systemplan.fitting.likelihood import BestFit
 from systemplan.lives.distributions import Life
 
 _Z_95 = NormalDist().inv_cdf(0.95)
@@ -84,7 +84,7 @@ class LifeFit:
     comparison: tuple[Candidate, ...] = ()
     life: Life | None = None
     notes: tuple[str, ...] = ()
-    _estimate: Estimate | None = field(default=None, repr=False, compare=False)
+    _estimate: BestFit | None = field(default=None, repr=False, compare=False)
 
     def __repr__(self) -> str:
         figures = "".join(f", {name} {value:.5g}" for name, value in self.parameters.items())

@@ -102,7 +102,7 @@ class Replacements:
     @functools.cached_property
     def due_chances(self) -> Floats:
         """The chance that nothing has failed by each of `due_times`."""
-        return np.diff(self._process.on_time(self.due_times[None])[0], prepend=0.0)
+        return np.asarray(np.diff(self._process.on_time(self.due_times[None])[0], prepend=0.0))
 
     def knots(self) -> Floats:
         """Times at which the rates jump or bend, and a few through the first part's life."""

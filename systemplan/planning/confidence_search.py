@@ -16,8 +16,8 @@ from systemplan.base.types import Floats, Progress
 from systemplan.model.maintained.constraints import ceiling
 from systemplan.model.system import System
 from systemplan.planning.unreachable import UnreachableError
-from systemplan.uncertainty.maintained import Maintained
-from systemplan.uncertainty.sampling import Figure, Samples, sample
+from systemplan.uncertainty.maintained import CheckModel
+from systemplan.uncertainty.sampling import SampledFigure, Samples, sample
 from systemplan.uncertainty.settings import Sampling
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ _COST_WORTH_A_TRIAL = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class SampledPoint:
     """One point of a plan's front, sampled."""
 
     plan: Plan
@@ -46,27 +46,27 @@ class Trial:
         return float(self.plan.front.costs[self.index])
 
 
-class Search:
+class ConfidenceSearch:
     """Remembers its fronts and trials, so that it can be run again with a higher aim."""
 
     def __init__(
         self,
         point: Plan,
         replan: Callable[[System], Plan],
-        model: Maintained,
+        model: CheckModel,
         sampling: Sampling,
         progress: Progress,
     ) -> None:
         self._point, self._replan, self._model = point, replan, model
         self._sampling, self._progress = sampling, progress
         self._plans = [point]
-        self._trials: list[Trial] = []
+        self._trials: list[SampledPoint] = []
         self._replans = 0
         # As at point values: the cheapest within a limit, and the safest within a budget alone.
         self._seeks_safety = point.max_unavailability is None and point.max_cost is not None
         self.first = self._try(point, point.recommended_index)
 
-    def run(self, aim: float) -> Trial:
+    def run(self, aim: float) -> SampledPoint:
         """The best schedule found whose chance is `aim` or more; or else the likeliest to pass."""
         if not self._model.sampler.count:
             return self.first
@@ -86,17 +86,17 @@ class Search:
                 self._walk(self._plans[-1], aim)
         return self._best(aim)
 
-    def _try(self, plan: Plan, index: int) -> Trial:
+    def _try(self, plan: Plan, index: int) -> SampledPoint:
         model = self._model.on(plan.front[index].schedule)
         known = (
             t.samples for t in self._trials if t.plan.front[t.index].schedule == model.schedule
         )
         samples = next(known, None) or sample(model, self._sampling, self._progress)
-        self._trials.append(Trial(plan, index, samples))
+        self._trials.append(SampledPoint(plan, index, samples))
         return self._trials[-1]
 
-    def _best(self, aim: float) -> Trial:
-        def merit(trial: Trial) -> tuple[float, float]:
+    def _best(self, aim: float) -> SampledPoint:
+        def merit(trial: SampledPoint) -> tuple[float, float]:
             unavailability = float(trial.plan.front.unavailabilities[trial.index])
             return min(trial.chance, aim), -(unavailability if self._seeks_safety else trial.cost)
 
@@ -119,7 +119,7 @@ class Search:
                 return
             self._try(plan, index)
 
-    def _predicted(self, plan: Plan, tried: list[Trial]) -> Floats:
+    def _predicted(self, plan: Plan, tried: list[SampledPoint]) -> Floats:
         """Each point's chance. One that breaks a limit at point values is never on offer."""
         front, chances = plan.front, np.empty(len(plan.front))
         along = {("hazard", plan.hazard): front.unavailabilities, ("cost", "cost"): front.costs}
@@ -149,7 +149,7 @@ class Search:
         overshoots = best.chance > aim + (1 - aim) / 4
         return not self._replans and best.cost > self.first.cost and (overshoots or bool(others))
 
-    def _with_tighter_limits(self, trial: Trial, aim: float, easing: float) -> System | None:
+    def _with_tighter_limits(self, trial: SampledPoint, aim: float, easing: float) -> System | None:
         """Limits on the point values that should give `aim`, with the misses shared evenly.
 
         With `easing` below 1, they go only part of the way from the trial's own figures. None if
@@ -180,11 +180,11 @@ class Search:
         return system
 
 
-def _can_tighten(figure: Figure) -> bool:
+def _can_tighten(figure: SampledFigure) -> bool:
     return figure.limit is not None and figure.kind not in ("cost", "dates")
 
 
-def _with_limit(system: System, figure: Figure, limit: float) -> System:
+def _with_limit(system: System, figure: SampledFigure, limit: float) -> System:
     name = figure.name
     if figure.kind == "hazard":
         hazard = replace(system.hazards[name], max_unavailability=limit)

@@ -21,7 +21,7 @@ from systemplan.formats.schedules.table import ScheduleLike, as_schedule
 from systemplan.model.objective import DowntimeCost, settle
 from systemplan.model.plant import ObjectiveName
 from systemplan.model.system import System, require_system
-from systemplan.planning.confidence import Confidence, assured
+from systemplan.planning.confidence import Confidence
 from systemplan.planning.request import Request, planned
 from systemplan.planning.restrictions import Restrictions
 from systemplan.planning.results import Plan
@@ -176,6 +176,7 @@ def plan(
     result = planned(system, hazard_limits(system, top, limit, given_limits), request)
     if wanted is None:
         return result
+    from systemplan.planning.confirmation import assured
 
     def again(tighter: System) -> Plan:
         return planned(tighter, hazard_limits(tighter, request.top, None), request)

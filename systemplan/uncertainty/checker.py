@@ -19,10 +19,10 @@ def sampled_check(
     """`check` with the spread of its figures; as it is without `sampling`."""
     if sampling is None:
         return check
-    from systemplan.uncertainty.maintained import Maintained
+    from systemplan.uncertainty.maintained import CheckModel
     from systemplan.uncertainty.sampling import sample
 
-    return with_samples(check, sample(Maintained(check, node_budget), sampling, progress))
+    return with_samples(check, sample(CheckModel(check, node_budget), sampling, progress))
 
 
 def with_samples(check: Check, samples: Samples) -> Check:

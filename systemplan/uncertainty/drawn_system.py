@@ -14,7 +14,7 @@ from systemplan.model.system import System
 from systemplan.model.uncertainty.uncertain import WHOLE_EXPRESSION, Holder
 from systemplan.model.uncertainty.values import value_of, with_values
 from systemplan.uncertainty.deviates import one_sample
-from systemplan.uncertainty.sampler import Block, Sampler
+from systemplan.uncertainty.sampler import SampleBlock, Sampler
 
 _TIMES_TRIED = 257
 
@@ -22,7 +22,7 @@ _TIMES_TRIED = 257
 def drawn_systems(
     sampler: Sampler,
     system: System,
-    block: Block,
+    block: SampleBlock,
     until: float,
     moved: Counter[str],
     *,

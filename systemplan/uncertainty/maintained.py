@@ -27,11 +27,11 @@ from systemplan.timeline.spans import NEVER
 from systemplan.timeline.stops import stops_of, yearly_spending
 from systemplan.timeline.timeline import time_mean, timeline
 from systemplan.uncertainty.drawn_system import drawn_systems
-from systemplan.uncertainty.sampler import Block, Sampler
-from systemplan.uncertainty.sampling import Figure, Outcome
+from systemplan.uncertainty.sampler import SampleBlock, Sampler
+from systemplan.uncertainty.sampling import SampledFigure, SampleValues
 
 
-class Maintained:
+class CheckModel:
     """The hazards, cost and limits of a check, ready to be sampled on its schedule or another."""
 
     block_size = 25
@@ -43,12 +43,12 @@ class Maintained:
         self._names: dict[str, EvaluatorName] = {h.name: h.evaluator for h in check.hazards}
         self._solved: dict[tuple[str, ...], dict[str, tuple[Evaluator, Evaluator]]] = {}
         self._system, self.schedule = check.system, check.schedule
-        self.figures: Sequence[Figure] = list(_figures(check))
+        self.figures: Sequence[SampledFigure] = list(_figures(check))
         self.figures = self.on(check.schedule).figures
         # A deviate that cannot be drawn is the model's fault, and no worker should meet it first.
-        list(self.sampler.values(Block(0, 0, 0, 1), None, Counter()))
+        list(self.sampler.values(SampleBlock(0, 0, 0, 1), None, Counter()))
 
-    def on(self, schedule: Schedule) -> Maintained:
+    def on(self, schedule: Schedule) -> CheckModel:
         """The same model on another schedule. The fault trees are not solved again."""
         other = copy(self)
         other.schedule = schedule
@@ -56,8 +56,8 @@ class Maintained:
         other.figures = [replace(figure, point=point) for figure, point in points]
         return other
 
-    def evaluate(self, block: Block) -> Outcome:
-        outcome = Outcome(np.full((block.size, len(self.figures)), np.nan))
+    def evaluate(self, block: SampleBlock) -> SampleValues:
+        outcome = SampleValues(np.full((block.size, len(self.figures)), np.nan))
         sampler, until = self.sampler, self._horizon.risk_time
         systems = drawn_systems(sampler, sampler.system, block, until, outcome.moved)
         for row, system in zip(outcome.values, systems, strict=True):
@@ -106,21 +106,21 @@ class Maintained:
         return self._solved[shared]
 
 
-def _figures(check: Check) -> Iterator[Figure]:
+def _figures(check: Check) -> Iterator[SampledFigure]:
     """All but their point values."""
     for hazard in check.hazards:
-        yield Figure("hazard", hazard.name, 0.0, hazard.limit)
-    yield Figure("cost", "cost", 0.0, check.max_cost)
+        yield SampledFigure("hazard", hazard.name, 0.0, hazard.limit)
+    yield SampledFigure("cost", "cost", 0.0, check.max_cost)
     for component in check.components:
         if component.limit is not None and component.unavailability is not None:
-            yield Figure("component", component.name, 0.0, component.limit)
+            yield SampledFigure("component", component.name, 0.0, component.limit)
     plant = check.system.plant
     if plant.crew_hours is not None:
-        yield Figure("crew_hours", "crew hours", 0.0, plant.crew_hours)
+        yield SampledFigure("crew_hours", "crew hours", 0.0, plant.crew_hours)
     if plant.yearly_budget is not None:
-        yield Figure("yearly_budget", "yearly budget", 0.0, plant.yearly_budget)
+        yield SampledFigure("yearly_budget", "yearly budget", 0.0, plant.yearly_budget)
     if plant.no_stops or any(c.max_interval is not None for c in check.system.scheduled):
-        yield Figure("dates", "longest intervals and forbidden dates", 0.0, 0.0)
+        yield SampledFigure("dates", "longest intervals and forbidden dates", 0.0, 0.0)
 
 
 def _hazard_value(
@@ -131,7 +131,7 @@ def _hazard_value(
     return float(planning(scheduled.planning_probabilities(planning.events)[None])[0])
 
 
-def _other_value(scheduled: ScheduledSystem, figure: Figure) -> float:
+def _other_value(scheduled: ScheduledSystem, figure: SampledFigure) -> float:
     if figure.kind == "component":
         is_mean = scheduled.system.objective == "mean"
         own = component_time_mean if is_mean else component_planning_figure

@@ -27,7 +27,7 @@ _Draw = tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class Block:
+class SampleBlock:
     """Some consecutive samples. Its number and its stream alone decide its draws."""
 
     seed: int
@@ -88,12 +88,14 @@ class Sampler:
                     "Give members of one type one uncertainty_group.",
                 )
 
-    def scores(self, block: Block) -> Floats:
+    def scores(self, block: SampleBlock) -> Floats:
         """A row for each draw, and a column for each sample."""
         generator = np.random.default_rng([block.seed, block.stream, block.number])
         return generator.standard_normal((len(self._rows), block.size))
 
-    def values(self, block: Block, time: float | None, moved: Counter[str]) -> Iterator[Terms]:
+    def values(
+        self, block: SampleBlock, time: float | None, moved: Counter[str]
+    ) -> Iterator[Terms]:
         """Each entry's values: one array, or without `time` perhaps an expression of the time."""
         scores = self.scores(block)
         for entry, parse in zip(self.entries, self._parsers, strict=True):

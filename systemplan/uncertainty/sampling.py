@@ -14,13 +14,13 @@ from systemplan.base.types import Bools, Floats, Progress
 from systemplan.errors import InputError, Problem
 from systemplan.model.maintained.constraints import ceiling
 from systemplan.simulation.workers import run_blocks
-from systemplan.uncertainty.sampler import Block, Sampler
+from systemplan.uncertainty.sampler import SampleBlock, Sampler
 from systemplan.uncertainty.settings import Sampling
 from systemplan.wording import some_names
 
 
 @dataclass(frozen=True)
-class Figure:
+class SampledFigure:
     """Something that each sample gives a value for."""
 
     kind: Literal["hazard", "cost", "component", "crew_hours", "yearly_budget", "dates"]
@@ -30,7 +30,7 @@ class Figure:
 
 
 @dataclass
-class Outcome:
+class SampleValues:
     """The figures of some samples."""
 
     values: Floats
@@ -45,11 +45,11 @@ class SampledModel(Protocol):
     """What is sampled. It is pickled for other processes."""
 
     sampler: Sampler
-    figures: Sequence[Figure]
+    figures: Sequence[SampledFigure]
     block_size: int
     """Depends on the model alone, so that results do not depend on the workers."""
 
-    def evaluate(self, block: Block) -> Outcome: ...
+    def evaluate(self, block: SampleBlock) -> SampleValues: ...
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Samples:
 
     model: SampledModel
     sampling: Sampling
-    outcome: Outcome
+    outcome: SampleValues
 
     @property
     def outside(self) -> Bools:
@@ -90,15 +90,15 @@ class Samples:
             )
 
 
-def block_of(sampling: Sampling, number: int, size: int) -> Block:
+def block_of(sampling: Sampling, number: int, size: int) -> SampleBlock:
     """The block of this number. The last one may hold fewer than `size` samples."""
     count = min(size, sampling.samples - number * size)
-    return Block(sampling.seed, sampling.stream, number, count)
+    return SampleBlock(sampling.seed, sampling.stream, number, count)
 
 
 def sample(model: SampledModel, sampling: Sampling, progress: Progress) -> Samples:
     """The model's figures in each sample. Raises `InputError` if all are outside the model."""
-    whole = Outcome(np.tile([figure.point for figure in model.figures], (sampling.samples, 1)))
+    whole = SampleValues(np.tile([figure.point for figure in model.figures], (sampling.samples, 1)))
     numbers = sampling.numbers(model.block_size) if model.sampler.count else range(0)
     work, done = partial(_evaluate, model, sampling), 0
     for part in run_blocks(work, numbers, sampling.jobs, sampling.scheduler) if numbers else ():
@@ -114,5 +114,5 @@ def sample(model: SampledModel, sampling: Sampling, progress: Progress) -> Sampl
     return samples
 
 
-def _evaluate(model: SampledModel, sampling: Sampling, number: int) -> Outcome:
+def _evaluate(model: SampledModel, sampling: Sampling, number: int) -> SampleValues:
     return model.evaluate(block_of(sampling, number, model.block_size))

@@ -20,8 +20,8 @@ from systemplan.model.uncertainty.groups import event_shares, with_factors
 from systemplan.model.uncertainty.uncertain import WHOLE_EXPRESSION
 from systemplan.model.uncertainty.values import ARGUMENTS, REPAIR_FIGURES, failure_with
 from systemplan.uncertainty.drawn_system import drawn_systems
-from systemplan.uncertainty.sampler import Block, Sampler
-from systemplan.uncertainty.sampling import Figure, Outcome
+from systemplan.uncertainty.sampler import SampleBlock, Sampler
+from systemplan.uncertainty.sampling import SampledFigure, SampleValues
 
 _VALUES_A_BLOCK = 1 << 20
 _LARGEST_BLOCK = 2048
@@ -33,8 +33,8 @@ class AnalysisModel:
     def __init__(self, analysis: Analysis) -> None:
         system, hazards = analysis.system, [h for h in analysis.hazards if h.exact is not None]
         self.sampler = Sampler(system)
-        self.figures: Sequence[Figure] = [
-            Figure(
+        self.figures: Sequence[SampledFigure] = [
+            SampledFigure(
                 "hazard", h.name, h.probability or 0.0, system.hazards[h.name].max_unavailability
             )
             for h in hazards
@@ -45,8 +45,8 @@ class AnalysisModel:
         width = max(len(self.sampler.labels), len(self._points), 1)
         self.block_size = min(max(_VALUES_A_BLOCK // width, 32), _LARGEST_BLOCK)
 
-    def evaluate(self, block: Block) -> Outcome:
-        outcome = Outcome(np.empty((block.size, len(self.figures))))
+    def evaluate(self, block: SampleBlock) -> SampleValues:
+        outcome = SampleValues(np.empty((block.size, len(self.figures))))
         drawn = {e: p for e, p in self._probabilities(block, outcome.moved) if e in self._points}
         outside = np.zeros(block.size, dtype=bool)
         for event, probabilities in drawn.items():
@@ -62,7 +62,9 @@ class AnalysisModel:
         outcome.values[outside] = np.nan
         return outcome
 
-    def _probabilities(self, block: Block, moved: Counter[str]) -> Iterator[tuple[str, Floats]]:
+    def _probabilities(
+        self, block: SampleBlock, moved: Counter[str]
+    ) -> Iterator[tuple[str, Floats]]:
         system = self.sampler.system
         drawn: dict[tuple[str, str], dict[str, Floats]] = {}
         values = self.sampler.values(block, self._time, moved)
@@ -96,7 +98,9 @@ class AnalysisModel:
                 row[:] = event_shares(with_factors(group, factors))
         return zip(group.events, shares.T * total, strict=True)
 
-    def _of_split_groups(self, groups: list[CommonCauseGroup], block: Block) -> dict[str, Floats]:
+    def _of_split_groups(
+        self, groups: list[CommonCauseGroup], block: SampleBlock
+    ) -> dict[str, Floats]:
         """Their shared events follow from all their members, so each sample is split afresh."""
         whole = self.sampler.system
         members = {member: whole.events[member] for group in groups for member in group.members}

@@ -43,7 +43,7 @@ def _name_and_unit(heading: str) -> tuple[str, str]:
     return "".join(words), unit
 
 
-class Columns:
+class RecordColumns:
     """A table of records. Faults in its cells go to `problems`."""
 
     def __init__(self, table: TableLike, chosen: Mapping[str, str], problems: Problems) -> None:

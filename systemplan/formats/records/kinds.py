@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from systemplan.errors import InputError
-from systemplan.formats.records.columns import Columns
+from systemplan.formats.records.columns import RecordColumns
 from systemplan.formats.records.dates import readings
 from systemplan.formats.records.words import Event, event_meanings, plain
 from systemplan.formats.tables.sheet import Moment, split_heading
@@ -14,7 +14,7 @@ _CUMULATIVE = ("meter", "reading", "odometer", "counter")
 _LOG_EVENTS = {Event.PM, Event.INSTALL}
 
 
-def settle_kind(columns: Columns, words: Mapping[str, str]) -> bool:
+def settle_kind(columns: RecordColumns, words: Mapping[str, str]) -> bool:
     """Whether the table is a log. Columns that its kind does not use lose their roles."""
     roles, chosen = columns.roles, columns.chosen
     if "censored" in roles and "event" in roles:
@@ -69,7 +69,7 @@ def _rename(roles: dict[str, int], old: str, new: str) -> None:
         roles[new] = roles.pop(old)
 
 
-def _is_log(columns: Columns, words: Mapping[str, str]) -> bool:
+def _is_log(columns: RecordColumns, words: Mapping[str, str]) -> bool:
     roles, chosen = columns.roles, columns.chosen & columns.roles.keys()
     if chosen & {"time", "date", "meter"}:
         return "time" not in chosen

@@ -12,11 +12,12 @@ import numpy as np
 
 from systemplan.base.types import Floats
 from systemplan.errors import InputError
-from systemplan.formats.records.columns import Columns
+from systemplan.formats.records.columns import RecordColumns
 from systemplan.formats.records.dates import AmbiguousDateError, DateReader
 from systemplan.formats.records.kinds import settle_kind
 from systemplan.formats.records.words import IGNORE, Event, event_meanings, plain
 from systemplan.formats.tables.sheet import moment
+from systemplan.wording import counted
 
 When: TypeAlias = str | float | datetime.date
 """A date, or a meter reading."""
@@ -69,7 +70,7 @@ class Log:
 
 
 def read_records(
-    columns: Columns, words: Mapping[str, str], date_order: str | None
+    columns: RecordColumns, words: Mapping[str, str], date_order: str | None
 ) -> tuple[LifeTable | Log, list[tuple[str, str]]]:
     """The records, and how each column and event word was understood."""
     is_log = settle_kind(columns, words)
@@ -83,7 +84,7 @@ def read_records(
 
 
 def _events(
-    columns: Columns, given: Mapping[str, str], is_log: bool
+    columns: RecordColumns, given: Mapping[str, str], is_log: bool
 ) -> tuple[list[Event], list[tuple[str, str]]]:
     """Each row's event, once those to be ignored are gone; and what each word was taken for."""
     role = "censored" if "censored" in columns.roles else "event"
@@ -141,11 +142,11 @@ def _events(
             if is_log or event is Event.FAILURE
             else "suspension"
         )
-        understood.append((f"Event '{text}'", f"{meant}, {count:,} row{'s' * (count > 1)}"))
+        understood.append((f"Event '{text}'", f"{meant}, {counted(count, 'row')}"))
     return [event for event in events if event is not None], understood
 
 
-def _lives(columns: Columns, events: Sequence[Event]) -> LifeTable:
+def _lives(columns: RecordColumns, events: Sequence[Event]) -> LifeTable:
     unit = columns.unit("time")
     time, entry = columns.numbers("time", unit), columns.numbers("entry", unit, default=0.0)
     count = columns.numbers("count", default=1.0)
@@ -173,7 +174,7 @@ def _lives(columns: Columns, events: Sequence[Event]) -> LifeTable:
     return LifeTable(_one_spelling(columns, components), time, failed * 1.0, count, entry, unit)
 
 
-def _log(columns: Columns, events: Sequence[Event], date_order: str | None) -> Log:
+def _log(columns: RecordColumns, events: Sequence[Event], date_order: str | None) -> Log:
     roles = columns.roles
     assets = _one_spelling(columns, columns.texts("asset"))
     for row in (row for row, asset in enumerate(assets) if not asset):
@@ -199,7 +200,7 @@ def _log(columns: Columns, events: Sequence[Event], date_order: str | None) -> L
     return Log(assets, types, meter, events, None, unit)
 
 
-def _days(columns: Columns, dates: DateReader) -> Floats:
+def _days(columns: RecordColumns, dates: DateReader) -> Floats:
     days, has_asked = np.full(len(columns.rows), np.nan), False
     for row, cell in enumerate(columns.cells("date")):
         try:
@@ -221,7 +222,7 @@ def _days(columns: Columns, dates: DateReader) -> Floats:
 
 
 def _refuse_falling_meter(
-    columns: Columns, assets: Sequence[str], meter: Floats, date_order: str | None
+    columns: RecordColumns, assets: Sequence[str], meter: Floats, date_order: str | None
 ) -> None:
     """Rows are ordered by their readings, so a meter that was reset would shuffle the lives."""
     days = _days(columns, DateReader(columns.cells("date"), date_order))
@@ -234,7 +235,7 @@ def _refuse_falling_meter(
         columns.problems.error(message, columns.place(row, "meter"), fix)
 
 
-def _one_spelling(columns: Columns, names: list[str]) -> list[str]:
+def _one_spelling(columns: RecordColumns, names: list[str]) -> list[str]:
     """Names that differ only in case are one name, spelt as most rows have it."""
     usual: dict[str, str] = {}
     counts = Counter(names)

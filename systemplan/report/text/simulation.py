@@ -1,66 +1,20 @@
-"""A simulation as terminal text and as JSON, beside the check that it is to confirm."""
+"""A simulation as terminal text, beside the check that it is to confirm."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import asdict
-from typing import Any
 
 from systemplan.checking.results import Check, HazardCheck
-from systemplan.report.data.plant import plant_settings
+from systemplan.report.data.simulation import same_hazard_in
 from systemplan.report.labels import hazard_label, labelled
 from systemplan.report.text.plant import breach_text, cost_table, objective_line, priced
-from systemplan.report.text.terminal import counted, money, paragraph, table
+from systemplan.report.text.terminal import money, paragraph, table
 from systemplan.simulation.results import SimulatedHazard, Simulation
 from systemplan.simulation.tallies import Estimate
+from systemplan.wording import counted
 
 _BY_CHANCE = 3.5  # standard errors
-
-
-def simulation_document(simulation: Simulation, check: Check | None) -> dict[str, Any]:
-    hazards = [_hazard_document(hazard, _checked(hazard, check)) for hazard in simulation.hazards]
-    cost = simulation.cost_distribution
-    return {
-        "system": simulation.system.name,
-        **plant_settings(simulation.system),
-        "runs": simulation.runs,
-        "seed": simulation.seed,
-        "risk_time": simulation.horizon.risk_time,
-        "hazard": simulation.hazards[0].name,
-        **{key: value for key, value in hazards[0].items() if key != "name"},
-        "cost": simulation.cost,
-        "cost_ci": simulation.cost_ci,
-        "expected_cost": check.cost if check else None,
-        "cost_breakdown": asdict(cost.breakdown),
-        "breaches": [asdict(breach) for breach in simulation.breaches],
-        "certain_cost": cost.certain,
-        "cost_standard_deviation": cost.standard_deviation,
-        "cost_quantiles": [asdict(quantile) for quantile in cost.quantiles],
-        "cost_histogram": cost.histogram,
-        "hazards": hazards,
-        "warnings": [str(warning) for warning in simulation.warnings],
-        "sources": [asdict(source) for source in simulation.sources],
-    }
-
-
-def _checked(hazard: SimulatedHazard, check: Check | None) -> HazardCheck | None:
-    return next((h for h in check.hazards if h.name == hazard.name), None) if check else None
-
-
-def _hazard_document(hazard: SimulatedHazard, checked: HazardCheck | None) -> dict[str, Any]:
-    return {
-        "name": hazard.name,
-        "mean_unavailability": hazard.unavailability.mean,
-        "mean_unavailability_ci": hazard.unavailability.interval,
-        "system_failures": hazard.system_failures.mean,
-        "system_failures_ci": hazard.system_failures.interval,
-        "downtime_without_failures": hazard.downtime_without_failures,
-        "eventful_runs": hazard.unavailability.eventful_runs,
-        "enough_runs": hazard.enough_runs,
-        "timeline_mean": checked.timeline.mean if checked else None,
-        "planning_unavailability": checked.planning_unavailability if checked else None,
-    }
 
 
 def simulation_text(simulation: Simulation, check: Check | None) -> str:
@@ -79,7 +33,7 @@ def simulation_text(simulation: Simulation, check: Check | None) -> str:
     return "\n\n".join(
         [
             f"{paragraph(heading)}\n{objective_line(system)}",
-            *(_hazard_text(simulation, h, _checked(h, check)) for h in simulation.hazards),
+            *(_hazard_text(simulation, h, same_hazard_in(h, check)) for h in simulation.hazards),
             f"Cost, of which {priced(system, cost.certain)} is certain\n{_estimates([cost_row])}",
             table(["Share of runs", f"Costs at most{in_currency}", "95% interval"], spread, ">>>"),
             *([cost_table(system, cost.breakdown)] if is_whole else []),

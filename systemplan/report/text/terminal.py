@@ -25,10 +25,6 @@ def percent(share: float) -> str:
     return f"{share:.1%}" if share == 0 or abs(share) >= 0.0995 else f"{100 * share:.2g}%"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def printable(text: str) -> str:
     """Users' names must not steer the terminal."""
     return _CONTROL.sub("?", text)

@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator
 
 from systemplan.model.uncertainty.results import Assurance, Chance, Spread, Uncertainty
 from systemplan.report.decision.rounding import exact
-from systemplan.report.text.terminal import counted, money, paragraph, percent, table
+from systemplan.report.text.terminal import money, paragraph, percent, table
+from systemplan.wording import counted
 
 _FIGURES = {
     "probability": "exact probability",
