@@ -16,8 +16,10 @@ def run() -> None:
         signal.signal(signal.SIGINT, _exit_interrupted)
     # Our matrices are small, and BLAS threads would only spin. This must precede numpy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Imports and graphs make many objects and little garbage, so collect it seldom.
+    # Imports and graphs make many objects and little garbage, so collect it seldom. What the
+    # imports make lasts for the whole run, so the collector never needs to look at it.
     gc.set_threshold(50_000)
+    gc.disable()
     atexit.register(gc.freeze)
     # A count of cut sets can have more digits than Python prints by default.
     sys.set_int_max_str_digits(100_000)
@@ -29,6 +31,9 @@ def run() -> None:
     except Exception as error:
         print(f"error: cannot start: {error!r}. Install systemplan again.", file=sys.stderr)
         sys.exit(70)
+    finally:
+        gc.freeze()
+        gc.enable()
     try:
         signal.signal(signal.SIGINT, on_interrupt)
         main(prog_name="systemplan")

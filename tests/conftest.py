@@ -49,6 +49,22 @@ def chromium():
     return shutil.which("chromium") or _missing("Chromium is not installed")
 
 
+@pytest.fixture
+def local_cluster():
+    """A dask cluster of one worker, within this process."""
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(
+        n_workers=1,
+        threads_per_worker=1,
+        processes=False,
+        protocol="tcp",
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
+    ) as started:
+        yield started
+
+
 @pytest.fixture(scope="session")
 def models():
     return Path(__file__).parent.parent / "models"

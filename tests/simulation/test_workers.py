@@ -15,19 +15,10 @@ RUNS = 20_000
 
 
 @pytest.fixture
-def cluster(monkeypatch):
+def cluster(monkeypatch, local_cluster):
     monkeypatch.setattr(on_dask, "_BLOCKS_IN_FLIGHT", 1)
     monkeypatch.setattr(on_dask, "_CONNECT_SECONDS", 3)
-    with distributed.LocalCluster(
-        n_workers=1,
-        threads_per_worker=1,
-        processes=False,
-        protocol="tcp",
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
-    ) as started:
-        yield started
+    return local_cluster
 
 
 def simulate_with(action, system, **settings):

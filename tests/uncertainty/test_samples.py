@@ -169,8 +169,7 @@ def test_convert_keeps_it_or_says_so(run, models, tmp_path):
     assert "Grid.outage rate" in run("convert", *inputs, "--to", "open-psa").stderr
 
 
-def test_the_same_bytes_for_any_workers(run, tmp_path):
-    distributed = pytest.importorskip("distributed")
+def test_the_same_bytes_for_any_workers(run, tmp_path, local_cluster):
     (tmp_path / "valve.xml").write_text(VALVE)
     (tmp_path / "pm.csv").write_text("component,comi\nV,2\n")
     command = ("check", "valve.xml", "--schedule", "pm.csv", "--samples", 60, "--json")
@@ -178,16 +177,7 @@ def test_the_same_bytes_for_any_workers(run, tmp_path):
     assert {"mean", "p05", "p50", "p95"} <= json.loads(alone)["hazards"][0]["uncertainty"].keys()
     assert run(*command, "--jobs", 2).stdout == alone
     assert run(*command, "--seed", 1).stdout != alone.replace('"seed": 0', '"seed": 1')
-    with distributed.LocalCluster(
-        n_workers=1,
-        threads_per_worker=1,
-        processes=False,
-        protocol="tcp",
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
-    ) as cluster:
-        assert run(*command, "--scheduler", cluster.scheduler_address).stdout == alone
+    assert run(*command, "--scheduler", local_cluster.scheduler_address).stdout == alone
 
 
 def test_options_that_need_samples_are_not_ignored(run, models):
