@@ -224,6 +224,18 @@ class Behaviour(Parameters, ABC):
         """
         return (*every_comi(horizon), NO_PM)
 
+    def limits_choice(self, horizon: Horizon) -> bool:
+        """Tell whether, under the objective "mean" too, the planner must keep to `programmes`.
+
+        Args:
+            horizon: The risk time and the base interval.
+
+        Returns:
+            If false, it may choose any interval and first date. A plug-in that has `programmes`
+            of its own and is not `memoryless` counts as true unless it defines this too.
+        """
+        return False
+
     def mean_life(self, modes: Sequence[Mode], horizon: Horizon) -> float:
         """Give the mean life that constraints C1 and C2 refer to.
 

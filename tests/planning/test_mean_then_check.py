@@ -2,6 +2,7 @@
 
 import os
 import random
+from dataclasses import dataclass
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from systemplan.maintenance.policies import registry
 from systemplan.report.data.plan import plan_json
 from tests.made_up import component, hazard, imperfect, model
 from tests.planning.mixed_plants import PLUG_IN, MixedPlant
+from tests.release.plug_in.obsolete import Obsolete
 
 SEEDS = range(*map(int, os.environ.get("SEEDS", "0 19").split()))
 
@@ -145,3 +147,50 @@ def test_among_many_stops_the_rules_may_call_for_any(build, longest, rules, comi
     known = check(system, dict(zip("AB", passing, strict=True)), advise=False, **rules)
     result = plan(system, allowed_comis=comis, max_cost=known.cost, effort=0.03, **rules)
     assert known.passed and result.check.passed
+
+
+def test_nsga2_says_when_a_part_has_no_programme(build):
+    system = build(pair(6, 'max-interval="1000"'))
+    with pytest.raises(UnreachableError, match="'A'"):
+        plan(system, no_stops=[(900, 1100)], method="nsga2")
+
+
+@dataclass(frozen=True)
+class EveryThirdOrFifth(Obsolete):
+    policy = "choosy"
+
+    def programmes(self, modes, horizon):
+        return [Programme(comi=3), Programme(comi=5)]
+
+
+REPAIRED = 'pm-cost="90" repair-cost="2500" repair-time="48"'
+
+
+@pytest.mark.parametrize(
+    ("policy", "holds"),
+    [
+        ('policy="choosy" pm-cost="9" doubling-time="1e5"', lambda g: set(g[:-1]) in ({3}, {5})),
+        (
+            f'policy="sequential" {REPAIRED} age-factor="0" min-interval="4000"',
+            lambda gaps: gaps[:-1].min(initial=4) >= 4,
+        ),
+        (f'policy="sequential" {REPAIRED} age-factor="0.1 0.2 0.3"', lambda gaps: len(gaps) <= 4),
+        (
+            f'policy="stochastic-quality" {REPAIRED} quality="1" max-hazard="0.01"',
+            lambda gaps: (gaps.max() / 9) ** 2.5 <= 0.01,
+        ),
+        (
+            'policy="production" pm-cost="90" repair-time="4" load="12000" period="12000" '
+            'downtime-cost="3"',
+            lambda gaps: gaps.sum() == 12,
+        ),
+    ],
+)
+def test_a_policys_own_limits_hold(build, monkeypatch, policy, holds):
+    plug_in = {"choosy": f"{__name__}:EveryThirdOrFifth"}
+    monkeypatch.setattr(registry, "_plugged_in", lambda: plug_in)
+    xml = model(component("A", policy=policy), hazard("A"), risk_time=12000, base_interval=1000)
+    result = plan(build(xml), objective="mean", effort=0.03)
+    for point in result.front:
+        times = point.schedule["A"].pm_times(result.check.horizon)
+        assert holds(np.diff([0, *times, 12000]) / 1000)

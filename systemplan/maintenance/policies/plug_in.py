@@ -75,6 +75,15 @@ class CheckedPlugIn(Behaviour):
         with blaming(self.policy, "programmes()"):
             return checked_programmes(self.plug_in.programmes(modes, horizon), self, horizon)
 
+    def limits_choice(self, horizon: Horizon) -> bool:
+        for cls in type(self.plug_in).__mro__:
+            if "limits_choice" in vars(cls) or cls.__module__.startswith("systemplan."):
+                break
+            if "programmes" in vars(cls):
+                return not self.memoryless
+        with blaming(self.policy, "limits_choice()"):
+            return bool(self.plug_in.limits_choice(horizon))
+
     def mean_life(self, modes: Sequence[Mode], horizon: Horizon) -> float:
         with blaming(self.policy, "mean_life()"):
             return checked_mean_life(self.plug_in.mean_life(modes, horizon))

@@ -131,6 +131,11 @@ class Sequential(SequentialTerms, Behaviour):
         figures = self.evaluate(modes, horizon, periodic)
         return [*compress(periodic, inside_model(figures.cost, figures.unavailability)), *listed]
 
+    def limits_choice(self, horizon: Horizon) -> bool:
+        runs_out = self.most_pms(horizon.stops) < horizon.stops
+        is_spaced = self.min_interval > horizon.base_interval
+        return runs_out or is_spaced or self.replacement_cost is not None
+
     def evaluate(
         self, modes: Sequence[Mode], horizon: Horizon, programmes: Sequence[Programme]
     ) -> Figures:

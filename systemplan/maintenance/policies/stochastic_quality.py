@@ -220,6 +220,10 @@ class StochasticQuality(QualityTerms, Behaviour):
             raise InputError(f"no programme meets max_hazard {self.max_hazard:g}", fix=fix)
         return offered
 
+    def limits_choice(self, horizon: Horizon) -> bool:
+        runs_out = len(self.environments.up_to(horizon.stops)) < horizon.stops
+        return runs_out or self.max_hazard is not None or bool(self.equal_hazard)
+
     def evaluate(
         self, modes: Sequence[Mode], horizon: Horizon, programmes: Sequence[Programme]
     ) -> Figures:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -41,6 +42,8 @@ class Choice:
     longest: float
     """The longest stretch without a PM; `longest_first` is that of the first."""
     longest_first: float
+    only: Collection[Programme] | None = None
+    """The programmes that its policy confines it to, if it does."""
 
     @property
     def needs_stop(self) -> bool:
@@ -140,6 +143,8 @@ class Choices:
         part = choice.part
         if programme.first is not None and programme.first > self.horizon.risk_time:
             return False
+        if choice.only is not None and programme not in choice.only:
+            return False
         if part.constraints.max_interval_breach(programme):
             return False
         if choice.needs_stop and self.plant.no_stops:
@@ -174,7 +179,8 @@ class Choices:
         behaviour = part.behaviour
         is_limited = part.component.max_unavailability is not None
         is_open = behaviour.maintains and part.name not in self._fixed and not is_limited
-        return is_open and behaviour.memoryless and behaviour.dated
+        is_open = is_open and behaviour.memoryless and behaviour.dated
+        return is_open and not behaviour.limits_choice(self.horizon)
 
     def _choice(self, part: MaintainedComponent) -> Choice:
         cap = float(self.restrictions.max_intervals.get(part.name, math.inf))
@@ -196,6 +202,9 @@ class Choices:
         if choice.is_free and self.stride == 1:
             return replace(choice, is_complete=True)
         with located(None, f"'{part.name}': "):
+            if part.behaviour.limits_choice(self.horizon):
+                own = part.behaviour.programmes(part.modes, self.horizon)
+                choice = replace(choice, only=dict.fromkeys(own))
             offered = [p for p in dict.fromkeys(self._offered(choice)) if self.permits(choice, p)]
             kept = offered
             if len(offered) > self._most_listed:
@@ -213,7 +222,9 @@ class Choices:
 
     def _offered(self, choice: Choice) -> Iterator[Programme]:
         part, count = choice.part, self.horizon.stops
-        if choice.is_free:
+        if choice.only is not None:
+            yield from choice.only
+        elif choice.is_free:
             comis = self.comis or ladder(1, _FINE_STRIDES * self.stride, 1.15).tolist()
             yield from (Programme(comi=comi) for comi in comis if comi <= count)
             at_the_limit = list(self._at_the_limit(choice))
@@ -230,7 +241,10 @@ class Choices:
         elif part.behaviour.memoryless:
             yield from self.periodic(choice, self._most_listed)
         else:
-            own = part.behaviour.programmes(part.modes, self.horizon)
+            own: Sequence[Programme] = ()
+            if self.irregular or part.behaviour.settings:
+                with suppress(InputError):  # it may refuse on grounds of C1 or C2
+                    own = part.behaviour.programmes(part.modes, self.horizon)
             if self.irregular:
                 yield from own
             settings = list(dict.fromkeys(p.settings for p in own if not p.is_none)) or [()]

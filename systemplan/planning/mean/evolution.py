@@ -15,6 +15,7 @@ from systemplan.planning.mean.objective import MeanObjective
 from systemplan.planning.objective import LARGEST_SCORE, Figures, Limit
 from systemplan.planning.search.nsga2 import generations
 from systemplan.planning.settings import Settings
+from systemplan.planning.unreachable import UnreachableError
 
 _MOST_OPTIONS = 2_000  # for one component
 
@@ -37,6 +38,12 @@ class _Estimated:
                 free = choices.periodic(choice, _MOST_OPTIONS)
                 free = [p for p in free if not (choices.stops_of(choice, p) % choices.stride).any()]
                 offered, options = offered + free, options + [NONE] * len(free)
+            if not offered:
+                raise UnreachableError(
+                    f"No periodic schedule was found for '{choice.part.name}' within its longest "
+                    "interval, the allowed intervals and the dates on which a stop is allowed. "
+                    "Loosen one of them."
+                )
             self.options[choice.part.name] = offered
             work += [choices.stops_of(choice, programme) for programme in offered]
         self._work, self._option = work, np.array(options)

@@ -56,8 +56,9 @@ def search_mean(
         or (hazard.limit is not None and ceiling(hazard.limit) < 1)
         or system.hazards[hazard.name].downtime_cost
     ]
+    confined = {choice.part.name for choice in choices.each if choice.only is not None}
     leeway = Leeway(
-        keep=() if is_remedy else set(restrictions.fixed),
+        keep=confined if is_remedy else {*confined, *restrictions.fixed},
         max_intervals=restrictions.max_intervals,
         same_stops=restrictions.allowed_comis is not None,
     )
