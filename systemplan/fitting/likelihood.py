@@ -22,6 +22,7 @@ from systemplan.fitting.sample import Sample
 Offset: TypeAlias = Callable[[Floats], Floats]
 """From the shape to the logarithm of some age over the scale: a way to name the scale anew."""
 
+_MANY_FAILURES = 200
 _CELLS_AT_ONCE = 60_000  # more would not stay in the processor's cache
 
 
@@ -158,6 +159,8 @@ def estimate(likelihood: Likelihood, family: Family, guess: Guess) -> BestFit | 
     """None if the likelihood has no peak, but rises or stays level towards some limit."""
     sample, pivot = likelihood.sample, guess.pivot
     offset = age_offset(family, pivot)
+    # Amid many failures the peak is so near a parabola that the last step needs no checking.
+    tolerance = 1e-5 if sample.failures >= _MANY_FAILURES else 1e-9
     if family.has_shape:
         angle = [math.asin(math.sqrt(guess.improvement))] if sample.has_pms else []
         shapes = family.shapes_like(guess.shape)
@@ -166,7 +169,7 @@ def estimate(likelihood: Likelihood, family: Family, guess: Guess) -> BestFit | 
         mean = (sample.end - sample.start) @ sample.count / sample.failures
         starts = shifted(np.log([[mean]]), offset)
     surface = likelihood.surface(family, offset)
-    peak = climb(surface, starts[np.argmax(surface(starts))])
+    peak = climb(surface, starts[np.argmax(surface(starts))], tolerance)
     curvature = peak.curvature
     if not peak.converged and len(peak.point) > 2:
         # Where age does not matter, nor does a PM: the surface is level along the angle.

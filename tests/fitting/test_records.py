@@ -302,3 +302,22 @@ def test_thousands_that_the_column_settles(text, watched):
 def test_thousands_that_nothing_settles_name_the_cell():
     with pytest.raises(InputError, match=r"A2.*ambiguous"):
         fit("Years;event\n1,234;1\n2;0")
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Pump,48,1,0\nPump.,24,1,n/a\n\uff30ump,\uff17\uff12\uff0e\uff10,0,-",
+        ",[days],-,days\nPump,2,1,0\nPump,1,1,0\nPump,3,0,0",
+        ",-,-,-\nPump,48,1,0\nPump,24,1,0\nPump,72,0,0",
+    ],
+)
+def test_ways_of_typing_lives(rows):
+    text = f"component,time,event,entry\n{rows}"
+    [life] = fit(text, distribution="exponential", time_unit="h").fits
+    assert (life.component, life.failures, life.scale) == ("Pump", 2, pytest.approx(72))
+
+
+def test_a_control_character_does_not_make_another_component():
+    with pytest.raises(InputError, match="A3"):
+        fit("component,time,event\nPump,1,1\n\x1b[1mPump,2,1")

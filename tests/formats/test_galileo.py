@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from systemplan import InputError, analyse, load, validate
-from systemplan.formats.text.decoding import files
+from systemplan.formats.text import files
 from tests.formats.test_fuzz import assert_helpful, damage_text
 from tests.formats.writing import write
 

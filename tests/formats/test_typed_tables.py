@@ -167,6 +167,13 @@ def test_a_row_of_units():
     assert_clean({heading: [units.get(heading, ""), *cells] for heading, cells in typed.items()})
 
 
+def test_a_row_of_units_may_repeat_the_headings():
+    typed = retyped("scale", "Scale \uff08years\uff09", "5", "")
+    typed["PM cost (EUR)"] = typed.pop("pm_cost")
+    units = {"PM cost (EUR)": "€", "Scale \uff08years\uff09": "years"}
+    assert_clean({heading: [units.get(heading, ""), *cells] for heading, cells in typed.items()})
+
+
 def test_a_column_of_units():
     assert_clean(retyped("scale", "Eta", "5", "") | {"Eta unit": ["years", ""]})
     assert_clean(retyped("rate", "λ", "", "2000") | {"Failure rate units": ["", "FIT"]})

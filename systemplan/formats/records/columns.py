@@ -15,9 +15,10 @@ from systemplan.base.types import Floats
 from systemplan.base.units import hours_in, time_factor, time_in
 from systemplan.errors import InputError, Location, Problems, suggest
 from systemplan.formats.records.words import HEADINGS, is_event_word, plain
+from systemplan.formats.tables.columns import means_empty
 from systemplan.formats.tables.grid import TableLike, read_grid
 from systemplan.formats.tables.numerals import Numerals, Size
-from systemplan.formats.tables.sheet import ERROR_TEXT, Cell, Unusable, split_heading
+from systemplan.formats.tables.sheet import ERROR_TEXT, NARROW, Cell, Unusable, split_heading
 from systemplan.formats.text.csv_text import number_text
 
 _NO_COLUMN = ("", "none")
@@ -28,6 +29,8 @@ _UNITS_IN_HEADINGS = {
 }
 _ROLES = {h.replace(" ", ""): (r, rank) for r, hs in HEADINGS.items() for rank, h in enumerate(hs)}
 _ROWS_NAMED = 8
+_TIMES = ("time", "entry", "meter")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1b]")
 _SHORT_UNITS = ("h", "minutes", "cycles", "km", "miles")
 _CANCELLED = ("cancelled", "canceled", "cancel", "can", "void", "voided", "rejected", "duplicate")
 _GARBLED = re.compile("[\xa1-\xff]{4}")  # no Western language has such a run
@@ -61,6 +64,7 @@ class RecordColumns:
         self.chosen = {plain(role) for role in chosen}
         self._choose(chosen)
         self._recognise()
+        self._take_row_of_units()
         self._drop_repeated_headers()
         self._refuse_stray_cells()
 
@@ -105,6 +109,23 @@ class RecordColumns:
             )
             if not self.roles.keys() & {"event", "censored"} or (is_work and has_status):
                 self.roles["event"] = self.roles.pop("type")
+
+    def _take_row_of_units(self) -> None:
+        """Move into the headings a first row that holds nothing but the units of times."""
+        units = {}
+        for role, index in self.roles.items():
+            cell = self.rows[0].cells[index] if index < len(self.rows[0].cells) else ""
+            if means_empty(cell):
+                continue
+            unit = _UNITS_IN_HEADINGS.get(plain(str(cell)))
+            own = _name_and_unit(self.headings[index])[1]
+            if not unit or role not in _TIMES or _UNITS_IN_HEADINGS.get(own, own) not in ("", unit):
+                return
+            units[index] = "" if own else f" ({unit})"
+        if len(self.rows) > 1 and (units or all(map(means_empty, self.rows[0].cells))):
+            del self.rows[0]
+            for index, unit in units.items():
+                self.headings[index] += unit
 
     def _drop_repeated_headers(self) -> None:
         header = list(self._header.cells)
@@ -157,6 +178,8 @@ class RecordColumns:
     def texts(self, role: str) -> list[str]:
         cells = self.cells(role)
         texts = {cell: _text(cell) for cell in set(cells)}
+        if role == "type":
+            texts |= {cell: "" for cell in texts if means_empty(cell)}
         if None in texts.values():
             for row, cell in enumerate(cells):
                 if texts[cell] is None:
@@ -169,7 +192,7 @@ class RecordColumns:
     def _unusable(self, cell: Cell, row: int, role: str) -> tuple[str, Location, str]:
         if isinstance(cell, Unusable):
             return f"the cell holds {cell.what}", self.place(row, role), cell.fix
-        return f"the cell holds '{str(cell)[:60]}'", self.place(row, role), "Type the value."
+        return f"the cell holds {str(cell)[:60]!r}", self.place(row, role), "Type the value."
 
     def unit(self, role: str) -> str:
         """The unit that a column's heading or else its first cell names; empty if neither does."""
@@ -186,7 +209,7 @@ class RecordColumns:
     def numbers(self, role: str, unit: str = "", default: float | None = None) -> Floats:
         """A column's values in `unit`, none negative. `default` stands for an empty cell."""
         cells = self.cells(role)
-        numeric = (r for r in ("time", "entry", "meter") if r in self.roles)
+        numeric = (r for r in _TIMES if r in self.roles)
         written = {c for r in numeric for c in self.cells(r) if isinstance(c, str)}
         numerals = Numerals.of((c for c in written if not c.isdecimal()), self._sheet.delimiter)
         own = _name_and_unit(self.heading(role))[1] if role in self.roles and unit else ""
@@ -196,7 +219,9 @@ class RecordColumns:
             message = f"the {role} is in '{own}', which cannot be turned into '{unit}'"
             place = self.heading_place(self.roles[role])
             raise InputError(message, place, "Give the times in one unit.") from None
-        values: dict[Cell, float] = {} if default is None else {"": default}
+        values: dict[Cell, float] = {}
+        if default is not None:
+            values = {cell: default for cell in set(cells) if means_empty(cell)}
         size = self._size(role, own or unit)
         for row, cell in enumerate(cells):
             if cell in values:
@@ -253,7 +278,7 @@ class RecordColumns:
 def _text(cell: Cell) -> str | None:
     if isinstance(cell, float):
         return number_text(cell)
-    if isinstance(cell, Unusable) or ERROR_TEXT.fullmatch(cell):
+    if isinstance(cell, Unusable) or ERROR_TEXT.fullmatch(cell) or _CONTROL.search(cell):
         return None
     return unicodedata.normalize("NFC", " ".join(cell.split()))
 
@@ -261,6 +286,8 @@ def _text(cell: Cell) -> str | None:
 def _number(cell: Cell, numerals: Numerals, size: Size, unit: str, factor: float) -> float:
     if isinstance(cell, Unusable) or cell == "":
         raise ValueError
+    if isinstance(cell, str):
+        cell = cell if cell.isascii() else cell.translate(NARROW)
     if isinstance(cell, float) or cell.isdecimal():
         value = float(cell) * factor
     elif suffixed := re.fullmatch(r"(.*\d) ?([^\W\d]+\.?)", cell):

@@ -16,7 +16,7 @@ from systemplan.formats.records.columns import RecordColumns
 from systemplan.formats.records.dates import AmbiguousDateError, DateReader
 from systemplan.formats.records.kinds import settle_kind
 from systemplan.formats.records.words import IGNORE, Event, event_meanings, plain
-from systemplan.formats.tables.sheet import moment
+from systemplan.formats.tables.sheet import NARROW, moment
 from systemplan.wording import counted
 
 When: TypeAlias = str | float | datetime.date
@@ -236,15 +236,21 @@ def _refuse_falling_meter(
 
 
 def _one_spelling(columns: RecordColumns, names: list[str]) -> list[str]:
-    """Names that differ only in case are one name, spelt as most rows have it."""
+    """Names that differ only in case, width or a closing full stop take the commonest spelling."""
     usual: dict[str, str] = {}
     counts = Counter(names)
     for name, _ in counts.most_common():
-        usual.setdefault(name.casefold(), name)
+        usual.setdefault(_bare(name), name)
     if len(usual) == len(counts):
         return names
-    odd = [row for row, name in enumerate(names) if usual[name.casefold()] != name]
+    odd = [row for row, name in enumerate(names) if usual[_bare(name)] != name]
     first = names[odd[0]]
-    message = f"'{first}' is read as '{usual[first.casefold()]}', as case tells no names apart"
+    message = f"'{first}' is read as '{usual[_bare(first)]}', which is typed almost alike"
     columns.warn_of_rows(odd, message, "If they are two, name them further apart.")
-    return [usual[name.casefold()] for name in names]
+    return [usual[_bare(name)] for name in names]
+
+
+def _bare(name: str) -> str:
+    """East Asian keyboards type full-width letters, which stand for the plain ones."""
+    narrow = name if name.isascii() else name.translate(NARROW)
+    return narrow.casefold().removesuffix(".") or name

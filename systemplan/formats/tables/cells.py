@@ -16,7 +16,7 @@ from systemplan.formats.tables.columns import Column, Layout
 from systemplan.formats.tables.headings import PERCENT
 from systemplan.formats.tables.money import OneCurrency, currency_in, split_money
 from systemplan.formats.tables.numerals import Numerals, Size, with_exponents
-from systemplan.formats.tables.sheet import Percentage, Sheet
+from systemplan.formats.tables.sheet import NARROW, Percentage, Sheet
 from systemplan.formats.text.csv_text import number_text
 from systemplan.lives.distributions import FAILURE_PARAMETERS
 
@@ -36,8 +36,6 @@ _LONG_TIMES = re.compile(r"scale|mean|deviation|age|last_test|first|times|risk_t
 _FIGURE = re.compile(
     r"(?<![\d.,])(?:[1-9]\d{0,2}(?: \d{3})+\b|\d[\d'\u2019\xa0\u202f\u2009]*)(?:[.,]\d+)*"
 )
-_NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
-"""Full-width characters, as East Asian keyboards type them."""
 _UNITS_WANTED = {
     "time": "a unit of time, such as h, days or years",
     "rate": "a unit of rate, such as 1/h, per year or FIT",
@@ -107,7 +105,7 @@ class CellReader:
         elif cell.isdecimal():
             text, own_unit = cell, False
         else:
-            text, own_unit = self._plain(cell.translate(_NARROW), row_unit, location)
+            text, own_unit = self._plain(cell.translate(NARROW), row_unit, location)
         if self._measure in ("time", "rate"):
             return self._in_model_unit(text, row_unit, location)
         if own_unit or units.has_unit(text):

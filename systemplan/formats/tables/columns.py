@@ -19,7 +19,7 @@ from systemplan.formats.tables.foreign import (
 from systemplan.formats.tables.grid import Grid
 from systemplan.formats.tables.headings import Heading, Vocabulary, is_unit, squashed, without_unit
 from systemplan.formats.tables.money import currency_in
-from systemplan.formats.tables.sheet import Cell, SheetRow, Unusable
+from systemplan.formats.tables.sheet import Cell, SheetRow, Unusable, split_heading
 from systemplan.formats.text.csv_text import number_text
 
 NOTE_COLUMNS = ("label", "description", "note", "notes", "comment", "comments", "remark", "remarks")
@@ -132,6 +132,15 @@ def find_columns(grid: Grid, layout: Layout, problems: Problems) -> Columns:
     return columns
 
 
+def _with_unit(heading: str, unit: str) -> str:
+    """`heading` with the unit from the row under it, unless it already says the same."""
+    own = split_heading(heading)[1]
+    is_repeated = own.casefold() == unit.casefold()
+    if (above := currency_in(own)) and (below := currency_in(unit)):
+        is_repeated = above.multiple == below.multiple and bool(above.codes & below.codes)
+    return heading if is_repeated else f"{heading} ({unit})"
+
+
 def _headed_columns(
     grid: Grid, vocabulary: Vocabulary, units: SheetRow | None = None
 ) -> dict[int, Column]:
@@ -142,7 +151,7 @@ def _headed_columns(
         if not heading and index > 0:
             continue
         if units and index < len(units.cells) and not means_empty(units.cells[index]):
-            heading += f" ({_text(units.cells[index]).strip('()[]')})"
+            heading = _with_unit(heading, _text(units.cells[index]).strip("()[]"))
         cells = [row.cells[index] for row in grid.body if index < len(row.cells)]
         is_note = field_name(written) in NOTE_COLUMNS or re.match(r"notes?\b", written, re.I)
         found = vocabulary.read(heading) or Heading("notes" if is_note else "")

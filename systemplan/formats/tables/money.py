@@ -41,6 +41,11 @@ class Currency:
     sign: str
     multiple: int = 1
 
+    @property
+    def codes(self) -> frozenset[str]:
+        """The currencies that its sign may stand for."""
+        return frozenset(_CODES_OF_SIGN.get(self.sign.upper(), "").split())
+
 
 def currency_in(unit: str) -> Currency | None:
     """The currency that a heading's unit names, such as ``EUR`` or ``k€``."""
@@ -64,11 +69,8 @@ class OneCurrency:
 
     def require(self, currency: Currency, location: Location | None) -> None:
         """Note a currency. Raises `InputError` if it cannot be the one seen before."""
-        codes = set(_CODES_OF_SIGN.get(currency.sign.upper(), "").split())
         for sign, place in self._seen.items():
-            if sign != currency.sign and codes.isdisjoint(
-                _CODES_OF_SIGN.get(sign.upper(), "").split()
-            ):
+            if sign != currency.sign and currency.codes.isdisjoint(Currency(sign).codes):
                 message = f"this is in {currency.sign}, but {place} is in {sign}"
                 raise InputError(message, location, "Give every cost in one currency.")
         self._seen.setdefault(currency.sign, location)

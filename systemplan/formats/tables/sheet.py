@@ -18,7 +18,9 @@ HEADER_WITHIN = 100
 ERROR_TEXT = re.compile(r"#(N/A|(DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC)!|NAME\?)|Err:\d{3}")
 """How spreadsheets show an error value, and write it to CSV."""
 
-_BRACKETED = re.compile(r"(.+)[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
+NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+"""Full-width characters, as East Asian keyboards type them."""
+_BRACKETED = re.compile(r"(.+)[(\[\uff08]([^()\[\]\uff08\uff09]*)[)\]\uff09]", re.DOTALL)
 
 Position: TypeAlias = tuple[int, int]
 """Row and column, from 0."""
