@@ -12,7 +12,7 @@ from systemplan.base.units import hours_in, rate_factor
 from systemplan.formats.tables.money import currency_in
 
 _LONGEST = 100
-_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_BRACKETS = re.compile(r"[(\[\uff08]([^()\[\]\uff08\uff09]*)[)\]\uff09]")
 _NO_UNIT = re.compile(
     r"[-\u2013]?|0 ?(-|\u2013|\.\.|to) ?1|y(es)?/no?|true/false|"
     r"fraction|dimensionless|optional|weibull",
