@@ -14,6 +14,10 @@ from systemplan.planning.mean.moves import Odds
 
 _TINY = 1e-200
 _STEEPEST = 3.0  # the logarithm of the most by which a price rises beyond its limit
+_FLATTEST = 20.0  # the same for its fall, well within the limit
+_BLUNT = 2.0
+_KICKS = 0.08  # the share of steps
+_ANSWERS = 3
 _ADAPTATION = 0.03
 _FINE = 100.0  # for a unit of overrun, in whole costs
 _PRICE_RANGE = 1e-6, 300.0  # of a limit, in whole costs
@@ -30,7 +34,7 @@ class Goal:
     downtime_costs: Floats
     prices: Floats
     """What lowering a mean by a share of itself is worth at its limit, for each such share."""
-    sharpness: float = 2.0
+    sharpness: float = _BLUNT
     """How fast the price rises past the limit, as a power of the mean."""
 
     def copy(self) -> Goal:
@@ -55,14 +59,19 @@ class Goal:
         penalty = self.prices @ (np.expm1(capped) + beyond) / self.sharpness
         return self.cost(point) + float(penalty) + fine * point.overrun
 
-    def marginal(self, point: Point) -> tuple[Floats, float]:
-        """The merit's derivative by each mean, and how fast the risk's own price rises."""
+    def marginal(self, point: Point) -> tuple[Floats, float, float]:
+        """The merit's derivative by each mean, with the `curvature` and `centre` of `Odds`."""
         power = self.sharpness * self.excess(point)
-        by_share = self.prices * np.exp(np.minimum(power, _STEEPEST))
-        risk = float(by_share.sum() + self.downtime_costs @ point.means)
+        by_share = self.prices * np.exp(power.clip(-_FLATTEST, _STEEPEST))
+        downtime = float(self.downtime_costs @ point.means)
+        risk = float(by_share.sum()) + downtime
         rising = (self.sharpness - 1) * float(by_share @ (power < _STEEPEST))
         of_means = by_share / np.maximum(point.means, _TINY) + self.downtime_costs
-        return of_means, rising / risk / risk if risk > _TINY**0.5 else 0.0
+        if risk < _TINY**0.5:
+            return of_means, 0.0, 0.0
+        # A sharp penalty's price holds only for tiny changes, and would make components overshoot.
+        blunt = self.prices @ np.exp(np.minimum(_BLUNT * self.excess(point), _STEEPEST)) + downtime
+        return of_means, rising / risk / risk, math.log(max(blunt, _TINY) / risk)
 
     def adapt(self, point: Point, rate: float, floor: float) -> None:
         """Raise the price of each limit that is passed, and lower the others'."""
@@ -80,7 +89,7 @@ class Stage:
     hot: float
     cold: float
     of_stops: float
-    sharpest: float = 2.0
+    sharpest: float = _BLUNT
 
 
 @dataclass(frozen=True)
@@ -110,20 +119,23 @@ class Annealer:
         """The best point met. `goal` is left with the prices that suit it."""
         estimate, begun = self._estimate, self._estimate.work
         best, blunt, step, staleness = point, goal.sharpness, 0, 0
-        curvature = fine = 0.0
+        curvature = centre = fine = 0.0
         # In a large system, a few moves that leave the stops alone hardly change the prices.
         patience = min(len(estimate.choices.each) // 30, _REPRICING_STEPS)
         while (done := min((estimate.work - begun) / stage.work, step / _FEWEST_STEPS)) < 1:
             if staleness > patience or step % _REPRICING_STEPS == 0:
                 goal.sharpness = blunt * (stage.sharpest / blunt) ** done
-                of_means, curvature = goal.marginal(point)
+                of_means, curvature, centre = goal.marginal(point)
                 estimate.set_prices(point, of_means)
                 staleness, fine = 0, self.fine(goal, point)
             heat = stage.hot * (stage.cold / stage.hot) ** done * goal.scale(point)
             allowance = heat * self._random.exponential()
             of_stops = 0.0 if self._anywhere else stage.of_stops
-            odds = Odds(20, of_stops, 1.2, allowance, fine, curvature, self._anywhere)
-            trial = self.note(estimate.neighbour(point, odds))
+            odds = Odds(20, of_stops, 1.2, allowance, fine, curvature, self._anywhere, centre)
+            if not patience and self._random.random() < _KICKS:
+                trial, staleness = self._kicked(point, goal, odds), 1
+            else:
+                trial = self.note(estimate.neighbour(point, odds))
             if trial is not None and goal.merit(trial, fine) - goal.merit(point, fine) < allowance:
                 same_stops = np.array_equal(trial.layout.jobs > 0, point.layout.jobs > 0)
                 point, staleness = trial, staleness + (1 if same_stops else _REPRICING_STEPS + 1)
@@ -135,6 +147,25 @@ class Annealer:
             estimate.work += 40
         goal.sharpness = blunt
         return best
+
+    def _kicked(self, point: Point, goal: Goal, odds: Odds) -> Point | None:
+        """Move a few components with no regard to the others' dates, and then let all answer.
+
+        Redundant parts that take turns lock each other in: neither can change its interval alone.
+        """
+        estimate = self._estimate
+        estimate.set_prices(point, goal.marginal(point)[0], smooth=True)
+        kick = odds._replace(of_stops=0.0, allowance=math.inf, most=3)
+        if (trial := self.note(estimate.neighbour(point, kick))) is None:
+            return None
+        for _ in range(_ANSWERS):
+            of_means, curvature, centre = goal.marginal(trial)
+            estimate.set_prices(trial, of_means)
+            asked = odds._replace(of_stops=0.0, allowance=0.0, curvature=curvature, centre=centre)
+            if (answer := self.note(estimate.neighbour(trial, asked))) is None:
+                break
+            trial = min(trial, answer, key=lambda each: goal.merit(each, odds.fine))
+        return trial
 
 
 def unpacked(key: bytes, like: Layout) -> tuple[Bools, list[int]]:

@@ -50,6 +50,10 @@ class Odds(NamedTuple):
     curvature: float
     """How fast the price of risk rises with the risk."""
     anywhere: bool
+    centre: float = 0.0
+    """The logarithm of what components multiply the price of risk by, before any jitter."""
+    most: int = 2**31
+    """The most components in a move that leaves the stops alone."""
 
 
 @helper
@@ -84,7 +88,7 @@ def propose(
         if odds.tries:
             anywhere = _draw(stops, work, stretches, layout, terms, move, odds)
             jitter = odds.jitter * _random(seed) ** 2
-        common = jitter * (2 * _random(seed) - 1)
+        common = jitter * (2 * _random(seed) - 1) + odds.centre * min(1.5 * _random(seed), 1.0)
         moving = 0
         for component in range(count):
             if move.role[component] != STAYS:
@@ -251,7 +255,7 @@ def _draw(
                 outage = layout.outage[hazard, date * stops.stride]
                 terms.shelter[date * stops.stride] = max(terms.shelter[date * stops.stride], outage)
     if _random(seed) >= odds.of_stops:
-        chosen = int((count + 1) ** _random(seed))
+        chosen = int((min(count, odds.most) + 1) ** _random(seed))
         component = 0
         for _ in range(chosen):
             component = _below(seed, count)

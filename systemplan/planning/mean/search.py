@@ -29,6 +29,7 @@ from systemplan.planning.unreachable import UnreachableError
 # In the units of `Estimate.work`.
 _ENUMERATION_WORK = 3e6
 _USUAL_WORK = 1.5e6
+_LEAST_WORK = 1.5e5  # for the recommended schedule, however low the effort
 _STEPS_OF_WHOLE_FRONT, _STEPS_BEYOND_A_LIMIT = 36, 5
 _EVOLVED_POINTS = 60
 _BUDGET_ROUNDS = 3
@@ -101,7 +102,7 @@ class MeanSearch:
             raise self._impossible()
         self._solved.append((start, goal))
         self._progress("Finding the cheapest schedule", 0, None)
-        self._solve(limit, 1.0, widely=True)
+        self._solve(limit, max(1.0, _LEAST_WORK / self._work), widely=True)
         self._refine(limit)
         if not len(self._archive) or (cheapest_only and self._archive.score[-1] <= limit):
             return
@@ -190,8 +191,9 @@ class MeanSearch:
 
     def _impossible(self) -> UnreachableError:
         names = ", ".join(f"'{name}'" for name in self._choices.without_a_way()[:8])
+        verb = "exists" if self._choices.stride == 1 else "was found"
         return UnreachableError(
-            f"No schedule exists for {names or 'some component'} within its longest interval, the "
+            f"No schedule {verb} for {names or 'some component'} within its longest interval, the "
             "allowed intervals and the dates on which a stop is allowed. Loosen one of them"
             + ("." if self._choices.irregular else ", or free its dates with --irregular.")
         )

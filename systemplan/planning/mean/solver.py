@@ -25,6 +25,7 @@ from systemplan.planning.unreachable import UnreachableError, rules
 _HEAT = 0.01  # of the whole cost, for a single component
 _SETTLING_ROUNDS = 8
 _NEAR = 0.1  # in the logarithm of a mean over its limit
+_SLACK = 0.003  # a price below this share of the cost does not bind
 _STRICT = 8.0  # a sharpness
 _MARGINS = 0.99, 0.9, 0.5
 _STEPS_A_CYCLE = 500
@@ -94,12 +95,17 @@ class Solver:
         """Find prices at which the limits are about met: all that follows is judged by them."""
         unpriced = np.isfinite(goal.limits) & (goal.prices == 0)
         goal.prices[unpriced] = max(goal.cost(point), self._estimate.dearest_step) / 2
+        rate, before = 0.7, np.ones(len(goal.limits))
         for done in range(_SETTLING_ROUNDS):
             stage = Stage(work / (4 if done else 1), heat / 10, heat / 30, 0.3)
             point = self._annealer.run(point, goal, stage)
-            if (goal.excess(point) < _NEAR).all() or not (goal.limits > 0).all():
+            excess, is_slack = goal.excess(point), goal.prices < _SLACK * goal.cost(point)
+            is_near = (excess < _NEAR) & ((excess > -_NEAR) | is_slack)
+            if is_near.all() or not (goal.limits > 0).all():
                 break
-            goal.adapt(point, 0.6, self._estimate.dearest_step)
+            rate *= 0.5 if done and (np.sign(excess) != before).any() else 1.0
+            before = np.sign(excess)
+            goal.adapt(point, rate, self._estimate.dearest_step)
         return point
 
     def _ranked(self, points: list[Point], goal: Goal) -> list[Point]:
@@ -115,7 +121,7 @@ class Solver:
         fine, begun = annealer.fine(goal, point), estimate.work
         estimate.set_prices(point, goal.marginal(point)[0], smooth=True)
         starts: dict[bytes, Point] = {}
-        for held in self._grids(np.count_nonzero(point.layout.jobs), widely):
+        for held in self._grids(int(np.count_nonzero(point.layout.jobs)), widely):
             if found := annealer.note(estimate.reset(point, held, fine)):
                 starts[np.packbits(found.layout.jobs > 0).tobytes()] = found
                 if len(starts) > 24:
