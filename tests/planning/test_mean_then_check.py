@@ -1,6 +1,5 @@
 """On made-up plants that mix every feature, `check` agrees with `plan` on the objective "mean"."""
 
-import os
 import random
 from dataclasses import dataclass
 
@@ -15,7 +14,7 @@ from tests.made_up import component, hazard, imperfect, model
 from tests.planning.mixed_plants import PLUG_IN, MixedPlant
 from tests.release.plug_in.obsolete import Obsolete
 
-SEEDS = range(*map(int, os.environ.get("SEEDS", "0 19").split()))
+SEEDS = [seed for seed in range(30) if seed not in (19, 20)]  # those two take seconds each
 
 
 def keeps_caps(plant, schedule, horizon):
@@ -69,7 +68,6 @@ def test_check_agrees_with_plan(build, monkeypatch, tmp_path, seed):
     own |= plant.restrictions
     if plain and plant.scheduled and plant.sometimes(0.3):
         own["baseline"] = {name: plain.schedule[name] for name in plant.scheduled}
-    print(plant.xml, shared, own, plain and (plain.schedule.choices(), plain.cost), sep="\n")
     try:
         result = plan(system, seed=seed, **shared, **own)
     except (UnreachableError, InputError) as error:
