@@ -23,7 +23,7 @@ GAS_TRAIN = (
 )
 PAIRS = {"risk_time": 87_599, "base_interval": 730}
 """An hour short of ten years, so that no plan pays for a test at the very end."""
-RIVAL_PATIENCE = 300
+RIVAL_PATIENCE = 45
 
 
 def planned(*arguments):

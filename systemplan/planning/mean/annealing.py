@@ -9,7 +9,7 @@ import numpy as np
 
 from systemplan.base.types import Bools, Floats
 from systemplan.planning.mean.arrays import Layout
-from systemplan.planning.mean.estimate import Estimate, Point
+from systemplan.planning.mean.estimate import Candidate, MeanEstimate
 from systemplan.planning.mean.moves import Odds
 
 _TINY = 1e-200
@@ -40,18 +40,18 @@ class Goal:
     def copy(self) -> Goal:
         return replace(self, limits=self.limits.copy(), prices=self.prices.copy())
 
-    def cost(self, point: Point) -> float:
+    def cost(self, point: Candidate) -> float:
         return point.spending + float(self.downtime_costs @ point.means)
 
-    def excess(self, point: Point) -> Floats:
+    def excess(self, point: Candidate) -> Floats:
         """The logarithm of each mean over its limit."""
         return np.log(np.maximum(point.means, _TINY)) - np.log(np.maximum(self.limits, _TINY))
 
-    def scale(self, point: Point) -> float:
+    def scale(self, point: Candidate) -> float:
         """A sum of money that differences are measured against."""
         return max(self.cost(point), float(self.prices.max()), _TINY)
 
-    def merit(self, point: Point, fine: float) -> float:
+    def merit(self, point: Candidate, fine: float) -> float:
         """Lower is better. The penalty is smooth, so a schedule may pass a limit on its way."""
         power = self.sharpness * self.excess(point)
         capped = np.minimum(power, _STEEPEST)
@@ -59,7 +59,7 @@ class Goal:
         penalty = self.prices @ (np.expm1(capped) + beyond) / self.sharpness
         return self.cost(point) + float(penalty) + fine * point.overrun
 
-    def marginal(self, point: Point) -> tuple[Floats, float, float]:
+    def marginal(self, point: Candidate) -> tuple[Floats, float, float]:
         """The merit's derivative by each mean, with the `curvature` and `centre` of `Odds`."""
         power = self.sharpness * self.excess(point)
         by_share = self.prices * np.exp(power.clip(-_FLATTEST, _STEEPEST))
@@ -73,7 +73,7 @@ class Goal:
         blunt = self.prices @ np.exp(np.minimum(_BLUNT * self.excess(point), _STEEPEST)) + downtime
         return of_means, rising / risk / risk, math.log(max(blunt, _TINY) / risk)
 
-    def adapt(self, point: Point, rate: float, floor: float) -> None:
+    def adapt(self, point: Candidate, rate: float, floor: float) -> None:
         """Raise the price of each limit that is passed, and lower the others'."""
         step = np.exp(rate * (self.sharpness * self.excess(point)).clip(-2.0, 2.0))
         scale = max(self.cost(point), floor)
@@ -82,7 +82,7 @@ class Goal:
 
 
 @dataclass(frozen=True)
-class Stage:
+class Spell:
     """One spell of annealing. Temperatures are shares of the whole cost."""
 
     work: float
@@ -101,21 +101,23 @@ class Visit:
 
 
 class Annealer:
-    def __init__(self, estimate: Estimate, random: np.random.Generator, least_cost: float) -> None:
+    def __init__(
+        self, estimate: MeanEstimate, random: np.random.Generator, least_cost: float
+    ) -> None:
         self._estimate, self._random, self._least_cost = estimate, random, least_cost
         self.visits: dict[bytes, Visit] = {}
         """By `Layout.key`."""
         self._anywhere = not estimate.has_stops_to_move
 
-    def fine(self, goal: Goal, point: Point) -> float:
+    def fine(self, goal: Goal, point: Candidate) -> float:
         return _FINE * max(goal.scale(point), self._least_cost)
 
-    def note(self, point: Point | None) -> Point | None:
+    def note(self, point: Candidate | None) -> Candidate | None:
         if point is not None and not point.overrun:
             self.visits[point.layout.key()] = Visit(point.spending, point.means)
         return point
 
-    def run(self, point: Point, goal: Goal, stage: Stage) -> Point:
+    def run(self, point: Candidate, goal: Goal, stage: Spell) -> Candidate:
         """The best point met. `goal` is left with the prices that suit it."""
         estimate, begun = self._estimate, self._estimate.work
         best, blunt, step, staleness = point, goal.sharpness, 0, 0
@@ -148,7 +150,7 @@ class Annealer:
         goal.sharpness = blunt
         return best
 
-    def _kicked(self, point: Point, goal: Goal, odds: Odds) -> Point | None:
+    def _kicked(self, point: Candidate, goal: Goal, odds: Odds) -> Candidate | None:
         """Move a few components with no regard to the others' dates, and then let all answer.
 
         Redundant parts that take turns lock each other in: neither can change its interval alone.

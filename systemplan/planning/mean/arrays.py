@@ -21,7 +21,7 @@ from systemplan.base.types import Bools, Floats, Ints
 NONE = -1
 
 
-class Stops(NamedTuple):
+class StopTable(NamedTuple):
     """The plant's stops. Arrays have an entry for each, from stop 0."""
 
     stride: int

@@ -30,7 +30,7 @@ _FINE_STRIDES = 4  # a shorter interval than this many strides is too coarse on 
 
 
 @dataclass(frozen=True)
-class Choice:
+class Freedom:
     """One component's freedom."""
 
     part: MaintainedComponent
@@ -97,7 +97,7 @@ class Choices:
             return self.programme(np.flatnonzero(work))
         return self.each[component].options.programmes[int(option - self.first_option[component])]
 
-    def stops_of(self, choice: Choice, programme: Programme) -> Ints:
+    def stops_of(self, choice: Freedom, programme: Programme) -> Ints:
         """The stops nearest to a programme's PMs; none if they have no dates."""
         times = programme.pm_times(self.horizon) if choice.part.behaviour.dated else np.empty(0)
         return stop_numbers(times, self.horizon)
@@ -121,7 +121,7 @@ class Choices:
             return Programme(comi=comi, first=None if first == comi else times[0])
         return Programme(times=tuple(times))
 
-    def allowed_stretches(self, choice: Choice) -> Bools:
+    def allowed_stretches(self, choice: Freedom) -> Bools:
         """(from date, to date): whether a free component may go from one to the other."""
         times, slack = self.date_times, 1 + ROUNDING
         length = times - times[:-1, None]
@@ -138,7 +138,7 @@ class Choices:
             allowed &= listed
         return np.asarray(allowed)
 
-    def permits(self, choice: Choice, programme: Programme) -> bool:
+    def permits(self, choice: Freedom, programme: Programme) -> bool:
         """Whether the restrictions, the life limit and the forbidden dates allow a programme."""
         part = choice.part
         if programme.first is not None and programme.first > self.horizon.risk_time:
@@ -153,13 +153,13 @@ class Choices:
                 return False
         return self.restrictions.permits(part, programme)
 
-    def admits(self, choice: Choice, programme: Programme) -> bool:
+    def admits(self, choice: Freedom, programme: Programme) -> bool:
         """Whether a user's own programme may stand on the front."""
         if choice.part.component.max_unavailability is not None:
             return programme in choice.options.programmes
         return self.permits(choice, programme)
 
-    def periodic(self, choice: Choice, most: int) -> list[Programme]:
+    def periodic(self, choice: Freedom, most: int) -> list[Programme]:
         """Up to about `most` programmes, each with its first PM within one interval."""
         count, step = self.horizon.stops, self.horizon.base_interval
         comis = self.comis or _thinned_comis(count, most // 2)
@@ -182,12 +182,12 @@ class Choices:
         is_open = is_open and behaviour.memoryless and behaviour.dated
         return is_open and not behaviour.limits_choice(self.horizon)
 
-    def _choice(self, part: MaintainedComponent) -> Choice:
+    def _choice(self, part: MaintainedComponent) -> Freedom:
         cap = float(self.restrictions.max_intervals.get(part.name, math.inf))
         limit = part.constraints.max_interval or math.inf
         first = min(cap, limit - part.constraints.head_start)
         nothing = Options((), np.empty(0), np.empty((0, len(part.modes))))
-        choice = Choice(part, self._is_free(part), nothing, False, min(cap, limit), first)
+        choice = Freedom(part, self._is_free(part), nothing, False, min(cap, limit), first)
         if part.name in self._fixed or not part.behaviour.maintains:
             self.restrictions.check_fixed(part)
             only = self._fixed.get(part.name) or part.option(NO_PM)
@@ -220,7 +220,7 @@ class Choices:
         )
         return replace(choice, options=options, is_complete=is_complete)
 
-    def _offered(self, choice: Choice) -> Iterator[Programme]:
+    def _offered(self, choice: Freedom) -> Iterator[Programme]:
         part, count = choice.part, self.horizon.stops
         if choice.only is not None:
             yield from choice.only
@@ -252,7 +252,7 @@ class Choices:
                 variants = [()] if programme.is_none else settings
                 yield from (replace(programme, settings=each) for each in variants)
 
-    def _at_the_limit(self, choice: Choice) -> Iterator[Programme]:
+    def _at_the_limit(self, choice: Freedom) -> Iterator[Programme]:
         """The programme that leaves each PM as late as the component's longest stretch allows."""
         step, end = self.horizon.base_interval, self.horizon.risk_time
         comi, first = (
@@ -277,7 +277,7 @@ def _evaluated(part: MaintainedComponent, programmes: Sequence[Programme]) -> Op
     return options.take(np.flatnonzero(inside_model(options.cost, options.unavailability)))
 
 
-def every_programme(choices: Choices, choice: Choice, most: int) -> list[Programme] | None:
+def every_programme(choices: Choices, choice: Freedom, most: int) -> list[Programme] | None:
     """All that a component may follow, or None if that is unknown or more than `most`."""
     count = choices.horizon.stops
     if not choice.is_complete:

@@ -30,7 +30,7 @@ _SAMPLES_A_CELL = 8
 
 
 @dataclass
-class Point:
+class Candidate:
     """A layout with its estimated figures."""
 
     layout: Layout
@@ -47,7 +47,7 @@ class Point:
         return float(self.layout.totals[1])
 
 
-class Estimate:
+class MeanEstimate:
     """`work` counts what has been done, in about microseconds, so that a seed fixes the result."""
 
     def __init__(
@@ -143,7 +143,7 @@ class Estimate:
         scarce = min(self.stops.crew_hours, self.stops.yearly_budget) < math.inf
         return scarce or len(self._tables.work.stoppers) > 0
 
-    def blank(self) -> Point:
+    def blank(self) -> Candidate:
         """No work at all. It is a place to start from, and need not be allowed."""
         count, stops = len(self.choices.each), len(self.stops.cost)
         layout = Layout(
@@ -156,9 +156,9 @@ class Estimate:
             spending=np.zeros(len(self.stops.budget)),
             totals=np.zeros(2),
         )
-        return Point(layout, self._unplanned, 0.0, np.zeros(len(self._hazards)))
+        return Candidate(layout, self._unplanned, 0.0, np.zeros(len(self._hazards)))
 
-    def set_prices(self, point: Point, of_means: Floats, smooth: bool = False) -> None:
+    def set_prices(self, point: Candidate, of_means: Floats, smooth: bool = False) -> None:
         """Price risk around `point`. `smooth` forgets when in time each event matters most."""
         prices, slopes = self._prices, self._slopes(point)
         prices.down.fill(0.0)
@@ -176,7 +176,7 @@ class Estimate:
         prices.filled.fill(False)
         self.work += 20 + prices.down.size / 150 + self._shocks.set_risks(point.layout, prices.down)
 
-    def neighbour(self, point: Point, odds: Odds) -> Point | None:
+    def neighbour(self, point: Candidate, odds: Odds) -> Candidate | None:
         """A random change that the present prices predict to lose no more than is allowed."""
         trial, effort = point.layout.copy(), self._terms.effort
         effort[0] = 0.0
@@ -185,12 +185,14 @@ class Estimate:
         self.work += self._step_work + effort[0] / 250
         return self.evaluated(trial, point.down, self._move.changed) if found else None
 
-    def reset(self, point: Point, held: Bools, fine: float, anywhere: bool = False) -> Point | None:
+    def reset(
+        self, point: Candidate, held: Bools, fine: float, anywhere: bool = False
+    ) -> Candidate | None:
         """Every component's best programme, within the `held` stops wherever it can be."""
         self._move.role[:] = STARTS_AFRESH
         return self._given(point, held, fine, anywhere)
 
-    def laid_out(self, stops: Sequence[Ints], options: Ints, fine: float) -> Point | None:
+    def laid_out(self, stops: Sequence[Ints], options: Ints, fine: float) -> Candidate | None:
         """The layout with each component at its `stops`, or on its option unless that is NONE.
 
         A component that may not have those takes its best programme instead.
@@ -205,8 +207,13 @@ class Estimate:
         return self._given(point, self.stops.fixed, fine, True, trial)
 
     def _given(
-        self, point: Point, held: Bools, fine: float, anywhere: bool, trial: Layout | None = None
-    ) -> Point | None:
+        self,
+        point: Candidate,
+        held: Bools,
+        fine: float,
+        anywhere: bool,
+        trial: Layout | None = None,
+    ) -> Candidate | None:
         terms, trial = self._terms, trial or point.layout.copy()
         terms.held[:] = (held & self.stops.allowed) | self.stops.fixed
         terms.barred[:], terms.shelter[:], terms.effort[0] = False, 0.0, 0.0
@@ -216,14 +223,14 @@ class Estimate:
         self.work += self._step_work + terms.effort[0] / 250
         return self.evaluated(trial, point.down, self._move.changed) if found else None
 
-    def evaluated(self, layout: Layout, down: Floats, changed: Bools) -> Point:
+    def evaluated(self, layout: Layout, down: Floats, changed: Bools) -> Candidate:
         """The figures of `layout`, where `down` is out of date for the `changed` components."""
         tables, down = self._tables, down.copy()
         arrays = tables.work, tables.stretches, tables.listed, self.stops.stride
         spread(*arrays, layout, changed, self._steps, down, seconds=math.inf)
         self.work += self._shocks.spread(layout, changed, down)
         spending = float(layout.cost.sum() + layout.totals[0]) + self._fixed_spending
-        point = Point(layout, down, spending, np.empty(len(self._hazards)))
+        point = Candidate(layout, down, spending, np.empty(len(self._hazards)))
         self.work += np.count_nonzero(changed) * len(self._cells) / 50
         if not len(self._timed):
             for index, (hazard, rows) in enumerate(zip(self._hazards, self._rows, strict=True)):
@@ -239,7 +246,7 @@ class Estimate:
         point.means.clip(0.0, 1.0, out=point.means)
         return point
 
-    def _slopes(self, point: Point) -> list[Floats]:
+    def _slopes(self, point: Candidate) -> list[Floats]:
         if point.slopes is None:
             point.slopes, shares = [], self._cells.shares
             for index, (hazard, rows) in enumerate(zip(self._hazards, self._rows, strict=True)):
@@ -250,7 +257,7 @@ class Estimate:
             self.work += 3.5 * self._pass_work
         return point.slopes
 
-    def _exposure(self, point: Point, hazard: int) -> Floats:
+    def _exposure(self, point: Candidate, hazard: int) -> Floats:
         """(timed component, cell): what a PM adds to a mean by leaving the rest without it."""
         slopes = self._slopes(point)[hazard][self._timed_rows] / self._cells.shares
         slopes = np.maximum.reduceat(slopes, self._timed_starts)

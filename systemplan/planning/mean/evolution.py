@@ -10,7 +10,7 @@ from systemplan.base.types import Floats, Ints, Progress
 from systemplan.maintenance.programme import Programme
 from systemplan.planning.archive import Archive
 from systemplan.planning.mean.arrays import NONE
-from systemplan.planning.mean.estimate import Estimate
+from systemplan.planning.mean.estimate import MeanEstimate
 from systemplan.planning.mean.objective import MeanObjective
 from systemplan.planning.objective import LARGEST_SCORE, Figures, Limit
 from systemplan.planning.search.nsga2 import generations
@@ -23,7 +23,7 @@ _MOST_OPTIONS = 2_000  # for one component
 class _Estimated:
     """An `Objective` over periodic programmes, in which the plant's rules are one more limit."""
 
-    def __init__(self, objective: MeanObjective, estimate: Estimate) -> None:
+    def __init__(self, objective: MeanObjective, estimate: MeanEstimate) -> None:
         self._objective, self._estimate, choices = objective, estimate, estimate.choices
         self.unit_cost, self.basis = objective.unit_cost, objective.basis
         self.limits = [*objective.limits, Limit("", 1.0, 1.0, objective.unavailability_of)]
@@ -67,7 +67,7 @@ class _Estimated:
 
 def evolved(
     objective: MeanObjective,
-    estimate: Estimate,
+    estimate: MeanEstimate,
     settings: Settings,
     limits: Floats,
     count: int,

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from systemplan.base.kernels import Kernel, helper
 from systemplan.base.types import Bools, Ints
-from systemplan.planning.mean.arrays import NONE, Layout, Listed, Prices, Stops, Stretches, Work
+from systemplan.planning.mean.arrays import NONE, Layout, Listed, Prices, StopTable, Stretches, Work
 from systemplan.planning.mean.response import Terms, price_row, respond
 from systemplan.planning.mean.tally import add_up, book, copy_totals
 
@@ -69,7 +69,7 @@ def _below(seed: Ints, count: int) -> int:
 
 @Kernel
 def propose(
-    stops: Stops,
+    stops: StopTable,
     work: Work,
     stretches: Stretches,
     listed: Listed,
@@ -148,7 +148,7 @@ def propose(
 
 @helper
 def _predicted_loss(
-    stops: Stops,
+    stops: StopTable,
     work: Work,
     stretches: Stretches,
     listed: Listed,
@@ -188,7 +188,12 @@ def _predicted_loss(
 
 @helper
 def _carry(
-    stops: Stops, stretches: Stretches, layout: Layout, trial: Layout, move: Move, component: int
+    stops: StopTable,
+    stretches: Stretches,
+    layout: Layout,
+    trial: Layout,
+    move: Move,
+    component: int,
 ) -> bool:
     """Move a component's work with its stops, if that leaves it a programme that it may have."""
     row, last = stretches.table[component], stretches.cost.shape[1] - 1
@@ -228,7 +233,7 @@ def _carry_option(layout: Layout, trial: Layout, move: Move, component: int, str
 
 @helper
 def _draw(
-    stops: Stops,
+    stops: StopTable,
     work: Work,
     stretches: Stretches,
     layout: Layout,
@@ -284,7 +289,7 @@ def _draw(
 
 @helper
 def _change_stops(
-    stops: Stops, work: Work, stretches: Stretches, terms: Terms, move: Move, used: int
+    stops: StopTable, work: Work, stretches: Stretches, terms: Terms, move: Move, used: int
 ) -> float:
     """Open, close, shift or respace stops. Gives the share of components that should respond."""
     seed, last, kind = move.seed, stretches.cost.shape[1] - 1, _random(move.seed)

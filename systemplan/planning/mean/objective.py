@@ -63,7 +63,7 @@ class MeanObjective:
         )
         """What each hazard would cost if it held all the time."""
         self.work = 0.0
-        """What confirming has taken, as `Estimate.work` counts it."""
+        """What confirming has taken, as `MeanEstimate.work` counts it."""
         self.usual_work = self._timeline_work(anyhow)
         self.has_reordered = False
 

@@ -11,7 +11,7 @@ import numpy as np
 from systemplan.maintenance.programme import Programme
 
 if TYPE_CHECKING:
-    from systemplan.planning.mean.choices import Choice, Choices
+    from systemplan.planning.mean.choices import Choices, Freedom
 
 _STARTS_IN_ALL = 400  # for one interval, over all components
 _FEWEST_STARTS, _MOST_STARTS = 2, 8
@@ -19,7 +19,7 @@ _MOST_STARTS_TRIED = 400
 _MOST_SKIPPED = 4
 
 
-def other_starts(choices: Choices, choice: Choice, comis: Sequence[int]) -> Iterator[Programme]:
+def other_starts(choices: Choices, choice: Freedom, comis: Sequence[int]) -> Iterator[Programme]:
     """Each interval from a few earlier first dates, to miss a forbidden date or a busy stop."""
     wanted = min(max(_STARTS_IN_ALL // choices.part_count, _FEWEST_STARTS), _MOST_STARTS)
     for comi in comis:

@@ -18,8 +18,8 @@ from systemplan.model.maintained.options import MaintainedComponent
 from systemplan.model.system import System
 from systemplan.planning.findings import Findings
 from systemplan.planning.focus import Focus
-from systemplan.planning.mean.choices import Choice, Choices
-from systemplan.planning.mean.estimate import Estimate
+from systemplan.planning.mean.choices import Choices, Freedom
+from systemplan.planning.mean.estimate import MeanEstimate
 from systemplan.planning.mean.objective import MeanObjective
 from systemplan.planning.mean.search import MeanSearch
 from systemplan.planning.restrictions import Restrictions
@@ -63,7 +63,7 @@ def search_mean(
         same_stops=restrictions.allowed_comis is not None,
     )
     objective = MeanObjective(anyhow, assessor.tree, counted, leeway)
-    estimate = Estimate(anyhow, choices, counted, settings.seed)
+    estimate = MeanEstimate(anyhow, choices, counted, settings.seed)
     findings = MeanSearch(objective, estimate, settings, focus, progress).run(
         baseline, cheapest_only=is_remedy
     )
@@ -85,7 +85,7 @@ def _notes(choices: Choices) -> tuple[Problem, ...]:
     return (Problem(message),)
 
 
-def _any_programme(choice: Choice) -> Programme:
+def _any_programme(choice: Freedom) -> Programme:
     if not choice.is_free:
         return choice.options.programmes[-1]
     with suppress(InputError):  # without PM, its repairs may outlast the time available
@@ -93,7 +93,7 @@ def _any_programme(choice: Choice) -> Programme:
     return Programme(comi=1)
 
 
-def _within_own_limit(choice: Choice, anyhow: ScheduledSystem) -> Choice:
+def _within_own_limit(choice: Freedom, anyhow: ScheduledSystem) -> Freedom:
     name, limit = choice.part.name, choice.part.component.max_unavailability
     if limit is None:
         return choice

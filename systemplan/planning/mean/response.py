@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from systemplan.base.kernels import helper
 from systemplan.base.types import Bools, Floats, Ints
-from systemplan.planning.mean.arrays import NONE, Layout, Listed, Prices, Stops, Stretches, Work
+from systemplan.planning.mean.arrays import NONE, Layout, Listed, Prices, StopTable, Stretches, Work
 from systemplan.planning.mean.curves import fill_option_risks, fill_stretch_risks
 from systemplan.planning.mean.tally import overrun
 
@@ -39,7 +39,7 @@ class Terms(NamedTuple):
 
 @helper
 def respond(
-    stops: Stops,
+    stops: StopTable,
     work: Work,
     stretches: Stretches,
     listed: Listed,
@@ -88,7 +88,7 @@ def respond(
 
 @helper
 def _set_tolls(
-    stops: Stops,
+    stops: StopTable,
     work: Work,
     prices: Prices,
     layout: Layout,
@@ -118,14 +118,14 @@ def _set_tolls(
 
 
 @helper
-def _outlay(stops: Stops, work: Work, layout: Layout, component: int, stop: int) -> float:
+def _outlay(stops: StopTable, work: Work, layout: Layout, component: int, stop: int) -> float:
     opens = work.needs_stop[component] and layout.jobs[stop] == 0
     outlay: float = work.cost[component] + (stops.cost[stop] if opens else 0.0)
     return outlay
 
 
 @helper
-def _overspend(stops: Stops, layout: Layout, year: int, spent: float, outlay: float) -> float:
+def _overspend(stops: StopTable, layout: Layout, year: int, spent: float, outlay: float) -> float:
     """What `outlay` adds to a year's overrun, after the others' spending and its own."""
     before, budget = layout.spending[year] + spent, stops.budget[year]
     if before + outlay <= budget:
@@ -136,7 +136,7 @@ def _overspend(stops: Stops, layout: Layout, year: int, spent: float, outlay: fl
 
 @helper
 def _choose_dates(
-    stops: Stops,
+    stops: StopTable,
     work: Work,
     stretches: Stretches,
     prices: Prices,
@@ -207,7 +207,7 @@ def _choose_dates(
 
 @helper
 def price_row(
-    stops: Stops,
+    stops: StopTable,
     work: Work,
     stretches: Stretches,
     listed: Listed,

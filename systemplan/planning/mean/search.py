@@ -20,13 +20,13 @@ from systemplan.planning.findings import Findings
 from systemplan.planning.focus import Focus, first_as_safe
 from systemplan.planning.mean.annealing import Goal
 from systemplan.planning.mean.choices import every_programme
-from systemplan.planning.mean.estimate import Estimate, Point
+from systemplan.planning.mean.estimate import Candidate, MeanEstimate
 from systemplan.planning.mean.objective import MeanObjective
 from systemplan.planning.mean.solver import Solver
 from systemplan.planning.settings import Settings
 from systemplan.planning.unreachable import UnreachableError
 
-# In the units of `Estimate.work`.
+# In the units of `MeanEstimate.work`.
 _ENUMERATION_WORK = 3e6
 _USUAL_WORK = 1.5e6
 _LEAST_WORK = 1.5e5  # for the recommended schedule, however low the effort
@@ -41,7 +41,7 @@ class MeanSearch:
     def __init__(
         self,
         objective: MeanObjective,
-        estimate: Estimate,
+        estimate: MeanEstimate,
         settings: Settings,
         focus: Focus,
         progress: Progress,
@@ -53,7 +53,7 @@ class MeanSearch:
         limits = [math.inf if h.limit is None else ceiling(h.limit) for h in objective.hazards]
         self._limits: Floats = np.where(np.array(limits) < 1, limits, np.inf)
         self._work = settings.effort * _work_for_one_limit(estimate)
-        self._solved: list[tuple[Point, Goal]] = []
+        self._solved: list[tuple[Candidate, Goal]] = []
 
     def run(self, baseline: Mapping[str, Programme] | None, cheapest_only: bool) -> Findings:
         """Raises `UnreachableError` if no schedule was found that keeps the plant's rules.
@@ -124,7 +124,7 @@ class MeanSearch:
     def _solve(self, limit: float, share: float, widely: bool = False) -> Goal:
         """Start from the schedule solved so far whose mean is nearest the limit."""
 
-        def distance(solved: tuple[Point, Goal]) -> float:
+        def distance(solved: tuple[Candidate, Goal]) -> float:
             return abs(math.log(max(solved[0].means[0], 1e-300) / max(min(limit, 1.0), 1e-300)))
 
         start, like = min(self._solved[1:] or self._solved, key=distance)
@@ -199,7 +199,7 @@ class MeanSearch:
         )
 
 
-def _work_for_one_limit(estimate: Estimate) -> float:
+def _work_for_one_limit(estimate: MeanEstimate) -> float:
     """Less for a small system; for a large one, enough for a useful number of steps."""
     choices = estimate.choices
     # Components that share stops are much harder to place than those that only back others up.

@@ -18,7 +18,7 @@ from systemplan.timeline.scheduled import ScheduledSystem
 
 
 class Shocks:
-    """Each method gives the work that it took, as `Estimate.work` counts it."""
+    """Each method gives the work that it took, as `MeanEstimate.work` counts it."""
 
     def __init__(
         self, anyhow: ScheduledSystem, choices: Choices, cells: Cells, row_of: Mapping[str, int]

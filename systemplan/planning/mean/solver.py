@@ -16,8 +16,8 @@ from systemplan.maintenance.timing.spacing import ladder
 from systemplan.model.schedules.schedule import Schedule
 from systemplan.planning.archive import Archive
 from systemplan.planning.front import FrontPoint
-from systemplan.planning.mean.annealing import Annealer, Goal, Stage, unpacked
-from systemplan.planning.mean.estimate import Estimate, Point
+from systemplan.planning.mean.annealing import Annealer, Goal, Spell, unpacked
+from systemplan.planning.mean.estimate import Candidate, MeanEstimate
 from systemplan.planning.mean.objective import Confirmed, MeanObjective
 from systemplan.planning.objective import Objective
 from systemplan.planning.unreachable import UnreachableError, rules
@@ -36,7 +36,11 @@ class Solver:
     """Every schedule that it confirms goes to the archive, if it keeps the plant's rules."""
 
     def __init__(
-        self, objective: MeanObjective, estimate: Estimate, archive: Archive[Objective], seed: int
+        self,
+        objective: MeanObjective,
+        estimate: MeanEstimate,
+        archive: Archive[Objective],
+        seed: int,
     ) -> None:
         self._objective, self._estimate, self._archive = objective, estimate, archive
         self._annealer = Annealer(estimate, np.random.default_rng(seed), estimate.dearest_step)
@@ -51,14 +55,14 @@ class Solver:
         prices = np.zeros(len(limits)) if like is None else like.prices * np.isfinite(limits)
         return Goal(limits / self._calibration, self._objective.downtime_costs, prices)
 
-    def first_point(self, goal: Goal) -> Point | None:
+    def first_point(self, goal: Goal) -> Candidate | None:
         """Each component on its cheapest programme. None if one of them has none."""
         estimate = self._estimate
         estimate.set_prices(self._blank, np.zeros(len(goal.limits)))
         fine = self._annealer.fine(goal, self._blank) * len(estimate.choices.each)
         return self._annealer.note(estimate.reset(self._blank, estimate.stops.fixed, fine, True))
 
-    def solve(self, start: Point, goal: Goal, work: float, widely: bool) -> Point:
+    def solve(self, start: Candidate, goal: Goal, work: float, widely: bool) -> Candidate:
         """Search from `start`, and with `widely` from regular grids of stops too."""
         annealer, heat = self._annealer, _HEAT / math.sqrt(len(self._estimate.choices.each))
         heat *= 3 if self._estimate.is_crowded else 1
@@ -75,12 +79,12 @@ class Solver:
         for cycle in range(cycles):
             # Where steps are cheap, hotter spells can leave the valley that the first one found.
             hot = heat * (3 if cycle % 2 else 1)
-            point = annealer.run(point, goal, Stage(0.35 * work / cycles, hot, heat / 30, 0.4))
+            point = annealer.run(point, goal, Spell(0.35 * work / cycles, hot, heat / 30, 0.4))
         if np.isfinite(limits).any():
             point = self._ranked([point, raced], goal)[0]
             self._confirm(point.layout.key(), point.means)
             goal.limits = limits / self._calibration
-            point = annealer.run(point, goal, Stage(0.2 * work, heat / 5, heat / 100, 0.2, 300.0))
+            point = annealer.run(point, goal, Spell(0.2 * work, heat / 5, heat / 100, 0.2, 300.0))
         if point.overrun:
             self._confirm(point.layout.key(), point.means)
         for margin in _MARGINS:
@@ -88,16 +92,16 @@ class Solver:
                 break
             # The estimate may put a schedule on the wrong side of a limit, so aim further inside.
             goal.limits, goal.prices = margin * limits / self._calibration, 3 * goal.prices
-            point = annealer.run(point, goal, Stage(0.1 * work, heat / 5, heat / 100, 0.3, 30.0))
+            point = annealer.run(point, goal, Spell(0.1 * work, heat / 5, heat / 100, 0.3, 30.0))
         return point
 
-    def _settled(self, point: Point, goal: Goal, work: float, heat: float) -> Point:
+    def _settled(self, point: Candidate, goal: Goal, work: float, heat: float) -> Candidate:
         """Find prices at which the limits are about met: all that follows is judged by them."""
         unpriced = np.isfinite(goal.limits) & (goal.prices == 0)
         goal.prices[unpriced] = max(goal.cost(point), self._estimate.dearest_step) / 2
         rate, before = 0.7, np.ones(len(goal.limits))
         for done in range(_SETTLING_ROUNDS):
-            stage = Stage(work / (4 if done else 1), heat / 10, heat / 30, 0.3)
+            stage = Spell(work / (4 if done else 1), heat / 10, heat / 30, 0.3)
             point = self._annealer.run(point, goal, stage)
             excess, is_slack = goal.excess(point), goal.prices < _SLACK * goal.cost(point)
             is_near = (excess < _NEAR) & ((excess > -_NEAR) | is_slack)
@@ -108,19 +112,19 @@ class Solver:
             goal.adapt(point, rate, self._estimate.dearest_step)
         return point
 
-    def _ranked(self, points: list[Point], goal: Goal) -> list[Point]:
+    def _ranked(self, points: list[Candidate], goal: Goal) -> list[Candidate]:
         """Best first. With few stops, one short of a limit may be far from meeting it cheaply."""
         strict, fine = replace(goal, sharpness=_STRICT), self._annealer.fine(goal, points[0])
         return sorted(points, key=lambda point: strict.merit(point, fine))
 
     def _best_of_grids(
-        self, point: Point, goal: Goal, work: float, heat: float, widely: bool
-    ) -> Point:
+        self, point: Candidate, goal: Goal, work: float, heat: float, widely: bool
+    ) -> Candidate:
         """Race starts from regular grids, dropping the worse half after each round."""
         estimate, annealer = self._estimate, self._annealer
         fine, begun = annealer.fine(goal, point), estimate.work
         estimate.set_prices(point, goal.marginal(point)[0], smooth=True)
-        starts: dict[bytes, Point] = {}
+        starts: dict[bytes, Candidate] = {}
         for held in self._grids(int(np.count_nonzero(point.layout.jobs)), widely):
             if found := annealer.note(estimate.reset(point, held, fine)):
                 starts[np.packbits(found.layout.jobs > 0).tobytes()] = found
@@ -135,7 +139,7 @@ class Solver:
             max(work - estimate.work + begun, work / 4),
         )
         while len(field) > 1:
-            stage = Stage(left / rounds / len(field), heat / 5, heat / 30, 0.25, _STRICT)
+            stage = Spell(left / rounds / len(field), heat / 5, heat / 30, 0.25, _STRICT)
             field = [annealer.run(each, goal.copy(), stage) for each in field]
             field = self._ranked(field, goal)
             del field[(len(field) + 1) // 2 :]

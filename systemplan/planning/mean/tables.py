@@ -17,8 +17,8 @@ from systemplan.maintenance.programme import NO_PM, Programme
 from systemplan.maintenance.replacement_course import expected_pms, undated_action
 from systemplan.model.plant import year_numbers
 from systemplan.model.system import System
-from systemplan.planning.mean.arrays import NONE, Listed, Stops, Stretches, Work
-from systemplan.planning.mean.choices import Choice, Choices
+from systemplan.planning.mean.arrays import NONE, Listed, StopTable, Stretches, Work
+from systemplan.planning.mean.choices import Choices, Freedom
 from systemplan.timeline.curves.modes import mode_curve
 
 _CELLS = 120
@@ -49,14 +49,14 @@ class Cells:
         return np.asarray(self.edges[:-1, None] + np.diff(self.edges)[:, None] * places).ravel()
 
 
-def stops_table(system: System, choices: Choices, cells: Cells) -> Stops:
+def stops_table(system: System, choices: Choices, cells: Cells) -> StopTable:
     plant, horizon = system.plant, choices.horizon
     times = (horizon.base_interval * np.arange(horizon.stops + 1.0)).clip(max=horizon.risk_time)
     fixed = np.isin(np.arange(len(times)), plant.fixed_numbers(horizon))
     budget = math.inf if plant.yearly_budget is None else plant.yearly_budget
     a_year = year_in(system.time_unit) if budget < math.inf else None
     year = year_numbers(times, a_year or horizon.risk_time)
-    return Stops(
+    return StopTable(
         stride=choices.stride,
         cost=np.where(fixed, 0.0, plant.stop_cost),
         fixed=fixed,
@@ -154,7 +154,7 @@ class ComponentTables:
             lag=np.array(lags, dtype=float),
         )
 
-    def _free(self, index: int, choice: Choice) -> tuple[list[_Stream], Floats]:
+    def _free(self, index: int, choice: Freedom) -> tuple[list[_Stream], Floats]:
         """A memoryless policy's course with one PM tells what it does after any."""
         part, cells, dates = choice.part, self._cells, self._choices.date_times
         course = part.course(Programme(times=(dates[1],)))
@@ -179,7 +179,7 @@ class ComponentTables:
         streams.sort(key=lambda stream: stream.event)
         return streams, np.where(allowed, cost.clip(max=1e30), np.inf)
 
-    def _failures(self, choice: Choice, course: Course, action: Action, mode: int) -> Floats:
+    def _failures(self, choice: Freedom, course: Course, action: Action, mode: int) -> Floats:
         """(date of the last PM, cell): the hazard met, or the failures expected."""
         edges, dates = self._cells.edges, self._choices.date_times[:-1]
         since = (edges - dates[:, None]).clip(min=0.0)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from systemplan.base.kernels import helper
-from systemplan.planning.mean.arrays import Layout, Stops, Work
+from systemplan.planning.mean.arrays import Layout, StopTable, Work
 
 # Added to any overrun, so that a slight one still weighs more than what it saves.
 _FLAT_OVERRUN = 0.1
@@ -18,7 +18,7 @@ def overrun(amount: float, limit: float, scale: float) -> float:
 
 
 @helper
-def book(stops: Stops, work: Work, layout: Layout, component: int, sign: int) -> None:
+def book(stops: StopTable, work: Work, layout: Layout, component: int, sign: int) -> None:
     """Add a component's row of work to the totals, or with `sign` -1 take it off and clear it."""
     for stop in range(layout.work.shape[1]):
         if not layout.work[component, stop]:
@@ -44,7 +44,7 @@ def book(stops: Stops, work: Work, layout: Layout, component: int, sign: int) ->
 
 
 @helper
-def add_up(stops: Stops, layout: Layout) -> None:
+def add_up(stops: StopTable, layout: Layout) -> None:
     cost = excess = 0.0
     for stop in range(len(layout.jobs)):
         if layout.jobs[stop]:
