@@ -18,6 +18,7 @@ from measure import MODELS, Measurement, best_in_turns, markdown_table, referenc
 import systemplan
 
 Case = tuple[str, tuple[object, ...]]
+RELEASED_STUDIES = ("kijima", "production", "sequential", "stochastic-quality")
 
 
 def cases_of(model: Path, folder: Path) -> Iterator[Case]:
@@ -38,7 +39,7 @@ def cases(folder: Path) -> Iterator[Case]:
     yield "check awbs", ("check", brake, "--schedule", schedule)
     yield "simulate awbs", ("simulate", brake, "--schedule", schedule, "--runs", 100_000)
     yield "plan plant", ("plan", MODELS / "plant.xml")
-    for study in sorted(MODELS.glob("*.toml")):
+    for study in (MODELS / f"{name}.toml" for name in RELEASED_STUDIES):
         yield f"unit {study.stem}", ("unit", study)
     yield from cases_of(made_up_system(500, folder / "made-up-500.xml"), folder)
     if os.environ.get("SYSTEMPLAN_REFERENCE"):

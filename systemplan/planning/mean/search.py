@@ -139,7 +139,8 @@ class MeanSearch:
         highest = float(archive.score[first_as_safe(archive, min(limit, 1.0))])
         if not highest:
             return
-        share = 0.15 if steps == _STEPS_OF_WHOLE_FRONT else 0.06
+        is_whole = steps == _STEPS_OF_WHOLE_FRONT
+        share = 0.15 if is_whole else 0.04
         share *= min(1.0, (_USUAL_WORK * self._settings.effort / self._work) ** 0.5)
         self._progress("Following the front", 0, steps)
         self._solve(0.0, share)
@@ -150,7 +151,7 @@ class MeanSearch:
         for done in range(1, steps):
             self._progress("Following the front", done, steps)
             goal = self._solve(highest * (lowest / highest) ** (done / steps), share)
-            if share * self._work > 8 * self._objective.usual_work:
+            if is_whole and share * self._work > 8 * self._objective.usual_work:
                 self._solver.confirm_trade_offs(goal, 3, (highest / lowest) ** (0.6 / steps))
 
     def _spend(self, budget: float) -> None:
@@ -203,7 +204,7 @@ def _work_for_one_limit(estimate: MeanEstimate) -> float:
     """Less for a small system; for a large one, enough for a useful number of steps."""
     choices = estimate.choices
     # Components that share stops are much harder to place than those that only back others up.
-    a_choice = 24_000 if estimate.has_stops_to_move else 600
+    a_choice = 24_000 if estimate.has_stops_to_move else 450
     small = 1.5e5 + a_choice * len(choices.each) * choices.date_count
     step = estimate.step_work
     usual = _USUAL_WORK * (2 if estimate.is_crowded else 1)

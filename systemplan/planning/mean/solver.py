@@ -72,8 +72,6 @@ class Solver:
         point = self._settled(start, goal, 0.1 * work, heat)
         if self._estimate.has_stops_to_move:
             point = self._best_of_grids(point, goal, 0.35 * work, heat, widely)
-        else:
-            work *= 1.5
         raced = point
         cycles = min(1 + int(0.35 * work / self._estimate.step_work / _STEPS_A_CYCLE), _MOST_CYCLES)
         for cycle in range(cycles):
