@@ -18,15 +18,17 @@ from systemplan.planning.settings import Settings
 from systemplan.planning.unreachable import UnreachableError
 
 _MOST_OPTIONS = 2_000  # for one component
+_SLACK = 1.02  # on the leading limit, since the estimate may be a little high
 
 
 class _Estimated:
-    """An `Objective` over periodic programmes, in which the plant's rules are one more limit."""
+    """An `Objective` over periodic programmes. The leading limit and the plant's rules bind too."""
 
-    def __init__(self, objective: MeanObjective, estimate: MeanEstimate) -> None:
+    def __init__(self, objective: MeanObjective, estimate: MeanEstimate, limit: float) -> None:
         self._objective, self._estimate, choices = objective, estimate, estimate.choices
         self.unit_cost, self.basis = objective.unit_cost, objective.basis
-        self.limits = [*objective.limits, Limit("", 1.0, 1.0, objective.unavailability_of)]
+        own = (Limit("", most, most, objective.unavailability_of) for most in (limit, 1.0))
+        self.limits = [*objective.limits, *own]
         self.unavailability_of, self.score_of = objective.unavailability_of, objective.score_of
         self.options: dict[str, list[Programme]] = {}
         work: list[Ints] = []
@@ -62,7 +64,9 @@ class _Estimated:
             if point := self._estimate.laid_out(stops, self._option[chosen], 0.0):
                 cost[row] = self.unit_cost + point.spending + objective.downtime_costs @ point.means
                 means[row], rules[row] = point.means, 1 + point.overrun
-        return Figures(cost, means[:, 0], np.column_stack([means[:, objective.limited], rules]))
+        return Figures(
+            cost, means[:, 0], np.column_stack([means[:, [*objective.limited, 0]], rules])
+        )
 
 
 def evolved(
@@ -74,7 +78,7 @@ def evolved(
     progress: Progress,
 ) -> Iterator[dict[str, Programme]]:
     """About `count` schedules along the estimated front, and those nearest the leading limit."""
-    estimated = _Estimated(objective, estimate)
+    estimated = _Estimated(objective, estimate, min(float(limits[0]), 1.0) * _SLACK)
     archive = Archive(estimated)
     evolution = generations(archive, settings.population, np.random.default_rng(settings.seed))
     for generation in range(1, settings.generations + 1):
