@@ -120,7 +120,8 @@ def check(
     verdict = convert("verdict", verdict, optional(one_of(*CRITERIA)))
     max_unavailability = checked_limit(max_unavailability)
     max_cost = convert("max_cost", max_cost, optional(not_negative))
-    system = system.with_top(top, *checked_limits(limits))
+    given_limits = checked_limits(limits)
+    system = system.with_top(top, *given_limits)
     system = settle(
         system,
         top,
@@ -134,9 +135,9 @@ def check(
         as_published=as_published,
         evaluator=evaluator,
         schedules=[schedule],
-        limits=[max_unavailability, *checked_limits(limits).values()],
+        limits=[max_unavailability, *given_limits.values()],
     )
-    in_force = hazard_limits(system, top, max_unavailability, limits)
+    in_force = hazard_limits(system, top, max_unavailability, given_limits)
     scheduled = on_schedule(system, schedule, as_published)
     system, tree = scheduled.system, fault_tree(system)
     hazards, warnings, unchecked = solve_within_budget(

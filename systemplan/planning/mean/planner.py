@@ -26,6 +26,7 @@ from systemplan.planning.restrictions import Restrictions
 from systemplan.planning.settings import Settings
 from systemplan.planning.unreachable import UnreachableError
 from systemplan.timeline.scheduled import ScheduledSystem
+from systemplan.wording import some_names
 
 
 def search_mean(
@@ -76,9 +77,8 @@ def _notes(choices: Choices) -> tuple[Problem, ...]:
     tied = [part.name for part in listed if part.behaviour.dated]
     if not (tied and choices.irregular):
         return ()
-    more = f" and {len(tied) - 5} more" if len(tied) > 5 else ""
     message = (
-        f"the dates of {', '.join(tied[:5])}{more} were chosen from a list, not freely: a part "
+        f"the dates of {some_names(tied, 5)} were chosen from a list, not freely: a part "
         "with a limit of its own is periodic, and one whose PMs depend on earlier ones may also "
         "take the programmes that its policy offers"
     )

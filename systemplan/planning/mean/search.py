@@ -25,6 +25,7 @@ from systemplan.planning.mean.objective import MeanObjective
 from systemplan.planning.mean.solver import Solver
 from systemplan.planning.settings import Settings
 from systemplan.planning.unreachable import UnreachableError
+from systemplan.wording import some_names
 
 # In the units of `MeanEstimate.work`.
 _ENUMERATION_WORK = 3e6
@@ -116,8 +117,7 @@ class MeanSearch:
             self._progress("Matching the baseline", 0, None)
             self._solve(ceiling(focus.baseline[1]), 0.7, widely=True)
             budgets.append(focus.baseline[0])
-        is_whole = limit == math.inf and focus.max_cost is None
-        self._sweep(limit, _STEPS_OF_WHOLE_FRONT if is_whole else _STEPS_BEYOND_A_LIMIT)
+        self._sweep(limit, is_whole=limit == math.inf and focus.max_cost is None)
         for budget in budgets:
             self._spend(budget)
 
@@ -133,13 +133,13 @@ class MeanSearch:
         self._solved.append((replace(point, slopes=None), goal))
         return goal
 
-    def _sweep(self, limit: float, steps: int) -> None:
+    def _sweep(self, limit: float, is_whole: bool) -> None:
         """Fill the front from the cheapest point within the limit to the safest."""
         archive = self._archive
         highest = float(archive.score[first_as_safe(archive, min(limit, 1.0))])
         if not highest:
             return
-        is_whole = steps == _STEPS_OF_WHOLE_FRONT
+        steps = _STEPS_OF_WHOLE_FRONT if is_whole else _STEPS_BEYOND_A_LIMIT
         share = 0.15 if is_whole else 0.04
         share *= min(1.0, (_USUAL_WORK * self._settings.effort / self._work) ** 0.5)
         self._progress("Following the front", 0, steps)
@@ -191,7 +191,7 @@ class MeanSearch:
                     self._solver.offer(programmes)
 
     def _impossible(self) -> UnreachableError:
-        names = ", ".join(f"'{name}'" for name in self._choices.without_a_way()[:8])
+        names = some_names([f"'{name}'" for name in self._choices.without_a_way()], 8)
         verb = "exists" if self._choices.stride == 1 else "was found"
         return UnreachableError(
             f"No schedule {verb} for {names or 'some component'} within its longest interval, the "
