@@ -88,7 +88,7 @@ class Kernel:
 
     def _with_cache(self) -> Any:
         """The kernel as numba compiles and caches it, or None if there is nowhere to keep it."""
-        if self._digest is None:
+        if self._digest is None or _numba().config.DISABLE_JIT:
             return None
         try:
             compiled = _compile(renamed(self._function, self._digest), cache=True)

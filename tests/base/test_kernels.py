@@ -1,8 +1,12 @@
 import math
+import os
+import subprocess
+import sys
 
 import numba.core.caching
 import numpy as np
 
+import systemplan
 from systemplan.base.kernels import Kernel
 from systemplan.faulttree.solution import solve
 from tests.faulttree.trees import random_gates, tree
@@ -31,3 +35,16 @@ def test_a_kernel_compiles_where_no_cache_can_be_written(monkeypatch):
     monkeypatch.setattr(numba.core.caching._CacheLocator, "ensure_cache_path", read_only)
     monkeypatch.setattr(Kernel, "interpreted_seconds", math.inf)
     assert Kernel(double)(21, seconds=0) == 42
+
+
+def test_kernels_run_with_numbas_compiler_switched_off(models):
+    code = (
+        "import sys, systemplan; from systemplan.base.kernels import Kernel; "
+        "Kernel.interpreted_seconds = float('inf'); "
+        "print(systemplan.analyse(systemplan.load(sys.argv[1])).hazards[0].probability)"
+    )
+    command = [sys.executable, "-c", code, models / "awbs.xml"]
+    environment = {**os.environ, "NUMBA_DISABLE_JIT": "1"}
+    printed = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
+    usual = systemplan.analyse(systemplan.load(models / "awbs.xml")).hazards[0].probability
+    assert float(printed.stdout) == usual
